@@ -1,0 +1,115 @@
+// One value of each type, as it is held inside:
+//   number: int, float, double, date (days)     bigint: long, time and timestamps (µs), decimal (unscaled)
+//   string: string, uuid (lower case)           Uint8Array: binary, fixed
+//   array: a list's elements, a struct's fields in order, a map's [key, value] pairs
+import type { PrimitiveType } from './types.js';
+
+export type Scalar = boolean | number | bigint | string | Uint8Array;
+export type Value = Scalar | null | readonly Value[];
+
+/** By code point, which is UTF-8 byte order; `<` would put U+10000 before U+E000. */
+function compareStrings(a: string, b: string): number {
+  if (a === b) return 0;
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) {
+    if (a.charCodeAt(i) !== b.charCodeAt(i)) return (a.codePointAt(i) ?? 0) - (b.codePointAt(i) ?? 0);
+  }
+  return a.length - b.length;
+}
+
+/** Spark's order for two values of one type: NaN equals itself and is above all else, and -0 equals 0. */
+export function compare(a: Scalar, b: Scalar): number {
+  if (typeof a === 'string') return compareStrings(a, b as string);
+  if (typeof a === 'object') return Buffer.compare(a, b as Uint8Array);
+  if (a < b) return -1;
+  if (a > b) return 1;
+  return a === b ? 0 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** Text that is equal for two tuples of the same types exactly when their values are. */
+export function tupleKey(values: readonly Value[]): string {
+  let key = '';
+  for (const value of values) {
+    if (typeof value === 'string') key += `${value.length}"${value},`;
+    else if (value instanceof Uint8Array) key += `x${asBuffer(value).toString('hex')},`;
+    else if (Array.isArray(value)) key += `[${tupleKey(value)}],`;
+    else key += Object.is(value, -0) ? '-0,' : `${value},`;
+  }
+  return key;
+}
+
+export function uuidBytes(uuid: string): Uint8Array {
+  return Buffer.from(uuid.replaceAll('-', ''), 'hex');
+}
+
+export function uuidText(bytes: Uint8Array): string {
+  return asBuffer(bytes)
+    .toString('hex')
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
+/** Big-endian two's complement, in `length` bytes or else the fewest that hold the value. */
+export function toTwosComplement(value: bigint, length?: number): Uint8Array {
+  const size =
+    length ?? (value === 0n || value === -1n ? 1 : ((value < 0n ? ~value : value).toString(2).length >> 3) + 1);
+  const hex = BigInt.asUintN(8 * size, value).toString(16);
+  return Buffer.from(hex.padStart(2 * size, '0'), 'hex');
+}
+
+export function fromTwosComplement(bytes: Uint8Array): bigint {
+  return BigInt.asIntN(8 * bytes.length, BigInt(`0x0${asBuffer(bytes).toString('hex')}`));
+}
+
+/** The fewest bytes that hold every decimal of this precision. */
+export function decimalBytes(precision: number): number {
+  return toTwosComplement(10n ** BigInt(precision) - 1n).length;
+}
+
+/** Iceberg's binary form of one value, used for bounds. */
+export function valueToBytes(value: Scalar, type: PrimitiveType): Uint8Array {
+  if (value instanceof Uint8Array) return value;
+  if (typeof value === 'boolean') return Uint8Array.of(Number(value));
+  if (typeof value === 'string') return type.kind === 'uuid' ? uuidBytes(value) : Buffer.from(value);
+  if (typeof value === 'bigint') {
+    return type.kind === 'decimal' ? toTwosComplement(value) : new Uint8Array(BigInt64Array.of(value).buffer);
+  }
+  const View = type.kind === 'double' ? Float64Array : type.kind === 'float' ? Float32Array : Int32Array;
+  return new Uint8Array(View.of(value).buffer);
+}
+
+const strictUtf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
+/** The reverse of `valueToBytes`, also for bytes written before a column was widened. Undefined if they are unusable. */
+export function valueFromBytes(bytes: Uint8Array, type: PrimitiveType): Scalar | undefined {
+  const buffer = Buffer.isBuffer(bytes) ? bytes : asBuffer(bytes);
+  const { length } = buffer;
+  switch (type.kind) {
+    case 'boolean':
+      return length === 1 ? buffer[0] !== 0 : undefined;
+    case 'int':
+    case 'date':
+      return length === 4 ? buffer.readInt32LE() : undefined;
+    case 'float':
+    case 'double':
+      return length === 4 ? buffer.readFloatLE() : length === 8 ? buffer.readDoubleLE() : undefined;
+    case 'decimal':
+      return length > 0 ? fromTwosComplement(buffer) : undefined;
+    case 'uuid':
+      return length === 16 ? uuidText(buffer) : undefined;
+    case 'binary':
+    case 'fixed':
+      return buffer;
+    case 'string':
+      try {
+        return strictUtf8.decode(buffer);
+      } catch {
+        return undefined;
+      }
+    default:
+      return length === 8 ? buffer.readBigInt64LE() : length === 4 ? BigInt(buffer.readInt32LE()) : undefined;
+  }
+}

@@ -1,0 +1,37 @@
+// Statements that define tables.
+import { Cursor } from './cursor.js';
+import { readColumn, readPartitionField } from './definitions.js';
+import type { ColumnSyntax, PartitionSyntax } from './syntax.js';
+
+export interface TableSyntax {
+  readonly columns: readonly ColumnSyntax[];
+  readonly partitionBy: readonly PartitionSyntax[];
+  readonly properties: Readonly<Record<string, string>>;
+}
+
+export type Statement = {
+  readonly kind: 'create-table';
+  readonly name: readonly string[];
+  readonly ifNotExists: boolean;
+} & TableSyntax;
+
+function readStatement(cursor: Cursor): Statement {
+  cursor.expect('CREATE', 'TABLE');
+  const ifNotExists = cursor.accept('IF', 'NOT', 'EXISTS');
+  const name = cursor.path('a table name');
+  const columns = cursor.bracketed(() => readColumn(cursor));
+  const partitionBy = cursor.accept('PARTITIONED', 'BY') ? cursor.bracketed(() => readPartitionField(cursor)) : [];
+  return { kind: 'create-table', name, ifNotExists, columns, partitionBy, properties: {} };
+}
+
+/** The whole text is parsed before any of it runs, so a syntax error changes nothing. */
+export function parseStatements(source: string): Statement[] {
+  const cursor = new Cursor(source);
+  const statements: Statement[] = [];
+  while (cursor.peek().kind !== 'end') {
+    if (cursor.accept(';')) continue;
+    statements.push(readStatement(cursor));
+    if (cursor.peek().kind !== 'end' && !cursor.accept(';')) cursor.fail("';' or the end of the text");
+  }
+  return statements;
+}

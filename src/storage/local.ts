@@ -1,0 +1,168 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { type Content, type Storage, storageError } from './storage.js';
+
+/** Iceberg's `file:` URIs hold the path as it is, with no percent-encoding. */
+export function localPath(uri: string): string {
+  return resolve(uri.replace(/^file:(\/\/(?=\/))?(\/(?=[A-Za-z]:))?/, ''));
+}
+
+export function localUri(path: string): string {
+  const absolute = resolve(path).replaceAll('\\', process.platform === 'win32' ? '/' : '\\');
+  // Readers that parse the URI would cut it at these characters, so such a path goes without a scheme.
+  return /[#?]/.test(absolute) ? absolute : `file://${absolute.startsWith('/') ? '' : '/'}${absolute}`;
+}
+
+function codeOf(error: unknown): string {
+  return (error as { code?: string }).code ?? '';
+}
+
+function ifMissing<T>(fallback: T) {
+  return (error: unknown): T => {
+    if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return fallback;
+    throw error;
+  };
+}
+
+async function attempt<T>(action: string, uri: string, work: (path: string) => Promise<T>): Promise<T> {
+  const path = localPath(uri);
+  try {
+    return await work(path);
+  } catch (error) {
+    throw storageError(action, path, error);
+  }
+}
+
+async function withFile<T>(opening: Promise<fs.FileHandle>, work: (file: fs.FileHandle) => Promise<T>): Promise<T> {
+  const file = await opening;
+  try {
+    return await work(file);
+  } finally {
+    await file.close();
+  }
+}
+
+/** A file's name survives a power cut only once its folder is synced. Windows cannot sync folders. */
+async function syncFolder(path: string): Promise<void> {
+  if (process.platform !== 'win32') await withFile(fs.open(path, 'r'), (folder) => folder.sync());
+}
+
+/** Creates a file and any folders above it. `changed` receives the folders that gained a name. */
+async function create(path: string, changed: string[]): Promise<fs.FileHandle> {
+  changed.push(dirname(path));
+  // More than two tries are needed only if another process removes the folder, which is empty until the file is made.
+  for (let tries = 1; ; tries++) {
+    try {
+      return await fs.open(path, 'wx');
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT' || tries === 5) throw error;
+    }
+    const first = await fs.mkdir(dirname(path), { recursive: true }).catch(ifMissing(undefined));
+    for (let made = dirname(path); first && made.length >= first.length; made = dirname(made))
+      changed.push(dirname(made));
+  }
+}
+
+async function writeFile(path: string, content: Content, durable: boolean): Promise<void> {
+  const changed: string[] = [];
+  await withFile(create(path, changed), async (file) => {
+    for await (const piece of content) {
+      for (let done = 0; done < piece.length; ) done += (await file.write(piece, done)).bytesWritten;
+    }
+    if (durable) await file.sync();
+  });
+  if (durable) for (const folder of changed) await syncFolder(folder);
+}
+
+/** Writes the bytes under a temporary name, for `publish` to give them their real one. */
+async function viaTemporary<T>(
+  path: string,
+  bytes: Uint8Array,
+  durable: boolean,
+  publish: (from: string) => Promise<T>,
+) {
+  const temporary = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
+  try {
+    await writeFile(temporary, [bytes], durable);
+    return await publish(temporary);
+  } finally {
+    await fs.unlink(temporary).catch(() => {});
+  }
+}
+
+async function readRange(file: fs.FileHandle, start: number, end: number): Promise<Uint8Array> {
+  const buffer = Buffer.allocUnsafeSlow(end - start);
+  let filled = 0;
+  while (filled < buffer.length) {
+    const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, start + filled);
+    if (bytesRead === 0) break;
+    filled += bytesRead;
+  }
+  return buffer.subarray(0, filled);
+}
+
+export const localStorage: Storage = {
+  read: (uri, range) =>
+    attempt('read', uri, (path) =>
+      range ? withFile(fs.open(path, 'r'), (file) => readRange(file, ...range)) : fs.readFile(path),
+    ),
+
+  stat: (uri) =>
+    attempt('examine', uri, async (path) => {
+      const stats = await fs.stat(path).catch(ifMissing(undefined));
+      return stats?.isFile() ? { uri, bytes: stats.size, modified: stats.mtimeMs } : undefined;
+    }),
+
+  write: (uri, content) => attempt('write', uri, (path) => writeFile(path, content, true)),
+
+  claim: (uri, bytes) =>
+    attempt('write', uri, (path) =>
+      viaTemporary(path, bytes, true, async (temporary) => {
+        try {
+          // rename() would overwrite the winner of a race; link() fails instead.
+          await fs.link(temporary, path);
+        } catch (error) {
+          if (codeOf(error) === 'EEXIST') return false;
+          throw error;
+        }
+        await syncFolder(dirname(path));
+        return true;
+      }),
+    ),
+
+  replace: (uri, bytes) =>
+    attempt('write', uri, (path) => viaTemporary(path, bytes, false, (temporary) => fs.rename(temporary, path))),
+
+  remove: (uri) =>
+    attempt('remove', uri, async (path) => {
+      await fs.unlink(path).catch(ifMissing(undefined));
+      // As on an object store, a folder lasts only while it holds something. That stops at the table's own folder.
+      for (let folder = dirname(path); /=|^(data|metadata)$/.test(basename(folder)); folder = dirname(folder)) {
+        if (
+          await fs.rmdir(folder).then(
+            () => false,
+            () => true,
+          )
+        )
+          return;
+        if (!basename(folder).includes('=')) return fs.rmdir(dirname(folder)).catch(() => {});
+      }
+    }),
+
+  async *walk(folder) {
+    const entries = await attempt('list', folder, (path) =>
+      fs.readdir(path, { withFileTypes: true }).catch(ifMissing([])),
+    );
+    for (const entry of entries) {
+      const uri = `${folder}/${entry.name}`;
+      if (entry.isDirectory()) yield* this.walk(uri);
+      const file = entry.isFile() && (await this.stat(uri));
+      if (file) yield file;
+    }
+  },
+
+  names: (folder) => attempt('list', folder, (path) => fs.readdir(path).catch(ifMissing([]))),
+
+  locate: localPath,
+};
