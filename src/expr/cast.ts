@@ -1,0 +1,256 @@
+// CAST, as in Spark with ANSI off.
+import { pow10 } from '../schema/decimal.js';
+import { DOUBLE, isFloating, isNested, isTimestamp, LONG, TIMESTAMP_NTZ } from '../schema/types.js';
+import { compare, type Scalar } from '../schema/values.js';
+import { quoted } from '../text.js';
+import { toDays } from '../time/calendar.js';
+import { FIELD_SIZE, type IntervalType } from '../time/interval.js';
+import { DAY, exactInt, exactLong, floorDiv, floorTo, microsOf, SECOND } from '../time/micros.js';
+import { parseDate, parseTime, parseTimestamp, parseWall, trimBlanks } from '../time/parse.js';
+import type { Zone } from '../time/zone.js';
+import { doubleToLong, isNumeric, numberCast, parseNumber, saturate } from './cast-numbers.js';
+import {
+  type Bounds,
+  type Expr,
+  type ExprType,
+  exprTypeSql,
+  invalid,
+  isInterval,
+  type Run,
+  type Session,
+} from './expr.js';
+import { call, constantOf, literal } from './nodes.js';
+import { print } from './print.js';
+import { monotone, rising, shifting, steady, wallLimits, when } from './shapes.js';
+
+const ISO_DATE = 'yyyy-MM-dd';
+const ISO_TIMESTAMP = 'yyyy-MM-dd HH:mm:ss.SSSSSS';
+
+/** From a timestamp to what clocks in `zone` show. */
+export function toWall(value: Expr, zone: Zone, type: ExprType = TIMESTAMP_NTZ): Expr {
+  const bounds: Bounds = (low, high) => wallLimits(zone, low[0] as bigint, high[0] as bigint);
+  return call(
+    type,
+    [value],
+    (micros: bigint) => exactLong(zone.toWall(micros)),
+    zone.fixedOffset === undefined ? bounds : rising,
+  );
+}
+
+/** From what clocks in `zone` show to a timestamp. */
+export function fromWall(value: Expr, zone: Zone): Expr {
+  const bounds = zone.fixedOffset === undefined ? shifting(DAY, () => true) : rising;
+  return call({ kind: 'timestamptz' }, [value], (wall: bigint) => exactLong(zone.fromWall(wall)), bounds);
+}
+
+/** Only years 0 to 9999 print without a sign, so only there does text sort as time does. */
+export function inPlainYears(low: bigint, high: bigint): boolean {
+  return low >= BigInt(toDays(0, 1, 1)) * DAY && high < BigInt(toDays(10_000, 1, 1)) * DAY;
+}
+
+/** Reading back text whose order is the order of time. Other text between two such strings could be anything. */
+export function rereading(zone: Zone | undefined): Bounds {
+  return (low, high, run) => {
+    const limits = rising(low, high, run);
+    // A time in a gap is read as a later one, out of order with those just after the gap.
+    return limits && (!zone || steady(zone, (limits[0] as bigint) - DAY, limits[1] as bigint)) ? limits : undefined;
+  };
+}
+
+function specialDay(text: string, { zone, now }: Session): number | undefined {
+  const offset = ['yesterday', 'today', 'tomorrow'].indexOf(text);
+  return offset < 0 ? undefined : zone.dateOf(now) + offset - 1;
+}
+
+/** The words that Spark takes for a date or a timestamp, in constants only. */
+function specialValue(input: string, to: ExprType, session: Session): Expr | undefined {
+  const text = trimBlanks(input).toLowerCase();
+  if (text === 'epoch') return literal(to, to.kind === 'date' ? 0 : 0n);
+  if (text === 'now') return cast(literal({ kind: 'timestamptz' }, session.now), to, session);
+  const day = specialDay(text, session);
+  return day === undefined ? undefined : cast(literal({ kind: 'date' }, day), to, session);
+}
+
+function textParser(to: ExprType, { zone, now }: Session): ((text: string) => Scalar | null) | undefined {
+  switch (to.kind) {
+    case 'boolean':
+      return (text) =>
+        /^(t|true|y|yes|1)$/i.test(trimBlanks(text))
+          ? true
+          : /^(f|false|n|no|0)$/i.test(trimBlanks(text))
+            ? false
+            : null;
+    case 'date':
+      return parseDate;
+    case 'time':
+      return parseTime;
+    case 'timestamp_ntz':
+      return parseWall;
+    case 'timestamptz':
+      return (text) => parseTimestamp(text, zone, now);
+    case 'uuid':
+      return (text) => (/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text) ? text.toLowerCase() : null);
+    case 'binary':
+    case 'fixed':
+      return (text) => Buffer.from(text);
+    default:
+      return isNumeric(to) ? (text) => parseNumber(text, to) : undefined;
+  }
+}
+
+export function unreadable(text: string, to: ExprType): Error {
+  const example = isTimestamp(to)
+    ? "'2024-03-15 14:32:05' or '2024-03-15T14:32:05+01:00'"
+    : to.kind === 'date'
+      ? "'2024-03-15'"
+      : '';
+  const repaired = text
+    .replace(/^(\d{4})[/.]?(\d\d?)[/.]?(\d\d?)\b/, '$1-$2-$3')
+    .replace(/([ T]\d\d:\d\d)(?=[Z+-])/, '$1:00');
+  const hint = !example
+    ? ''
+    : repaired !== text && parseWall(repaired) !== null
+      ? ` Did you mean ${quoted(repaired)}?`
+      : ` Write a date that exists, in the form ${example}.`;
+  return invalid(`${quoted(text)} is not a valid ${exprTypeSql(to)}.${hint}`);
+}
+
+function fromText(value: Expr, to: ExprType, session: Session): Expr | undefined {
+  const parse = textParser(to, session);
+  if (!parse) return undefined;
+  const text = constantOf(value);
+  const isTemporal = to.kind === 'date' || isTimestamp(to);
+  const special = typeof text === 'string' && isTemporal ? specialValue(text, to, session) : undefined;
+  const pattern = value.op === 'call' ? value.pattern : undefined;
+  const isIso =
+    isTemporal && pattern !== undefined && /^yyyy(-MM(-dd(( |'T')HH(:mm(:ss(\.S+)?)?)?)?)?)?$/.test(pattern);
+  const digits = isNumeric(to) && pattern !== undefined && /^[yMdDHms]+$/.test(pattern);
+  const bounds = isIso || digits ? rereading(to.kind === 'timestamptz' ? session.zone : undefined) : undefined;
+  const result = special ?? call(to, [value], parse, bounds);
+  if (session.strict && typeof text === 'string' && constantOf(result) === null) throw unreadable(text, to);
+  return result;
+}
+
+function toText(value: Expr, to: ExprType, session: Session): Expr {
+  const { type } = value;
+  const text = (bounds?: Bounds, pattern?: string) =>
+    call(to, [value], (input: Scalar) => print(input, type, session.zone), bounds, pattern);
+  if (type.kind === 'timestamptz') return toText(toWall(value, session.zone), to, session);
+  if (type.kind === 'timestamp_ntz') return text(when(inPlainYears, rising), ISO_TIMESTAMP);
+  if (type.kind !== 'date') return text();
+  return text(
+    when((low: number, high: number) => inPlainYears(BigInt(low) * DAY, BigInt(high) * DAY), rising),
+    ISO_DATE,
+  );
+}
+
+/** Numeric casts rise until they wrap. Within 2^31 they can wrap once at most, which the order of the results shows. */
+export function numberBounds(from: ExprType, to: ExprType): Bounds {
+  if (isFloating(from))
+    return when((low: number, high: number) => Number.isFinite(low) && Number.isFinite(high), rising);
+  if (to.kind !== 'int' && to.kind !== 'long') return rising;
+  const span = (to.kind === 'int' ? 2n ** 31n : 2n ** 63n) * pow10(from.kind === 'decimal' ? from.scale : 0);
+  return when((low: bigint | number, high: bigint | number) => BigInt(high) - BigInt(low) < span, rising);
+}
+
+function fromNumber(value: Expr, to: ExprType): Expr | undefined {
+  const from = value.type;
+  if (isNumeric(to)) return call(to, [value], numberCast(from, to), numberBounds(from, to));
+  if (to.kind === 'boolean') return call(to, [value], (input: number | bigint) => input !== 0 && input !== 0n);
+  if (to.kind !== 'timestamptz') return undefined;
+  let run: Run = (seconds: number | bigint) => saturate(BigInt(seconds) * SECOND);
+  if (from.kind === 'boolean') run = (flag: boolean) => BigInt(flag);
+  if (from.kind === 'decimal') run = (unscaled: bigint) => BigInt.asIntN(64, (unscaled * SECOND) / pow10(from.scale));
+  if (isFloating(from)) run = (seconds: number) => (Number.isFinite(seconds) ? doubleToLong(seconds * 1e6) : null);
+  const fits = (low: bigint, high: bigint) => from.kind !== 'decimal' || high - low < 10n ** 12n * pow10(from.scale);
+  return call(to, [value], run, when(fits, rising));
+}
+
+function fromTimestamp(value: Expr, to: ExprType, session: Session): Expr | undefined {
+  if (to.kind === 'boolean') return call(to, [value], (micros: bigint) => micros !== 0n);
+  if (to.kind === 'long') return call(to, [value], (micros: bigint) => floorDiv(micros, SECOND), rising);
+  if (to.kind === 'int') {
+    const narrow = (seconds: bigint) => (BigInt.asIntN(32, seconds) === seconds ? Number(seconds) : null);
+    return call(to, [cast(value, LONG, session)], narrow, rising);
+  }
+  if (isNumeric(to))
+    return cast(
+      call(DOUBLE, [value], (micros: bigint) => Number(micros) / 1e6, rising),
+      to,
+      session,
+    );
+  if (to.kind !== 'date') return to.kind === 'timestamp_ntz' ? toWall(value, session.zone) : undefined;
+  const { zone } = session;
+  const bounds: Bounds = (low, high) => {
+    const [first, last] = wallLimits(zone, low[0] as bigint, high[0] as bigint);
+    return [Number(floorDiv(first, DAY)), Number(floorDiv(last, DAY))];
+  };
+  return call(to, [value], (micros: bigint) => zone.dateOf(micros), bounds);
+}
+
+function fromDate(value: Expr, to: ExprType, { zone }: Session): Expr | undefined {
+  if (to.kind === 'timestamptz')
+    return call(to, [value], (days: number) => exactLong(microsOf(zone.startOfDay(days))), rising);
+  if (to.kind === 'timestamp_ntz') return call(to, [value], (days: number) => exactLong(BigInt(days) * DAY), rising);
+  return isNumeric(to) || to.kind === 'boolean' ? literal(to, null) : undefined;
+}
+
+function fromInterval(value: Expr, from: IntervalType, to: ExprType): Expr | undefined {
+  const size = FIELD_SIZE[from.to];
+  if (to.kind === 'long') return call(to, [value], (amount: number | bigint) => BigInt(amount) / size, rising);
+  if (to.kind === 'int')
+    return call(to, [value], (amount: number | bigint) => exactInt(Number(BigInt(amount) / size), 'A cast'), rising);
+  return to.kind === from.kind ? call(to, [value], (amount: Scalar) => amount, rising) : undefined;
+}
+
+function convert(value: Expr, to: ExprType, session: Session): Expr | undefined {
+  const from = value.type;
+  if (to.kind === 'string') return toText(value, to, session);
+  if (isInterval(from)) return fromInterval(value, from, to);
+  if (isNumeric(from) || from.kind === 'boolean') return fromNumber(value, to);
+  switch (from.kind) {
+    case 'string':
+      return fromText(value, to, session);
+    case 'date':
+      return fromDate(value, to, session);
+    case 'timestamptz':
+      return fromTimestamp(value, to, session);
+    case 'timestamp_ntz':
+      if (to.kind === 'date') return call(to, [value], (wall: bigint) => Number(floorTo(wall, DAY) / DAY), rising);
+      return to.kind === 'timestamptz' ? fromWall(value, session.zone) : undefined;
+    case 'binary':
+    case 'fixed':
+      return to.kind === 'binary' || to.kind === 'fixed' ? { ...value, type: to } : undefined;
+    default:
+      return undefined;
+  }
+}
+
+export function sameType(a: ExprType, b: ExprType): boolean {
+  return (
+    a.kind === b.kind && (!(a.kind === 'decimal' || isInterval(a) || isNested(a)) || exprTypeSql(a) === exprTypeSql(b))
+  );
+}
+
+export function cast(value: Expr, to: ExprType, session: Session): Expr {
+  if (sameType(value.type, to)) return value;
+  const result = value.type.kind === 'null' ? literal(to, null) : convert(value, to, session);
+  if (!result) throw invalid(`${exprTypeSql(value.type)} cannot be cast to ${exprTypeSql(to)}.`);
+  return result;
+}
+
+/** TRY_CAST follows the ANSI rules, under which a number that does not fit is NULL rather than wrapped or cut. */
+export function tryCast(value: Expr, to: ExprType, session: Session): Expr {
+  const lenient = { ...session, strict: false };
+  const result = cast(value, to, lenient);
+  if (to.kind !== 'int' && to.kind !== 'long') return result;
+  if (value.type.kind === 'string')
+    return call(to, [result, value], (whole: Scalar, text: string) => (text.includes('.') ? null : whole));
+  if (!isNumeric(value.type)) return result;
+  const wide = cast(value, { kind: 'decimal', precision: 38, scale: 18 }, lenient);
+  const exact = (whole: number | bigint, unscaled: bigint) =>
+    compare(BigInt(whole), unscaled / pow10(18)) === 0 ? whole : null;
+  return call(to, [result, wide], exact, (low, high, run) =>
+    run(low) === null ? undefined : monotone(1, 1)(low, high, run),
+  );
+}

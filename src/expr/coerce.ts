@@ -1,0 +1,91 @@
+// Implicit casts: the types that Spark gives to function arguments and to the two sides of a comparison.
+import { abs } from '../schema/decimal.js';
+import {
+  type DecimalType,
+  DOUBLE,
+  decimal,
+  isFloating,
+  isNested,
+  isTimestamp,
+  MAX_PRECISION,
+  STRING,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+} from '../schema/types.js';
+import { intervalType } from '../time/interval.js';
+import { cast, sameType } from './cast.js';
+import { isNumeric } from './cast-numbers.js';
+import { type Expr, type ExprType, exprTypeSql, invalid, isInterval, type Session } from './expr.js';
+
+export function isTemporal(type: ExprType): boolean {
+  return type.kind === 'date' || isTimestamp(type);
+}
+
+function convertsImplicitly(from: ExprType, to: ExprType): boolean {
+  if (from.kind === to.kind || from.kind === 'null') return true;
+  if (to.kind === 'string') return !isNested(from);
+  if (from.kind === 'string') return isNumeric(to) || isTemporal(to);
+  return (isNumeric(from) && isNumeric(to)) || (isTemporal(from) && isTemporal(to));
+}
+
+/** `role` says what the value is for, as in "Argument 1 of year". */
+export function coerce(value: Expr, to: ExprType, session: Session, role: string): Expr {
+  if (convertsImplicitly(value.type, to)) return cast(value, to, session);
+  throw invalid(`${role} must be ${exprTypeSql(to)}, but is ${exprTypeSql(value.type)}.`);
+}
+
+/** The decimal type that an exact number counts as. An integer constant counts only its own digits. */
+export function decimalTypeOf(type: ExprType, constant?: unknown): DecimalType {
+  if (type.kind === 'decimal') return type;
+  if (typeof constant === 'number' || typeof constant === 'bigint')
+    return decimal(String(abs(BigInt(constant))).length, 0);
+  return decimal(type.kind === 'long' ? 20 : 10, 0);
+}
+
+function widerNumber(a: ExprType, b: ExprType): ExprType {
+  if (a.kind !== 'decimal' && b.kind !== 'decimal') {
+    const order = ['int', 'long', 'float', 'double'];
+    return order.indexOf(a.kind) > order.indexOf(b.kind) ? a : b;
+  }
+  if (isFloating(a) || isFloating(b)) return DOUBLE;
+  const [x, y] = [decimalTypeOf(a), decimalTypeOf(b)];
+  const whole = Math.max(x.precision - x.scale, y.precision - y.scale);
+  const scale = Math.min(Math.max(x.scale, y.scale), MAX_PRECISION - whole);
+  return decimal(whole + scale, scale);
+}
+
+/** The type that holds both, leaving strings aside. */
+export function widerType(a: ExprType, b: ExprType): ExprType | undefined {
+  if (a.kind === 'null' || sameType(a, b)) return b;
+  if (b.kind === 'null') return a;
+  if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b);
+  if (isTemporal(a) && isTemporal(b))
+    return a.kind === 'timestamptz' || b.kind === 'timestamptz' ? TIMESTAMP : TIMESTAMP_NTZ;
+  if (isInterval(a) && isInterval(b)) return intervalType(a.from, a.to, b.from, b.to) ?? undefined;
+  return [a, b].every(({ kind }) => kind === 'binary' || kind === 'fixed') ? a : undefined;
+}
+
+export function mismatch(what: string, types: readonly ExprType[]): Error {
+  return invalid(`${what} cannot take ${[...new Set(types.map(exprTypeSql))].join(' and ')}.`);
+}
+
+/** In a comparison, a string takes the other side's type. */
+export function comparisonType(a: ExprType, b: ExprType, what: string): ExprType {
+  const other = a.kind === 'string' ? b : b.kind === 'string' ? a : undefined;
+  const type = widerType(a, b) ?? (other?.kind === 'decimal' ? DOUBLE : other);
+  if (!type || isNested(type)) throw mismatch(what, [a, b]);
+  return type;
+}
+
+/** Among the results of COALESCE or CASE, and in an IN list, one string makes them all strings. */
+export function commonType(values: readonly Expr[], what: string): ExprType {
+  const types = values.map((value) => value.type);
+  const hasText = types.some(({ kind }) => kind === 'string');
+  if (hasText && types.every((type) => !isNested(type) && type.kind !== 'boolean' && type.kind !== 'binary'))
+    return STRING;
+  return types.reduce((wide, type) => {
+    const wider = widerType(wide, type);
+    if (!wider) throw mismatch(what, [wide, type]);
+    return wider;
+  });
+}

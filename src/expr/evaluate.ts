@@ -1,0 +1,34 @@
+import { formatDecimal } from '../schema/decimal.js';
+import type { Value } from '../schema/values.js';
+import { parseExpression } from '../sql/expression.js';
+import { bind, type Parameters } from './bind.js';
+import { type ExprType, exprTypeSql } from './expr.js';
+import { print } from './print.js';
+import { evaluateConstant } from './rows.js';
+import { sessionOf, type TimeOptions } from './session.js';
+
+export interface EvaluateOptions extends TimeOptions {
+  readonly params?: Parameters;
+}
+
+export interface Evaluation {
+  /** The result as Spark prints it; null for NULL. */
+  readonly text: string | null;
+  /** The SQL type, such as `DATE` or `DECIMAL(8,6)`. */
+  readonly type: string;
+  /** A date is days since 1970, a timestamp microseconds as a bigint, and a decimal its digits as a string. */
+  readonly value: Value;
+}
+
+/** Evaluates a Spark SQL expression that reads no column. The session zone is UTC unless given. */
+export function evaluate(expression: string, options: EvaluateOptions = {}): Evaluation {
+  const session = sessionOf(options, false);
+  const expr = bind(parseExpression(expression), { source: expression, session, fields: [], params: options.params });
+  const value = evaluateConstant(expr);
+  const text = value === null ? null : print(value, expr.type, session.zone);
+  return { text, type: exprTypeSql(expr.type), value: publicValue(value, expr.type) };
+}
+
+export function publicValue(value: Value, type: ExprType): Value {
+  return value !== null && type.kind === 'decimal' ? formatDecimal(value as bigint, type.scale) : value;
+}

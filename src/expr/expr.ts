@@ -1,0 +1,77 @@
+// Bound expressions: names are resolved, every node has a type, and implicit casts are explicit.
+import { ChronopartError } from '../errors.js';
+import { type Field, type Type, typeSql } from '../schema/types.js';
+import type { Scalar, Value } from '../schema/values.js';
+import type { Comparison } from '../sql/syntax.js';
+import { type IntervalType, intervalTypeSql } from '../time/interval.js';
+import type { Zone } from '../time/zone.js';
+
+/** An interval of months is held as a number, a duration as a bigint. */
+export type ExprType = Type | IntervalType | { readonly kind: 'null' };
+
+export const NULL_TYPE: ExprType = { kind: 'null' };
+
+/** What one statement is evaluated under. */
+export interface Session {
+  readonly zone: Zone;
+  readonly now: bigint;
+  /** In a filter, a constant that can only give NULL is taken for a mistake. */
+  readonly strict: boolean;
+}
+
+/** A function of values that are not null. Its arguments have the types that it was bound with. */
+export type Run = (...args: never[]) => Value;
+
+export type Limits = readonly [min: Scalar, max: Scalar];
+
+/**
+ * Where a function's results lie when each argument is between its `low` and its `high`. An answer also promises that
+ * no result is null or an error; undefined promises nothing.
+ */
+export type Bounds = (
+  low: readonly Scalar[],
+  high: readonly Scalar[],
+  run: (args: readonly Scalar[]) => Value,
+) => Limits | undefined;
+
+export type Operation =
+  | { readonly op: 'literal'; readonly value: Value }
+  | { readonly op: 'column'; readonly path: readonly Field[] }
+  /** Null if any argument is. `pattern` is the datetime pattern that a text result follows. */
+  | { readonly op: 'call'; readonly run: Run; readonly bounds?: Bounds; readonly pattern?: string }
+  | { readonly op: 'compare'; readonly operator: Comparison }
+  /** `values` are sorted. */
+  | { readonly op: 'in'; readonly values: readonly Scalar[]; readonly hasNull: boolean }
+  /** The arguments of `case` are pairs of a condition and a result, then the result for no match. */
+  | { readonly op: 'and' | 'or' | 'isnull' | 'coalesce' | 'case' };
+
+export type Expr = Operation & {
+  readonly type: ExprType;
+  readonly args: readonly Expr[];
+  /** The nodes that evaluation visits, counting a shared one each time. */
+  readonly size: number;
+};
+
+export function exprTypeSql(type: ExprType): string {
+  if (type.kind === 'null') return 'VOID';
+  return isInterval(type) ? `INTERVAL ${intervalTypeSql(type)}` : typeSql(type);
+}
+
+export function isInterval(type: ExprType): type is IntervalType {
+  return type.kind === 'months' || type.kind === 'duration';
+}
+
+export function invalid(message: string): ChronopartError {
+  return new ChronopartError('INVALID_EXPRESSION', message);
+}
+
+/** The distinct columns that an expression reads, each as its path from the top level. */
+export function columnsOf(expr: Expr): (readonly Field[])[] {
+  const found = new Map<number, readonly Field[]>();
+  const visit = (node: Expr) => {
+    if (node.op === 'column') found.set(node.path[node.path.length - 1].id, node.path);
+    node.args.forEach(visit);
+  };
+  visit(expr);
+  return [...found.values()];
+}

@@ -1,0 +1,52 @@
+// Making bound expressions. A node whose arguments are all constant becomes a constant.
+import { ChronopartError } from '../errors.js';
+import { BOOLEAN } from '../schema/types.js';
+import type { Value } from '../schema/values.js';
+import { grouped } from '../text.js';
+import type { Bounds, Expr, ExprType, Operation, Run } from './expr.js';
+import { evaluateConstant } from './rows.js';
+import { falling } from './shapes.js';
+
+export const MAX_NODES = 200_000;
+
+export function literal(type: ExprType, value: Value): Expr {
+  return { op: 'literal', value, type, args: [], size: 1 };
+}
+
+/** The value of a constant; undefined for anything else. */
+export function constantOf(expr: Expr): Value | undefined {
+  return expr.op === 'literal' ? expr.value : undefined;
+}
+
+export function node(operation: Operation, type: ExprType, args: readonly Expr[]): Expr {
+  const size = args.reduce((sum, arg) => sum + arg.size, 1);
+  if (size > MAX_NODES) {
+    throw new ChronopartError('LIMIT_EXCEEDED', `An expression may have at most ${grouped(MAX_NODES)} operations.`);
+  }
+  const expr: Expr = { ...operation, type, args, size };
+  if (operation.op === 'call' && args.some((arg) => constantOf(arg) === null)) return literal(type, null);
+  if (operation.op === 'column' || args.some((arg) => arg.op !== 'literal')) return expr;
+  try {
+    return literal(type, evaluateConstant(expr));
+  } catch (error) {
+    // The error belongs to evaluation, which may never get here: CASE or COALESCE can pass over it.
+    if (error instanceof ChronopartError && error.code === 'OVERFLOW') return expr;
+    throw error;
+  }
+}
+
+export function call(type: ExprType, args: readonly Expr[], run: Run, bounds?: Bounds, pattern?: string): Expr {
+  return node({ op: 'call', run, bounds, pattern }, type, args);
+}
+
+export function connective(op: 'and' | 'or', args: readonly Expr[]): Expr {
+  return args.length === 1 ? args[0] : node({ op }, BOOLEAN, args);
+}
+
+export function not(condition: Expr): Expr {
+  return call(BOOLEAN, [condition], (value: boolean) => !value, falling);
+}
+
+export function isNull(value: Expr): Expr {
+  return node({ op: 'isnull' }, BOOLEAN, [value]);
+}

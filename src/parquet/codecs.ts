@@ -1,0 +1,14 @@
+import { gzipSync } from 'node:zlib';
+import { compressSync } from 'snappy';
+
+/** Parquet's number for each codec that can be written. */
+export const CODECS = { uncompressed: 0, snappy: 1, gzip: 2 } as const;
+
+export type Codec = keyof typeof CODECS;
+export type Compress = (page: Uint8Array) => Uint8Array;
+
+export async function loadCodec(codec: Codec, level: number | undefined): Promise<Compress> {
+  if (codec === 'snappy') return (page) => compressSync(page);
+  if (codec === 'gzip') return (page) => gzipSync(page, { level });
+  return (page) => page;
+}

@@ -1,0 +1,106 @@
+// The least and the greatest value of a column in its physical form.
+import { type FlatColumn, viewAs, wordsOf } from '../schema/column.js';
+import { lowerPrefix, upperPrefix } from '../schema/prefixes.js';
+import { isFloating, type PrimitiveType } from '../schema/types.js';
+import { fromTwosComplement, type Scalar, valueFromBytes } from '../schema/values.js';
+import { physicalOf } from './layout.js';
+import { PHYSICAL } from './thrift.js';
+
+/** Bounds on the values that are not NaN. A bound of a long string or binary value is a shortened one. */
+export interface Extremes {
+  readonly min?: Scalar;
+  readonly max?: Scalar;
+}
+
+const LONGEST_BOUND = 256;
+
+function int64Extremes(words: Int32Array): [number, number] {
+  let [least, most] = [0, 0];
+  let [minLow, minHigh] = [words[0] >>> 0, words[1]];
+  let [maxLow, maxHigh] = [minLow, minHigh];
+  for (let at = 2; at < words.length; at += 2) {
+    const low = words[at] >>> 0;
+    const high = words[at + 1];
+    if (high > maxHigh || (high === maxHigh && low > maxLow)) {
+      most = at;
+      maxLow = low;
+      maxHigh = high;
+    } else if (high < minHigh || (high === minHigh && low < minLow)) {
+      least = at;
+      minLow = low;
+      minHigh = high;
+    }
+  }
+  return [least / 2, most / 2];
+}
+
+function numberExtremes(values: Int32Array | Float32Array | Float64Array): [number, number] {
+  let min = Infinity;
+  let max = -Infinity;
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < min) min = values[i];
+    if (values[i] > max) max = values[i];
+  }
+  return [min, max];
+}
+
+/** Unsigned byte order. `signBit` flips the first byte's, for two's complement numbers. */
+function bytesExtremes(column: FlatColumn, signBit: number): [number, number] {
+  const { bytes } = column;
+  const startOf = (row: number) => (column.layout === 'bytes' ? column.offsets[row] : row * column.width);
+  const order = (a: number, b: number): number => {
+    const [from, to] = [startOf(a), startOf(b)];
+    const [lengthA, lengthB] = [startOf(a + 1) - from, startOf(b + 1) - to];
+    for (let k = 0, flip = signBit; k < lengthA && k < lengthB; k++, flip = 0) {
+      if (bytes[from + k] !== bytes[to + k]) return (bytes[from + k] ^ flip) - (bytes[to + k] ^ flip);
+    }
+    return lengthA - lengthB;
+  };
+  let [least, most] = [0, 0];
+  for (let row = 1; row < column.length; row++) {
+    if (order(row, most) > 0) most = row;
+    else if (order(row, least) < 0) least = row;
+  }
+  return [least, most];
+}
+
+function floatsOf({ bytes }: FlatColumn, type: PrimitiveType): Float32Array | Float64Array {
+  return type.kind === 'float' ? viewAs(Float32Array, bytes) : viewAs(Float64Array, bytes);
+}
+
+export function countNans(column: FlatColumn, type: PrimitiveType): number {
+  if (!isFloating(type)) return 0;
+  const values = floatsOf(column, type);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) count++;
+  return count;
+}
+
+export function extremesOf(column: FlatColumn, type: PrimitiveType): Extremes {
+  if (column.length === 0) return {};
+  const { bytes } = column;
+  const physical = physicalOf(type);
+  if (isFloating(type)) {
+    const [min, max] = numberExtremes(floatsOf(column, type));
+    // Both formats order -0 before 0, so a zero bound takes the sign that covers either.
+    return min > max ? {} : { min: min === 0 ? -0 : min, max: max === 0 ? 0 : max };
+  }
+  if (physical === PHYSICAL.boolean) return { min: !bytes.includes(0), max: bytes.includes(1) };
+  if (physical === PHYSICAL.int32) {
+    const [min, max] = numberExtremes(wordsOf(bytes));
+    return type.kind === 'decimal' ? { min: BigInt(min), max: BigInt(max) } : { min, max };
+  }
+  if (physical === PHYSICAL.int64) {
+    const [min, max] = int64Extremes(wordsOf(bytes)).map((row) => viewAs(BigInt64Array, bytes)[row]);
+    return { min, max };
+  }
+  const [min, max] = bytesExtremes(column, type.kind === 'decimal' ? 0x80 : 0).map((row) => {
+    const [start, end] =
+      column.layout === 'bytes' ? column.offsets.subarray(row) : [row * column.width, (row + 1) * column.width];
+    const value = new Uint8Array(bytes.subarray(start, end));
+    return type.kind === 'decimal' ? fromTwosComplement(value) : (valueFromBytes(value, type) as Scalar);
+  });
+  return physical === PHYSICAL.bytes
+    ? { min: lowerPrefix(min, LONGEST_BOUND), max: upperPrefix(max, LONGEST_BOUND) }
+    : { min, max };
+}

@@ -1,0 +1,66 @@
+// The footer of a file made of encoded row groups.
+import type { Field, PrimitiveType } from '../schema/types.js';
+import { decimalBytes, type Scalar, toTwosComplement, valueToBytes } from '../schema/values.js';
+import { CODECS, type Codec } from './codecs.js';
+import { type Leaf, physicalOf, schemaElements } from './layout.js';
+import type { Chunk, GroupSummary } from './row-group.js';
+import { Sink } from './sink.js';
+import { type ColumnMetaData, ENCODING, MAGIC, writeFooter } from './thrift.js';
+
+export const CREATED_BY = 'chronopart version 0.1.0';
+
+function statisticBytes(value: Scalar, type: PrimitiveType): Uint8Array {
+  if (type.kind !== 'decimal') return valueToBytes(value, type);
+  if (type.precision > 18) return toTwosComplement(value as bigint, decimalBytes(type.precision));
+  return toTwosComplement(value as bigint, type.precision <= 9 ? 4 : 8).reverse();
+}
+
+function chunkMetadata(chunk: Chunk, leaf: Leaf, offset: number, codec: Codec): ColumnMetaData {
+  const { min, max, dictionaryBytes } = chunk;
+  // Readers that order NaN above all else would skip it if the bounds left it out.
+  const bounded = min !== undefined && max !== undefined && chunk.nans === 0;
+  return {
+    type: physicalOf(leaf.type),
+    encodings: dictionaryBytes > 0 ? [ENCODING.plain, ENCODING.rle, chunk.encoding] : [ENCODING.rle, chunk.encoding],
+    path_in_schema: leaf.path,
+    codec: CODECS[codec],
+    num_values: chunk.entries,
+    total_uncompressed_size: chunk.uncompressedBytes,
+    total_compressed_size: chunk.bytes,
+    data_page_offset: offset + dictionaryBytes,
+    dictionary_page_offset: dictionaryBytes > 0 ? offset : null,
+    statistics: {
+      null_count: chunk.nulls,
+      min_value: bounded ? statisticBytes(min, leaf.type) : null,
+      max_value: bounded ? statisticBytes(max, leaf.type) : null,
+    },
+  };
+}
+
+/** What follows the magic bytes and the groups, which stand one after another. */
+export function footerBytes(
+  groups: readonly GroupSummary[],
+  fields: readonly Field[],
+  leaves: readonly Leaf[],
+  codec: Codec,
+): Uint8Array {
+  let offset = MAGIC.length;
+  const row_groups = groups.map(({ rows, chunks }) => ({
+    num_rows: rows,
+    total_byte_size: chunks.reduce((sum, chunk) => sum + chunk.uncompressedBytes, 0),
+    columns: chunks.map((chunk, i) => {
+      offset += chunk.bytes;
+      return { file_offset: 0, meta_data: chunkMetadata(chunk, leaves[i], offset - chunk.bytes, codec) };
+    }),
+  }));
+  const sink = new Sink();
+  writeFooter(sink, {
+    version: 1,
+    schema: schemaElements(fields),
+    num_rows: groups.reduce((sum, group) => sum + group.rows, 0),
+    row_groups,
+    created_by: CREATED_BY,
+    column_orders: leaves.map(() => ({ TYPE_ORDER: {} })),
+  });
+  return sink.written();
+}

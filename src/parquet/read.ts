@@ -1,0 +1,128 @@
+// Decoding a row group with parquet-wasm. The wanted chunks are fetched here and handed over as a small file of their
+// own, which keeps I/O in our hands, and makes a failure inside WebAssembly an exception that can be caught.
+import { createRequire } from 'node:module';
+import { crc32 } from 'node:zlib';
+import { type RecordBatch, RecordBatchReader } from 'apache-arrow';
+import type * as Wasm from 'parquet-wasm';
+import { ChronopartError, corruptFile, decoding } from '../errors.js';
+import { type ParquetFile, readExactly, type SchemaNode } from './file.js';
+import { Sink } from './sink.js';
+import { type ColumnMetaData, MAGIC, readPageHeader, writeFooter } from './thrift.js';
+
+/** Chunks closer together than this are fetched in one read. */
+const SMALL_GAP = 64 << 10;
+/** About how much is decoded at once. */
+const WINDOW_BYTES = 32 << 20;
+const BATCH_ROWS = 1 << 17;
+
+let wasm: typeof Wasm | undefined;
+
+function startOf({ dictionary_page_offset: dictionary, data_page_offset: data }: ColumnMetaData): number {
+  return dictionary && (dictionary < data || !data) ? dictionary : data;
+}
+
+async function fetchChunks({ source }: ParquetFile, chunks: readonly ColumnMetaData[]): Promise<Uint8Array[]> {
+  const spans: { start: number; end: number; bytes?: Promise<Uint8Array> }[] = [];
+  const homes = chunks.map((chunk) => {
+    const start = startOf(chunk);
+    const end = start + chunk.total_compressed_size;
+    const last = spans.at(-1);
+    if (last && start >= last.end && start - last.end <= SMALL_GAP) last.end = end;
+    else spans.push({ start, end });
+    return { span: spans.length - 1, start, end };
+  });
+  const fetched = await Promise.all(spans.map(({ start, end }) => readExactly(source, start, end)));
+  return homes.map(({ span, start, end }) =>
+    fetched[span].subarray(start - spans[span].start, end - spans[span].start),
+  );
+}
+
+/** Decoders take most damaged bytes for values, so checksums are what catches them. */
+function verifyPages(chunk: Uint8Array, metadata: ColumnMetaData): void {
+  for (let at = 0; at < chunk.length; ) {
+    const { header, end } = readPageHeader(chunk, at);
+    if (header.crc === null) return;
+    at = end + header.compressed_page_size;
+    if (!(at >= end) || (crc32(chunk.subarray(end, at)) | 0) !== header.crc) {
+      throw new Error(`a page of column ${metadata.path_in_schema.join('.')} fails its checksum`);
+    }
+  }
+}
+
+function elementsOf(node: SchemaNode): object[] {
+  return [node.encoded, ...node.children.flatMap(elementsOf)];
+}
+
+function assemble(
+  columns: readonly SchemaNode[],
+  rows: number,
+  chunks: readonly ColumnMetaData[],
+  bodies: readonly Uint8Array[],
+): Uint8Array {
+  const sink = new Sink(bodies.reduce((sum, body) => sum + body.length + 256, 1024));
+  sink.append(MAGIC);
+  const moved = chunks.map((chunk, i) => {
+    verifyPages(bodies[i], chunk);
+    const [start, offset] = [startOf(chunk), sink.length];
+    sink.append(bodies[i]);
+    const { type, path_in_schema, codec, num_values, total_uncompressed_size, total_compressed_size } = chunk;
+    const places = {
+      data_page_offset: Math.max(chunk.data_page_offset - start, 0) + offset,
+      dictionary_page_offset: start === chunk.data_page_offset ? null : offset,
+    };
+    const meta_data = {
+      type,
+      encodings: [],
+      path_in_schema,
+      codec,
+      num_values,
+      total_uncompressed_size,
+      total_compressed_size,
+      ...places,
+    };
+    return { file_offset: 0, meta_data };
+  });
+  writeFooter(sink, {
+    version: 1,
+    schema: [{ name: 'table', num_children: columns.length }, ...columns.flatMap(elementsOf)],
+    num_rows: rows,
+    row_groups: [{ columns: moved, total_byte_size: 0, num_rows: rows }],
+  });
+  return sink.written();
+}
+
+function decode(bytes: Uint8Array, options: Wasm.ReaderOptions): RecordBatchReader {
+  wasm ??= createRequire(import.meta.url)('parquet-wasm') as typeof Wasm;
+  return RecordBatchReader.from(wasm.readParquet(bytes, options).intoIPCStream());
+}
+
+/** The rows of some top-level columns in one row group. */
+export async function* readRowGroup(
+  file: ParquetFile,
+  index: number,
+  columns: readonly SchemaNode[],
+): AsyncGenerator<RecordBatch> {
+  const { name } = file.source;
+  const { num_rows: rows, columns: all } = file.metadata.row_groups[index];
+  if (rows === 0) return;
+  const chunks = columns.flatMap((column) => column.leaves).map((leaf) => all[leaf].meta_data);
+  if (!chunks.every((chunk) => chunk !== null)) {
+    throw new ChronopartError('UNSUPPORTED', `${name} uses Parquet encryption, which is not supported.`, {
+      file: name,
+    });
+  }
+  const bodies = await fetchChunks(file, chunks);
+  const bytes = decoding(name, () => assemble(columns, rows, chunks, bodies));
+  const decodedBytes = chunks.reduce(
+    (sum, chunk) => sum + Math.max(chunk.total_uncompressed_size, 8 * chunk.num_values),
+    1,
+  );
+  const limit = Math.ceil(rows / Math.ceil(decodedBytes / WINDOW_BYTES));
+  for (let offset = 0; offset < rows; offset += limit) {
+    const batches = decoding(name, () => [...decode(bytes, { batchSize: BATCH_ROWS, offset, limit })]);
+    const found = batches.reduce((sum, batch) => sum + batch.numRows, 0);
+    if (found !== Math.min(limit, rows - offset))
+      throw corruptFile(name, `row group ${index} holds fewer rows than its footer says`);
+    yield* batches;
+  }
+}

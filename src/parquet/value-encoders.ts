@@ -1,0 +1,98 @@
+// Choosing how a column chunk's values are encoded.
+import { type FixedColumn, type FlatColumn, sliceColumn, wordsOf } from '../schema/column.js';
+import { distinctSlots } from '../schema/distinct.js';
+import { takeColumn } from '../schema/take.js';
+import type { PrimitiveType } from '../schema/types.js';
+import { suitsDelta, writeDelta } from './delta.js';
+import { type Extremes, extremesOf } from './extremes.js';
+import { physicalOf } from './layout.js';
+import { plainSize, writeBooleans, writePlain } from './plain.js';
+import { bitWidth, writeHybrid } from './rle.js';
+import type { Sink } from './sink.js';
+import { ENCODING, PHYSICAL } from './thrift.js';
+
+export interface ValueEncoder {
+  readonly encoding: number;
+  readonly dictionary?: FlatColumn;
+  readonly extremes: Extremes;
+  /** At most how many bytes the first `count` values take. */
+  size(count: number): number;
+  write(sink: Sink, start: number, end: number): void;
+}
+
+export interface EncodingOptions {
+  readonly dictionaryBytes: number;
+  readonly delta: boolean;
+}
+
+/** If nearly all of this many values differ, a dictionary is not tried. */
+const SAMPLE = 2048;
+
+let scratch = new Int32Array(0);
+
+function dictionaryEncoder(
+  values: FlatColumn,
+  type: PrimitiveType,
+  share: number,
+  maxBytes: number,
+): ValueEncoder | undefined {
+  const { length } = values;
+  if (scratch.length < length) scratch = new Int32Array(length);
+  if (
+    length > 4 * SAMPLE &&
+    !distinctSlots(sliceColumn(values, 0, SAMPLE) as FlatColumn, scratch.subarray(0, SAMPLE), SAMPLE - 8)
+  ) {
+    return undefined;
+  }
+  const found = distinctSlots(
+    values,
+    scratch.subarray(0, length),
+    Math.min(share, maxBytes / plainSize(values)) * length,
+  );
+  if (!found) return undefined;
+  const dictionary = takeColumn(values, found.firsts) as FlatColumn;
+  const width = Math.max(1, bitWidth(dictionary.length - 1));
+  const size = (count: number) => (count * width) / 8;
+  if (plainSize(dictionary) + size(length) >= plainSize(values)) return undefined;
+  return {
+    encoding: ENCODING.dictionary,
+    dictionary,
+    extremes: extremesOf(dictionary, type),
+    size,
+    write(sink, start, end) {
+      sink.byte(width);
+      writeHybrid(sink, found.codes, start, end, width);
+    },
+  };
+}
+
+/** `values` are physical and hold no nulls. The encoder is good until the next one is chosen. */
+export function chooseEncoder(values: FlatColumn, type: PrimitiveType, options: EncodingOptions): ValueEncoder {
+  const physical = physicalOf(type);
+  const mayDelta =
+    options.delta && type.kind !== 'decimal' && (physical === PHYSICAL.int32 || physical === PHYSICAL.int64);
+  if (physical !== PHYSICAL.boolean && values.length > 0) {
+    // Deltas are a strong rival, so against them a dictionary must be small.
+    const encoder = dictionaryEncoder(values, type, mayDelta ? 0.2 : 0.7, options.dictionaryBytes);
+    if (encoder) return encoder;
+  }
+  const extremes = extremesOf(values, type);
+  const size = (count: number) => plainSize(values, count);
+  const { min, max } = extremes;
+  if (mayDelta && values.length > 16 && suitsDelta(min as number | bigint, max as number | bigint)) {
+    const [words, stride] = [wordsOf(values.bytes), physical === PHYSICAL.int32 ? 1 : 2];
+    return {
+      encoding: ENCODING.delta,
+      extremes,
+      size,
+      write: (sink, start, end) => writeDelta(sink, words, stride, start, end),
+    };
+  }
+  const write = physical === PHYSICAL.boolean ? writeBooleans : writePlain;
+  return {
+    encoding: ENCODING.plain,
+    extremes,
+    size,
+    write: (sink, start, end) => write(sink, values as FixedColumn, start, end),
+  };
+}

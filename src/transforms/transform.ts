@@ -1,0 +1,37 @@
+import type { Column } from '../schema/column.js';
+import { columnOf, readerOf } from '../schema/column-values.js';
+import type { PrimitiveType } from '../schema/types.js';
+import type { Scalar, Value } from '../schema/values.js';
+
+/** What partition values say of the source values behind them. Bounds are inclusive. */
+export interface Preimage {
+  readonly min?: Scalar;
+  readonly max?: Scalar;
+  readonly admits?: (value: Scalar) => boolean;
+}
+
+/** A transform, fixed to one source type. Null always gives null, so these functions never see it. */
+export interface Transform {
+  readonly resultType: PrimitiveType;
+  apply(value: Scalar): Scalar | null;
+  applyColumn(column: Column): Column;
+  /** The source values whose results lie from `low` to `high`. It may claim too many, never too few. */
+  preimage(low: Scalar, high: Scalar): Preimage;
+  /** A result as folder names show it. */
+  human(result: Scalar): string;
+}
+
+export function applyEach(
+  source: PrimitiveType,
+  resultType: PrimitiveType,
+  apply: Transform['apply'],
+): Transform['applyColumn'] {
+  return (column) => {
+    const read = readerOf(column, source);
+    const results = Array.from({ length: column.length }, (_, row): Value => {
+      const value = read(row);
+      return value === null ? null : apply(value as Scalar);
+    });
+    return columnOf(results, resultType);
+  };
+}
