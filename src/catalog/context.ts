@@ -1,0 +1,89 @@
+// An open catalog's state, and finding and creating tables in it.
+import { ChronopartError, hasCode } from '../errors.js';
+import type { TimeOptions } from '../expr/session.js';
+import type { TableState } from '../iceberg/state.js';
+import { localStorage, localUri } from '../storage/local.js';
+import { commit } from '../table/commit.js';
+import type { TableHandle } from '../table/handle.js';
+import { didYouMean } from '../text.js';
+import { getZone } from '../time/zone-ids.js';
+import type { Backend, NewTable } from './backend.js';
+import { FolderBackend } from './folder.js';
+import { DEFAULT_NAMESPACE, displayName, type TableName } from './names.js';
+
+export interface CatalogOptions extends TimeOptions {
+  /** The folder that holds the tables. By default `./warehouse`. */
+  readonly warehouse?: string;
+}
+
+export interface CatalogContext {
+  readonly backend: Backend;
+  /** SET TIME ZONE changes these. */
+  settings: TimeOptions;
+  /** The namespace of unqualified names. */
+  namespace: readonly string[];
+}
+
+export async function openContext({
+  warehouse = './warehouse',
+  timeZone,
+  now,
+}: CatalogOptions): Promise<CatalogContext> {
+  getZone(timeZone);
+  return {
+    backend: new FolderBackend(localStorage, localUri(localStorage.locate(warehouse))),
+    settings: { timeZone, now },
+    namespace: DEFAULT_NAMESPACE,
+  };
+}
+
+async function orMissing(loading: Promise<TableState>): Promise<TableState | undefined> {
+  return loading.catch((error) => {
+    if (hasCode(error, 'NOT_FOUND')) return undefined;
+    throw error;
+  });
+}
+
+async function noSuchTable({ backend }: CatalogContext, name: TableName): Promise<never> {
+  const hint = didYouMean(name.table, await backend.tables(name.namespace).catch(() => []));
+  throw new ChronopartError('NOT_FOUND', `The table ${displayName(name)} does not exist.${hint}`);
+}
+
+/** With `staged`, the handle stands for that new table for as long as none exists under the name. */
+export function handleFor(context: CatalogContext, name: TableName, staged?: TableState): TableHandle {
+  const store = context.backend.store(name);
+  return {
+    name: displayName(name),
+    defaults: () => context.settings,
+    store: {
+      load: async () => (await orMissing(store.load())) ?? staged ?? noSuchTable(context, name),
+      commit: (base, updates) => store.commit(base, updates),
+    },
+  };
+}
+
+export function findTable({ backend }: CatalogContext, name: TableName): Promise<TableState | undefined> {
+  return orMissing(backend.store(name).load());
+}
+
+/** Says whether this call made the table. */
+export async function createTable(
+  context: CatalogContext,
+  name: TableName,
+  table: NewTable,
+  ifNotExists: boolean,
+): Promise<boolean> {
+  if (!(await findTable(context, name))) {
+    const staged = await context.backend.stage(name, table);
+    const isOurs = ({ metadata, metadataLocation }: TableState) =>
+      metadataLocation !== undefined && metadata['table-uuid'] === staged.metadata['table-uuid'];
+    try {
+      if (isOurs(await commit(handleFor(context, name, staged), staged, { prepare: () => [], landed: isOurs })))
+        return true;
+    } catch (error) {
+      if (!hasCode(error, 'COMMIT_CONFLICT')) throw error;
+    }
+  }
+  if (ifNotExists) return false;
+  throw new ChronopartError('ALREADY_EXISTS', `The table ${displayName(name)} already exists.`);
+}

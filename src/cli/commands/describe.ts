@@ -1,0 +1,41 @@
+import type { TableDescription } from '../../table/describe.js';
+import { Table } from '../../table/table.js';
+import { plural } from '../../text.js';
+import { grid, pairs } from '../grid.js';
+import { type GlobalOptions, openTable } from '../open.js';
+import { report, sizeText } from '../terminal.js';
+
+function linesOf(table: TableDescription): string[] {
+  const { rows, files, bytes } = table;
+  const size = [
+    rows !== null && plural(rows, 'row'),
+    files !== null && plural(files, 'file'),
+    bytes !== null && sizeText(bytes),
+  ];
+  return [
+    ...pairs([
+      ['Table', table.name],
+      ['Partitioned by', table.partitionBy.map((field) => field.transform).join(', ') || 'nothing'],
+      ['Time zone', table.timeZone],
+      ['Size', size.filter(Boolean).join(', ') || 'not recorded'],
+      ['Snapshot', table.snapshotId ?? 'none'],
+      ['Metadata', table.metadataLocation],
+    ]),
+    '',
+    ...grid(
+      ['column', 'type', ''],
+      table.columns.map(({ name, type, required, comment }) => [
+        name,
+        type + (required ? ' NOT NULL' : ''),
+        comment ?? '',
+      ]),
+    ),
+    '',
+    ...grid(['property', 'value'], Object.entries(table.properties)),
+  ];
+}
+
+export async function describe([name]: [string], options: GlobalOptions): Promise<void> {
+  const table = await new Table(await openTable(name, options)).describe();
+  await report(options, table, () => linesOf(table));
+}

@@ -1,0 +1,8 @@
+import { evaluate as evaluateSql } from '../../expr/evaluate.js';
+import type { GlobalOptions } from '../open.js';
+import { printable, report } from '../terminal.js';
+
+export async function evaluate([expression]: [string], options: GlobalOptions): Promise<void> {
+  const { text, type } = evaluateSql(expression, { timeZone: options.timeZone });
+  await report(options, { text, type }, () => [printable(text ?? 'NULL')]);
+}

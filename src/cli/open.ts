@@ -1,0 +1,17 @@
+import { type CatalogContext, handleFor, openContext } from '../catalog/context.js';
+import { splitName, tableName } from '../catalog/names.js';
+import type { TableHandle } from '../table/handle.js';
+
+export interface GlobalOptions {
+  readonly warehouse?: string;
+  readonly timeZone?: string;
+  readonly json?: boolean;
+}
+
+export function contextFrom({ warehouse, timeZone }: GlobalOptions): Promise<CatalogContext> {
+  return openContext({ warehouse, timeZone });
+}
+
+export async function openTable(name: string, options: GlobalOptions): Promise<TableHandle> {
+  return handleFor(await contextFrom(options), tableName(splitName(name)));
+}

@@ -1,0 +1,103 @@
+// The commands, their options and their help. Each command's code is loaded only when it runs, so help starts quickly.
+import { createRequire } from 'node:module';
+import { Command, InvalidArgumentError, Option } from 'commander';
+
+function wholeNumber(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number.');
+}
+
+const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+const where = () => new Option('--where <expr>', 'a Spark SQL condition');
+
+type Runner = (args: never, options: never, command: Command) => Promise<void>;
+
+function define(
+  program: Command,
+  usage: string,
+  summary: string,
+  examples: readonly string[],
+  load: () => Promise<Runner>,
+): Command {
+  return program
+    .command(usage)
+    .description(summary)
+    .addHelpText('after', `\nExamples:\n${examples.map((example) => `  chronopart ${example}`).join('\n')}`)
+    .action(async function (this: Command) {
+      await (await load())(this.processedArgs as never, this.optsWithGlobals() as never, this);
+    });
+}
+
+export function buildProgram(): Command {
+  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const program = new Command('chronopart')
+    .description('Write, prune and read time-partitioned Parquet tables in the Apache Iceberg format.')
+    .version(version)
+    .option('--warehouse <dir>', 'the folder that holds the tables (default: ./warehouse)')
+    .option('--time-zone <zone>', "the session time zone (default: the table's pinned zone, else UTC)")
+    .option('--json', 'print the result as JSON')
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('(add --help for usage and examples)')
+    .exitOverride();
+
+  define(
+    program,
+    'sql [statements]',
+    'run table definitions',
+    ['sql "CREATE TABLE events (id BIGINT, ts TIMESTAMP) PARTITIONED BY (days(ts))"', 'sql -f catalog/events.sql'],
+    async () => (await import('./commands/sql.js')).sql,
+  ).option('-f, --file <file>', 'read the statements from a file, or - for standard input');
+
+  define(
+    program,
+    'write <table> <files...>',
+    'load files into a table, in one commit',
+    ["write flights flights.parquet --partition-by 'days(date)'"],
+    async () => (await import('./commands/write.js')).write,
+  ).option('--partition-by <fields>', "create the table if it is missing, from the files' columns", collect);
+
+  define(
+    program,
+    'plan <table>',
+    'show which files a filter keeps, and why',
+    [`plan events --where "ts >= '2024-03-01' AND ts < '2024-03-08'"`],
+    async () => (await import('./commands/plan.js')).plan,
+  ).addOption(where());
+
+  define(
+    program,
+    'scan <table>',
+    'print the rows that match a filter',
+    [`scan events --where "to_date(ts) = '2024-03-15'" --select id,ts --limit 10`, 'scan events --count'],
+    async () => (await import('./commands/scan.js')).scan,
+  )
+    .addOption(where())
+    .option('--select <columns>', 'the columns to print, separated by commas')
+    .option('--limit <rows>', 'the most rows to print', wholeNumber)
+    .option('--count', 'print only the number of rows')
+    .addOption(
+      new Option('--format <format>', 'how to print the rows (default: table)').choices([
+        'table',
+        'csv',
+        'jsonl',
+        'arrow',
+      ]),
+    );
+
+  define(
+    program,
+    'describe <table>',
+    "show a table's columns, partitioning and size",
+    ['describe events'],
+    async () => (await import('./commands/describe.js')).describe,
+  );
+
+  define(
+    program,
+    'eval <expr>',
+    'evaluate a Spark SQL expression',
+    [`eval "date_trunc('week', '2024-03-15 14:32:05')"`],
+    async () => (await import('./commands/eval.js')).evaluate,
+  ).allowUnknownOption();
+  return program;
+}

@@ -1,0 +1,102 @@
+// The forms that `scan` prints rows in. All but the table load back to the same values.
+import { RecordBatchStreamWriter } from 'apache-arrow';
+import { isNumeric } from '../expr/cast-numbers.js';
+import { print } from '../expr/print.js';
+import type { Batch } from '../schema/column.js';
+import { readerOf } from '../schema/column-values.js';
+import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
+import { scalarText, valueJson } from '../schema/to-text.js';
+import { type Field, isNested, type Type } from '../schema/types.js';
+import { asBuffer, type Scalar, type Value } from '../schema/values.js';
+import type { Zone } from '../time/zone.js';
+import { gridLine, type Layout, layoutOf } from './grid.js';
+import { output, printLines, style } from './terminal.js';
+
+type Format = (batches: AsyncIterable<Batch>, fields: readonly Field[], zone: Zone) => Promise<void>;
+
+/** Rows printed at once. A table's column widths come from its first such page. */
+const PAGE_ROWS = 1000;
+
+async function* pages(
+  batches: AsyncIterable<Batch>,
+  fields: readonly Field[],
+  cell: (value: Value, type: Type) => string,
+): AsyncGenerator<string[][]> {
+  let page: string[][] = [];
+  for await (const { columns, length } of batches) {
+    const readers = columns.map((column, i) => readerOf(column, fields[i].type));
+    for (let row = 0; row < length; row++) {
+      if (page.push(readers.map((read, i) => cell(read(row), fields[i].type))) < PAGE_ROWS) continue;
+      yield page;
+      page = [];
+    }
+  }
+  yield page;
+}
+
+const table: Format = async (batches, fields, zone) => {
+  const cell = (value: Value, type: Type) => {
+    if (value === null) return 'NULL';
+    return value instanceof Uint8Array
+      ? `0x${asBuffer(value).toString('hex')}`
+      : isNested(type)
+        ? valueJson(value, type, zone)
+        : print(value, type, zone);
+  };
+  const header = fields.map((field) => field.name);
+  let layout: Layout | undefined;
+  for await (const page of pages(batches, fields, cell)) {
+    const isFirst = !layout;
+    const fitted =
+      layout ??
+      layoutOf(
+        [header, ...page],
+        fields.map((field) => isNumeric(field.type)),
+      );
+    layout = fitted;
+    await printLines([
+      ...(isFirst ? [style('bold', gridLine(header, fitted))] : []),
+      ...page.map((row) => gridLine(row, fitted)),
+    ]);
+  }
+};
+
+/** An empty string is quoted, which tells it from a null. */
+function csvField(text: string): string {
+  return text === '' || /["\r\n,;|\t]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+const csv: Format = async (batches, fields, zone) => {
+  const cell = (value: Value, type: Type) =>
+    value === null
+      ? ''
+      : csvField(isNested(type) ? valueJson(value, type, zone) : scalarText(value as Scalar, type, zone));
+  let header = [fields.map((field) => csvField(field.name)).join(',')];
+  for await (const page of pages(batches, fields, cell)) {
+    await printLines([...header, ...page.map((row) => row.join(','))]);
+    header = [];
+  }
+};
+
+const jsonl: Format = async (batches, fields, zone) => {
+  const keys = fields.map((field) => `${JSON.stringify(field.name)}:`);
+  for await (const page of pages(batches, fields, (value, type) => valueJson(value, type, zone))) {
+    await printLines(page.map((row) => `{${row.map((cell, i) => keys[i] + cell).join(',')}}`));
+  }
+};
+
+const arrow: Format = async (batches, fields) => {
+  const schema = arrowSchema(fields);
+  const encode = (some: readonly Batch[]) => {
+    const writer = new RecordBatchStreamWriter().reset(undefined, schema);
+    for (const batch of some) writer.write(arrowBatch(batch, schema));
+    return writer.finish().toUint8Array(true);
+  };
+  // Arrow's own streaming writer buffers without limit. A stream is its schema, its batches and an 8-byte end mark.
+  const empty = encode([]);
+  await output(empty.subarray(0, -8));
+  for await (const batch of batches) await output(encode([batch]).subarray(empty.length - 8, -8));
+  await output(empty.subarray(-8));
+};
+
+export const ROW_FORMATS = { table, csv, jsonl, arrow };

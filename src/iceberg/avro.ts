@@ -1,0 +1,156 @@
+// Avro container files. avsc encodes the records; the framing is here, because avsc offers it only as a stream.
+import { randomBytes } from 'node:crypto';
+import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
+import avsc from 'avsc';
+import { uncompressSync } from 'snappy';
+import { ChronopartError } from '../errors.js';
+import { asBuffer } from '../schema/values.js';
+
+const MAGIC = Buffer.from('Obj\x01', 'latin1');
+/** Deflate has no checksum of its own, and a changed bound would silently hide rows. */
+const CHECKSUM = 'chronopart.crc32';
+
+const HEADER = avsc.Type.forSchema({ type: 'map', values: 'bytes' });
+const LONG = avsc.Type.forSchema('long');
+const BIG_LONG = avsc.types.LongType.__with({
+  fromBuffer: (bytes: Buffer) => bytes.readBigInt64LE(),
+  toBuffer: (value: bigint) => Buffer.from(BigInt64Array.of(value).buffer),
+  fromJSON: BigInt,
+  toJSON: Number,
+  isValid: (value: unknown) => typeof value === 'bigint',
+  compare: (a: bigint, b: bigint) => Number(a > b) - Number(a < b),
+});
+
+interface SchemaNode {
+  readonly type?: unknown;
+  readonly name?: string;
+  readonly 'field-id'?: number;
+  readonly fields?: readonly SchemaNode[];
+}
+
+const SNAPSHOT_ID_FIELDS = [1, 503];
+const PARTITION_FIELD = 102;
+
+/** Snapshot ids and partition values need all 64 bits. Counts and sizes stay numbers, which decode far faster. */
+function widenLongs(node: unknown, wide: boolean): unknown {
+  if (Array.isArray(node)) return node.map((branch) => widenLongs(branch, wide));
+  const { type, fields } = node as SchemaNode;
+  if (wide && (node === 'long' || type === 'long')) return BIG_LONG;
+  if (!fields) return node;
+  const widen = (field: SchemaNode) => {
+    const id = field['field-id'] ?? -1;
+    return {
+      ...field,
+      type: widenLongs(field.type, wide || id === PARTITION_FIELD || SNAPSHOT_ID_FIELDS.includes(id)),
+    };
+  };
+  return { ...(node as object), fields: fields.map(widen) };
+}
+
+const MAX_CACHED = 64;
+const compiled = new Map<string, avsc.Type>();
+
+function typeFor(schema: string): avsc.Type {
+  let type = compiled.get(schema);
+  if (!type) {
+    if (compiled.size >= MAX_CACHED) compiled.clear();
+    type = avsc.Type.forSchema(widenLongs(JSON.parse(schema), false) as avsc.Schema, {
+      wrapUnions: false,
+      omitRecordMethods: true,
+    });
+    compiled.set(schema, type);
+  }
+  return type;
+}
+
+export function encodeRecord(schema: string, record: object): Buffer {
+  return typeFor(schema).toBuffer(record);
+}
+
+export function avroFile(
+  schema: string,
+  metadata: Readonly<Record<string, string>>,
+  records: readonly Uint8Array[],
+): Uint8Array {
+  const block = deflateRawSync(Buffer.concat(records), { level: 3 });
+  const sync = randomBytes(16);
+  const body =
+    records.length === 0
+      ? Buffer.alloc(0)
+      : Buffer.concat([LONG.toBuffer(records.length), LONG.toBuffer(block.length), block, sync]);
+  const header = {
+    ...metadata,
+    'avro.schema': schema,
+    'avro.codec': 'deflate',
+    [CHECKSUM]: String(crc32(body, crc32(schema))),
+  };
+  const encoded = Object.fromEntries(Object.entries(header).map(([key, value]) => [key, Buffer.from(value)]));
+  return Buffer.concat([MAGIC, HEADER.toBuffer(encoded), sync, body]);
+}
+
+function decodeAt<T>(type: avsc.Type, bytes: Buffer, position: number): { value: T; offset: number } {
+  const result = type.decode(bytes, position);
+  if (result.offset < 0) throw new Error('it ends early');
+  return result;
+}
+
+function inflate(block: Buffer, codec: string, file: string): Buffer {
+  if (codec === 'null') return block;
+  if (codec === 'deflate') return inflateRawSync(block, { chunkSize: Math.max(16_384, 6 * block.length) });
+  if (codec === 'snappy') return uncompressSync(block.subarray(0, -4), { asBuffer: true }) as Buffer;
+  throw new ChronopartError(
+    'UNSUPPORTED',
+    `${file} is compressed with the Avro codec ${codec}, which is not supported.`,
+    { file },
+  );
+}
+
+export interface AvroFile<T> {
+  readonly metadata: Readonly<Record<string, Buffer | undefined>>;
+  readonly records: T[];
+}
+
+export function readAvro<T>(content: Uint8Array, file: string): AvroFile<T> {
+  const bytes = asBuffer(content);
+  if (!MAGIC.equals(bytes.subarray(0, 4))) throw new Error('it is not an Avro file');
+  const { value: metadata, offset: syncAt } = decodeAt<AvroFile<T>['metadata']>(HEADER, bytes, 4);
+  const sync = bytes.subarray(syncAt, syncAt + 16);
+  const schema = String(metadata['avro.schema']);
+  const checksum = metadata[CHECKSUM];
+  if (sync.length < 16) throw new Error('it ends early');
+  if (checksum && String(checksum) !== String(crc32(bytes.subarray(syncAt + 16), crc32(schema))))
+    throw new Error('it fails its checksum');
+  const type = typeFor(schema);
+  const records: T[] = [];
+  for (let at = syncAt + 16; at < bytes.length; ) {
+    const count = decodeAt<number>(LONG, bytes, at);
+    const size = decodeAt<number>(LONG, bytes, count.offset);
+    at = size.offset + size.value + 16;
+    if (size.value < 0 || !sync.equals(bytes.subarray(at - 16, at))) throw new Error('a block is cut short');
+    const block = inflate(bytes.subarray(size.offset, at - 16), String(metadata['avro.codec'] ?? 'null'), file);
+    let position = 0;
+    for (let i = 0; i < count.value; i++) {
+      const { value, offset } = decodeAt<T>(type, block, position);
+      records.push(value);
+      position = offset;
+    }
+    if (position !== block.length) throw new Error('a block holds more than it says');
+  }
+  return { metadata, records };
+}
+
+export function required(id: number, name: string, type: unknown): object {
+  return { name, type, 'field-id': id };
+}
+
+export function optional(id: number, name: string, type: unknown): object {
+  return { name, type: ['null', type], default: null, 'field-id': id };
+}
+
+export function record(name: string, fields: readonly object[]): object {
+  return { type: 'record', name, fields };
+}
+
+export function arrayOf(elementId: number, items: unknown): object {
+  return { type: 'array', items, 'element-id': elementId };
+}

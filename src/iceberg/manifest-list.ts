@@ -1,0 +1,140 @@
+// A snapshot's list of manifests.
+import { ChronopartError, corruptFile, decoding, hasCode } from '../errors.js';
+import { grouped } from '../text.js';
+import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
+import type { Snapshot } from './metadata.js';
+import type { TableState } from './state.js';
+
+/** What a manifest's files have for one partition field. */
+export interface FieldSummary {
+  readonly contains_null: boolean;
+  readonly contains_nan?: boolean | null;
+  readonly lower_bound?: Buffer | null;
+  readonly upper_bound?: Buffer | null;
+}
+
+/** Format 1 leaves out the content and the sequence numbers, and may leave out the counts. */
+export interface ManifestFile {
+  readonly manifest_path: string;
+  readonly manifest_length: number;
+  readonly partition_spec_id: number;
+  /** 0 for data files, 1 for delete files. */
+  readonly content: number;
+  readonly sequence_number: number;
+  readonly min_sequence_number: number;
+  readonly added_snapshot_id: bigint;
+  readonly added_files_count: number | null;
+  readonly existing_files_count: number | null;
+  readonly deleted_files_count: number | null;
+  readonly added_rows_count: number | null;
+  readonly existing_rows_count: number | null;
+  readonly deleted_rows_count: number | null;
+  readonly partitions: readonly FieldSummary[] | null;
+  readonly key_metadata?: Buffer | null;
+}
+
+const SUMMARY = record('r508', [
+  required(509, 'contains_null', 'boolean'),
+  optional(518, 'contains_nan', 'boolean'),
+  optional(510, 'lower_bound', 'bytes'),
+  optional(511, 'upper_bound', 'bytes'),
+]);
+
+const SCHEMA = JSON.stringify(
+  record('manifest_file', [
+    required(500, 'manifest_path', 'string'),
+    required(501, 'manifest_length', 'long'),
+    required(502, 'partition_spec_id', 'int'),
+    required(517, 'content', 'int'),
+    required(515, 'sequence_number', 'long'),
+    required(516, 'min_sequence_number', 'long'),
+    required(503, 'added_snapshot_id', 'long'),
+    required(504, 'added_files_count', 'int'),
+    required(505, 'existing_files_count', 'int'),
+    required(506, 'deleted_files_count', 'int'),
+    required(512, 'added_rows_count', 'long'),
+    required(513, 'existing_rows_count', 'long'),
+    required(514, 'deleted_rows_count', 'long'),
+    optional(507, 'partitions', arrayOf(508, SUMMARY)),
+    optional(519, 'key_metadata', 'bytes'),
+  ]),
+);
+
+export function manifestListBytes(snapshot: Snapshot, manifests: readonly ManifestFile[]): Uint8Array {
+  const metadata = {
+    'snapshot-id': String(snapshot['snapshot-id']),
+    'parent-snapshot-id': String(snapshot['parent-snapshot-id'] ?? null),
+    'sequence-number': String(snapshot['sequence-number']),
+    'format-version': '2',
+  };
+  return avroFile(
+    SCHEMA,
+    metadata,
+    manifests.map((manifest) => encodeRecord(SCHEMA, manifest)),
+  );
+}
+
+/** Older writers put `data` in the names of the file counts. */
+type StoredManifest = Partial<ManifestFile> &
+  Partial<Record<`${'added' | 'existing' | 'deleted'}_data_files_count`, number | null>>;
+
+function normalize(stored: StoredManifest): ManifestFile {
+  if (stored.content !== undefined && stored.added_files_count !== undefined) return stored as ManifestFile;
+  return {
+    content: 0,
+    sequence_number: 0,
+    min_sequence_number: 0,
+    added_files_count: stored.added_data_files_count ?? null,
+    existing_files_count: stored.existing_data_files_count ?? null,
+    deleted_files_count: stored.deleted_data_files_count ?? null,
+    added_rows_count: null,
+    existing_rows_count: null,
+    deleted_rows_count: null,
+    partitions: null,
+    ...stored,
+  } as ManifestFile;
+}
+
+/** The number of live files, where the list records it. */
+export function liveFiles({
+  added_files_count: added,
+  existing_files_count: existing,
+}: ManifestFile): number | undefined {
+  return added === null || existing === null ? undefined : added + existing;
+}
+
+/** Reads a file that the table's metadata names, so that its absence is damage. */
+export async function readReferenced({ storage }: TableState, uri: string): Promise<Uint8Array> {
+  try {
+    return await storage.read(uri);
+  } catch (error) {
+    throw hasCode(error, 'NOT_FOUND') ? missingFile(storage.locate(uri)) : error;
+  }
+}
+
+export function missingFile(file: string): ChronopartError {
+  return new ChronopartError('CORRUPT_FILE', `${file} is missing, though the table refers to it.`, { file });
+}
+
+export async function readManifestList(state: TableState, snapshot: Snapshot | undefined): Promise<ManifestFile[]> {
+  if (!snapshot) return [];
+  const uri = snapshot['manifest-list'];
+  if (uri === undefined) {
+    throw new ChronopartError(
+      'UNSUPPORTED',
+      `Snapshot ${snapshot['snapshot-id']} has no manifest list, which is not supported.`,
+    );
+  }
+  const file = state.storage.locate(uri);
+  const bytes = await readReferenced(state, uri);
+  const manifests = decoding(file, () => readAvro<StoredManifest>(bytes, file).records.map(normalize));
+  // A list cut at a block's end is still good Avro.
+  const listed = manifests.reduce(
+    (sum, manifest) => sum + (manifest.content === 0 ? (liveFiles(manifest) ?? Infinity) : 0),
+    0,
+  );
+  const expected = Number(snapshot.summary?.['total-data-files']);
+  if (listed === 0 && expected > 0)
+    throw corruptFile(file, `it lists no files, but its snapshot has ${grouped(expected)}`);
+  return manifests;
+}

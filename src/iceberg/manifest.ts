@@ -1,0 +1,185 @@
+// Manifests: lists of files that share a partition spec.
+import { corruptFile, decoding } from '../errors.js';
+import { lastOf, pathTo } from '../schema/fields.js';
+import { asBuffer, compare, type Scalar, valueToBytes } from '../schema/values.js';
+import type { PartitionField, PartitionSpec } from '../transforms/spec.js';
+import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
+import { type DataFile, type ManifestEntry, STATUS } from './data-file.js';
+import { toJson } from './json.js';
+import { type FieldSummary, liveFiles, type ManifestFile, readReferenced } from './manifest-list.js';
+import { partitionFromAvro, partitionSchema, partitionToAvro } from './partition-avro.js';
+import { fieldsFromJson } from './schema-json.js';
+import type { TableState } from './state.js';
+
+function byId(id: number, name: string, keyId: number, values: string): object {
+  const items = record(`k${keyId}_v${keyId + 1}`, [
+    required(keyId, 'key', 'int'),
+    required(keyId + 1, 'value', values),
+  ]);
+  return optional(id, name, { type: 'array', logicalType: 'map', items });
+}
+
+function entrySchema(spec: PartitionSpec): string {
+  const file = record('r2', [
+    required(134, 'content', 'int'),
+    required(100, 'file_path', 'string'),
+    required(101, 'file_format', 'string'),
+    required(102, 'partition', partitionSchema(spec)),
+    required(103, 'record_count', 'long'),
+    required(104, 'file_size_in_bytes', 'long'),
+    byId(108, 'column_sizes', 117, 'long'),
+    byId(109, 'value_counts', 119, 'long'),
+    byId(110, 'null_value_counts', 121, 'long'),
+    byId(137, 'nan_value_counts', 138, 'long'),
+    byId(125, 'lower_bounds', 126, 'bytes'),
+    byId(128, 'upper_bounds', 129, 'bytes'),
+    optional(131, 'key_metadata', 'bytes'),
+    optional(132, 'split_offsets', arrayOf(133, 'long')),
+    optional(135, 'equality_ids', arrayOf(136, 'int')),
+    optional(140, 'sort_order_id', 'int'),
+    optional(143, 'referenced_data_file', 'string'),
+  ]);
+  return JSON.stringify(
+    record('manifest_entry', [
+      required(0, 'status', 'int'),
+      optional(1, 'snapshot_id', 'long'),
+      optional(3, 'sequence_number', 'long'),
+      optional(4, 'file_sequence_number', 'long'),
+      required(2, 'data_file', file),
+    ]),
+  );
+}
+
+interface StoredEntry {
+  readonly status: number;
+  readonly snapshot_id: bigint | null;
+  readonly sequence_number?: number | null;
+  readonly file_sequence_number?: number | null;
+  readonly data_file: Omit<DataFile, 'partition' | 'content'> & { partition: object; content?: number };
+}
+
+export function specOf(state: TableState, id: number): PartitionSpec {
+  const spec = state.specs.get(id);
+  if (spec) return spec;
+  throw corruptFile(
+    state.storage.locate(state.metadataLocation ?? state.metadata.location),
+    `it has no partition spec ${id}`,
+  );
+}
+
+/** The live files of a manifest. */
+export async function readManifest(state: TableState, manifest: ManifestFile): Promise<ManifestEntry[]> {
+  const { manifest_path: uri, partition_spec_id: specId, sequence_number: inherited } = manifest;
+  const spec = specOf(state, specId);
+  const name = state.storage.locate(uri);
+  const bytes = await readReferenced(state, uri);
+  return decoding(name, () => {
+    const entries: ManifestEntry[] = [];
+    for (const stored of readAvro<StoredEntry>(bytes, name).records) {
+      if (stored.status === STATUS.deleted) continue;
+      const file = stored.data_file;
+      file.partition = partitionFromAvro(file.partition, spec);
+      file.content ??= 0;
+      entries.push({
+        status: stored.status,
+        snapshotId: stored.snapshot_id ?? manifest.added_snapshot_id,
+        sequence: stored.sequence_number ?? inherited,
+        fileSequence: stored.file_sequence_number ?? stored.sequence_number ?? inherited,
+        specId,
+        file: file as DataFile,
+      });
+    }
+    const expected = liveFiles(manifest);
+    if (expected === undefined ? bytes.length < manifest.manifest_length : entries.length !== expected) {
+      throw new Error('it does not hold the files that the manifest list says');
+    }
+    return entries;
+  });
+}
+
+function summarize(entries: readonly ManifestEntry[], { resultType }: PartitionField, index: number): FieldSummary {
+  const all = entries.map((entry) => entry.file.partition[index]);
+  const values = all.filter((value) => value !== null && !Number.isNaN(value)) as Scalar[];
+  const bound = (sign: number) => {
+    if (values.length === 0) return null;
+    const value = values.reduce((best, next) => (sign * compare(next, best) > 0 ? next : best));
+    // Iceberg orders -0 before 0.
+    return asBuffer(valueToBytes(value === 0 ? sign * 0 : value, resultType));
+  };
+  return {
+    contains_null: all.includes(null),
+    contains_nan: all.includes(Number.NaN),
+    lower_bound: bound(-1),
+    upper_bound: bound(1),
+  };
+}
+
+/** A manifest's record, less the sequence numbers that only a commit can give. */
+export type NewManifest = Omit<ManifestFile, 'sequence_number' | 'min_sequence_number'> & {
+  readonly oldestSequence: number;
+};
+
+export function inSnapshot({ oldestSequence, ...manifest }: NewManifest, sequence: number): ManifestFile {
+  return { ...manifest, sequence_number: sequence, min_sequence_number: Math.min(oldestSequence, sequence) };
+}
+
+/** The entries must share a spec, and be all data files or all delete files. */
+export async function writeManifest(
+  state: TableState,
+  uri: string,
+  snapshotId: bigint,
+  entries: readonly ManifestEntry[],
+): Promise<NewManifest> {
+  const { metadata } = state;
+  const spec = specOf(state, entries[0].specId);
+  const content = Math.min(entries[0].file.content, 1);
+  const schema = entrySchema(spec);
+  const records = entries.map(({ status, snapshotId: snapshot_id, sequence, fileSequence, file }) => {
+    const data_file = { ...file, partition: partitionToAvro(file.partition, spec) };
+    return encodeRecord(schema, {
+      status,
+      snapshot_id,
+      sequence_number: sequence,
+      file_sequence_number: fileSequence,
+      data_file,
+    });
+  });
+  // Java binds the spec to the schema in the header, so that must be one that has the spec's columns.
+  const covering = metadata.schemas.filter((candidate) =>
+    spec.fields.every((field) => pathTo(fieldsFromJson(candidate.fields), field.sourceId)),
+  );
+  const tableSchema =
+    covering.find((candidate) => candidate['schema-id'] === metadata['current-schema-id']) ?? lastOf(covering);
+  const header = {
+    schema: toJson(tableSchema),
+    'schema-id': String(tableSchema['schema-id']),
+    'partition-spec': toJson(metadata['partition-specs'].find((stored) => stored['spec-id'] === spec.id)?.fields),
+    'partition-spec-id': String(spec.id),
+    'format-version': '2',
+    content: content === 0 ? 'data' : 'deletes',
+  };
+  const bytes = avroFile(schema, header, records);
+  await state.storage.write(uri, [bytes]);
+  const [existing, added, deleted] = [STATUS.existing, STATUS.added, STATUS.deleted].map((status) =>
+    entries.filter((entry) => entry.status === status),
+  );
+  const rows = (some: readonly ManifestEntry[]) => some.reduce((sum, entry) => sum + entry.file.record_count, 0);
+  return {
+    manifest_path: uri,
+    manifest_length: bytes.length,
+    partition_spec_id: spec.id,
+    content,
+    oldestSequence: [...existing, ...added].reduce(
+      (least, entry) => Math.min(least, entry.sequence ?? Infinity),
+      Infinity,
+    ),
+    added_snapshot_id: snapshotId,
+    added_files_count: added.length,
+    existing_files_count: existing.length,
+    deleted_files_count: deleted.length,
+    added_rows_count: rows(added),
+    existing_rows_count: rows(existing),
+    deleted_rows_count: rows(deleted),
+    partitions: spec.fields.map((field, i) => summarize(entries, field, i)),
+  };
+}

@@ -1,0 +1,17 @@
+export { type Catalog, openCatalog } from './catalog/catalog.js';
+export type { CatalogOptions } from './catalog/context.js';
+export type { StatementResult } from './catalog/execute.js';
+export { ChronopartError, type ErrorCode, type ErrorContext } from './errors.js';
+export { type EvaluateOptions, type Evaluation, evaluate } from './expr/evaluate.js';
+export type { TimeOptions } from './expr/session.js';
+export { type DateInput, dateTrunc, trunc } from './expr/typed.js';
+export type { Rows } from './input/rows.js';
+export type { TableDescription } from './table/describe.js';
+export type { Plan, PlannedFile } from './table/plan.js';
+export type { QueryOptions } from './table/query.js';
+export type { ScanOptions } from './table/scan.js';
+export type { CommitResult } from './table/snapshot.js';
+export type { Table } from './table/table.js';
+export type { WriteOptions } from './table/write.js';
+export { type TransformOptions, transforms } from './transforms/standalone.js';
+export type { Progress } from './writer/options.js';

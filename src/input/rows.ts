@@ -1,0 +1,73 @@
+// Rows as the library is given them: Arrow tables and batches, plain objects, and iterables of those.
+import type { RecordBatch, Table } from 'apache-arrow';
+import { ChronopartError } from '../errors.js';
+import { isArrowTable, isRecordBatch } from '../schema/arrow-types.js';
+import type { Batch } from '../schema/column.js';
+import { importRows, slicesOf } from '../schema/from-arrow.js';
+import { tupleConverter } from '../schema/from-js.js';
+import { Misfit } from '../schema/misfit.js';
+import type { Field } from '../schema/types.js';
+import { UTC, type Zone } from '../time/zone.js';
+import { coalesced, RowCollector } from './collect.js';
+
+/** An Arrow table or record batch, an object with a property for each column, or a sync or async iterable of them. */
+export type Rows = Table | RecordBatch | object | Iterable<Rows> | AsyncIterable<Rows>;
+
+const MAX_DEPTH = 8;
+
+/** An Arrow row is iterable too, but it is one row. */
+function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterable<unknown> {
+  if (typeof input !== 'object' || input === null || ArrayBuffer.isView(input) || input instanceof Map) return false;
+  return (
+    Symbol.asyncIterator in input ||
+    (Symbol.iterator in input && Object.prototype.toString.call(input) !== '[object Row]')
+  );
+}
+
+async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): AsyncGenerator<Batch> {
+  const toTuple = tupleConverter(fields, zone);
+  const collector = new RowCollector(fields);
+  let count = 0;
+  const addRow = (row: unknown) => {
+    const isFull = collector.push(toTuple(row));
+    count++;
+    return isFull;
+  };
+  async function* walk(input: unknown, depth: number): AsyncGenerator<Batch> {
+    if (isArrowTable(input) || isRecordBatch(input)) {
+      yield* collector.take();
+      for (const batch of isArrowTable(input) ? input.batches : [input]) {
+        // Arrow gives a Date no zone tag, so here an untagged timestamp is an instant, not a local time.
+        for (const slice of slicesOf(batch)) {
+          yield importRows(slice, fields, { zone, naiveZone: UTC });
+          count += slice.length;
+        }
+      }
+    } else if (!isCollection(input)) {
+      if (addRow(input)) yield* collector.take();
+    } else if (depth > MAX_DEPTH) {
+      throw new ChronopartError('LIMIT_EXCEEDED', `Rows may be nested in at most ${MAX_DEPTH} iterables.`);
+    } else if (Symbol.iterator in input && !(Symbol.asyncIterator in input)) {
+      for (const item of input) {
+        if (isCollection(item) || isRecordBatch(item)) yield* walk(item, depth + 1);
+        else if (addRow(item)) yield* collector.take();
+      }
+    } else {
+      for await (const item of input) {
+        if (isCollection(item) || isRecordBatch(item)) yield* walk(item, depth + 1);
+        else if (addRow(item)) yield* collector.take();
+      }
+    }
+  }
+  try {
+    yield* walk(rows, 1);
+    yield* collector.take();
+  } catch (error) {
+    throw error instanceof Misfit ? error.at({ row: count + error.row + 1 }) : error;
+  }
+}
+
+/** The rows as batches with a column for each field. A row that does not fit is an `INVALID_ROW` error. */
+export function batchesOf(rows: Rows, fields: readonly Field[], zone: Zone): AsyncIterable<Batch> {
+  return coalesced(convert(rows, fields, zone));
+}

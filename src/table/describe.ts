@@ -1,0 +1,54 @@
+import type { TableState } from '../iceberg/state.js';
+import { typeSql } from '../schema/types.js';
+
+export interface ColumnDescription {
+  readonly name: string;
+  /** The SQL type, such as `BIGINT` or `ARRAY<STRING>`. */
+  readonly type: string;
+  readonly required: boolean;
+  readonly comment?: string;
+}
+
+export interface TableDescription {
+  readonly name: string;
+  readonly location: string;
+  /** The current metadata file, which other engines can open. An absolute path or a URI. */
+  readonly metadataLocation: string;
+  readonly formatVersion: number;
+  readonly columns: readonly ColumnDescription[];
+  /** Each partition field's name, and its transform as PARTITIONED BY spells it. */
+  readonly partitionBy: readonly { readonly name: string; readonly transform: string }[];
+  /** The pinned zone, else UTC. */
+  readonly timeZone: string;
+  readonly properties: Readonly<Record<string, string>>;
+  readonly snapshotId: string | null;
+  /** As the current snapshot records them; null where another writer left them out. */
+  readonly rows: number | null;
+  readonly files: number | null;
+  readonly bytes: number | null;
+}
+
+export function describe(name: string, state: TableState): TableDescription {
+  const { metadata, storage, snapshot } = state;
+  const total = (key: string) =>
+    !snapshot ? 0 : snapshot.summary?.[key] === undefined ? null : Number(snapshot.summary[key]);
+  return {
+    name,
+    location: storage.locate(metadata.location),
+    metadataLocation: storage.locate(state.metadataLocation ?? metadata.location),
+    formatVersion: metadata['format-version'],
+    columns: state.visible.map(({ name, type, required, doc }) => ({
+      name,
+      type: typeSql(type),
+      required,
+      ...(doc === undefined ? {} : { comment: doc }),
+    })),
+    partitionBy: state.spec.fields.map(({ name, sql }) => ({ name, transform: sql })),
+    timeZone: state.zone.id,
+    properties: { ...metadata.properties },
+    snapshotId: snapshot ? String(snapshot['snapshot-id']) : null,
+    rows: total('total-records'),
+    files: total('total-data-files'),
+    bytes: total('total-files-size'),
+  };
+}

@@ -1,0 +1,23 @@
+// The entry point of a worker thread.
+import { parentPort } from 'node:worker_threads';
+import { ChronopartError, type ErrorCode, messageOf } from '../errors.js';
+import { type Job, type JobResult, runJob } from './job.js';
+
+/** Errors lose their class and fields between threads, so they travel as data. */
+export type Reply = { readonly ticket: number } & (
+  | { readonly result: JobResult }
+  | { readonly code?: ErrorCode; readonly message: string }
+);
+
+parentPort?.on('message', async ({ ticket, job }: { ticket: number; job: Job }) => {
+  try {
+    const result = await runJob(job);
+    const buffers = result.flatMap(({ groups }) =>
+      groups.flatMap(({ content }) => (content instanceof Uint8Array ? [content.buffer as ArrayBuffer] : [])),
+    );
+    parentPort?.postMessage({ ticket, result } satisfies Reply, buffers);
+  } catch (error) {
+    const code = error instanceof ChronopartError ? error.code : undefined;
+    parentPort?.postMessage({ ticket, code, message: messageOf(error) } satisfies Reply);
+  }
+});

@@ -1,0 +1,241 @@
+// Writing rows into data files. The calling thread sorts each batch by partition into shared memory; workers encode a
+// partition once it is large or, in sorted input, has ended; when memory is full the rest is spilled. Each partition
+// gets one file, unless it outgrows the target size.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { throwIfAborted } from '../errors.js';
+import type { DataFile } from '../iceberg/data-file.js';
+import type { TableState } from '../iceberg/state.js';
+import { shred } from '../parquet/shred.js';
+import { type Batch, byteSize, sliceBatch } from '../schema/column.js';
+import { Arena, type RunRange } from './arena.js';
+import { FileWriter } from './files.js';
+import { type Format, type Job, type JobResult, runJob, type Task } from './job.js';
+import { Limiter } from './limiter.js';
+import { formatOf, memoryBytes, partitionLimit, sharesOf, type WriterOptions } from './options.js';
+import { type Partition, Partitions } from './partitions.js';
+import { hasWorkers, runInWorker, startWorkers } from './pool.js';
+import { checkWritable, groupRows } from './route.js';
+import { Run, runSize, writeRun } from './run.js';
+import { closeSpill, openSpill } from './spill.js';
+
+/** A write smaller than this is done sooner than a worker would start. */
+const SMALL_WRITE = 4 << 20;
+/** Small partitions are sent to a worker together, up to about this many bytes. */
+const JOB_BYTES = 2 << 20;
+const JOB_TASKS = 64;
+/** Less than this is not worth a row group of its own while more rows may come. */
+const SMALL_GROUP = 16 << 10;
+/** How long the calling thread works before it lets other events run. */
+const TURN_MS = 8;
+
+type Purpose = 'encode' | 'free-memory' | 'finish';
+
+class Writer {
+  readonly files: FileWriter;
+  readonly #state: TableState;
+  readonly #options: WriterOptions;
+  readonly #shares: ReturnType<typeof sharesOf>;
+  readonly #format: Format;
+  readonly #partitions: Partitions;
+  readonly #arena = new Arena();
+  readonly #jobs: Limiter;
+  /** The runs that unfinished jobs read. */
+  readonly #reading = new Set<RunRange>();
+  readonly #progress = { rowsRead: 0, rowsWritten: 0, files: 0, bytes: 0 };
+  /** In sorted input, the partitions that may have ended. */
+  #recent: Partition[] = [];
+  #totalBytes = 0;
+  #turnStart = performance.now();
+
+  constructor(state: TableState, options: WriterOptions) {
+    const memory = memoryBytes(options.memory);
+    this.#state = state;
+    this.#options = options;
+    this.#shares = sharesOf(memory);
+    this.#format = formatOf(state, memory);
+    this.#partitions = new Partitions(state.spec, partitionLimit(options.maxPartitions));
+    this.#jobs = new Limiter(this.#shares.encoding);
+    this.files = new FileWriter(state, this.#format, (file) => {
+      this.#progress.rowsWritten += file.record_count;
+      this.#progress.files++;
+      this.#progress.bytes += file.file_size_in_bytes;
+      options.onProgress?.({ ...this.#progress });
+    });
+  }
+
+  get #isLarge(): boolean {
+    return hasWorkers && this.#totalBytes > SMALL_WRITE;
+  }
+
+  async add(batch: Batch): Promise<void> {
+    const bytes = batch.columns.reduce((sum, column) => sum + byteSize(column), 0);
+    if (bytes > 1.5 * this.#shares.run && batch.length > 1) {
+      await this.add(sliceBatch(batch, 0, batch.length >> 1));
+      return this.add(sliceBatch(batch, batch.length >> 1, batch.length));
+    }
+    if (batch.length === 0) return;
+    const wasLarge = this.#isLarge;
+    this.#totalBytes += bytes;
+    if (this.#isLarge && !wasLarge) startWorkers();
+    await this.#flush(this.#buffer(batch), 'encode');
+    this.#progress.rowsRead += batch.length;
+    this.#options.onProgress?.({ ...this.#progress });
+    if (this.#arena.bytes >= this.#shares.buffered) await this.#freeMemory();
+    await this.#pause();
+  }
+
+  async finish(): Promise<void> {
+    await this.#jobs.finish();
+    await this.#flush(this.#partitions.all, 'finish');
+    await this.#jobs.finish();
+    await this.files.finish();
+  }
+
+  /** Waits until no job uses the memory or the spill file, and lets go of both. */
+  async release(failed: boolean): Promise<void> {
+    await this.#jobs.settle();
+    if (failed) await this.files.discard();
+    this.#arena.keepOnly([]);
+    if (this.files.spill) await closeSpill(this.files.spill);
+  }
+
+  /** Copies a batch into the arena, and returns the partitions that are now ready to encode. */
+  #buffer(input: Batch): Partition[] {
+    const groups = groupRows(input, this.#state);
+    const { ids, order } = this.#partitions.arrange(groups);
+    const entries = shred(groups.batch, this.#state.fields);
+    const size = runSize(entries, ids.length);
+    if (!this.#arena.fits(size)) this.#arena.keepOnly([...this.#reading, ...this.#partitions.all]);
+    const { run: number, bytes } = this.#arena.allocate(size);
+    writeRun(bytes, entries, ids, order);
+    const run = new Run(bytes, this.#format.leaves);
+    const touched = Array.from(ids, (id, rank) => {
+      const partition = this.#partitions.all[id];
+      partition.first = Math.min(partition.first, number);
+      partition.last = number;
+      partition.bufferedBytes += run.sizeOf(rank);
+      return partition;
+    });
+    const ready = touched.filter((partition) => this.#isFull(partition));
+    if (order.targets || !this.#isLarge) {
+      this.#recent = [];
+      return ready;
+    }
+    const candidates = [...this.#recent.filter((partition) => partition.last !== number), ...touched];
+    this.#recent = candidates.splice(-1);
+    const ended = candidates.filter((partition) => !partition.flushed && partition.bufferedBytes >= SMALL_GROUP);
+    return [...new Set([...ended, ...ready])];
+  }
+
+  #isFull({ bufferedBytes, spilledBytes }: Partition): boolean {
+    return bufferedBytes + spilledBytes >= this.#shares.partition;
+  }
+
+  async #freeMemory(): Promise<void> {
+    await this.#jobs.finish();
+    this.#arena.keepOnly(this.#partitions.all);
+    if (this.#arena.bytes < this.#shares.buffered / 2) return;
+    await this.#flush(
+      this.#partitions.all.filter((partition) => partition.bufferedBytes > 0),
+      'free-memory',
+    );
+    await this.#jobs.finish();
+    this.#arena.keepOnly([]);
+  }
+
+  async #flush(partitions: readonly Partition[], purpose: Purpose): Promise<void> {
+    for (let next = 0; next < partitions.length; ) {
+      const some: Partition[] = [];
+      let bytes = 0;
+      for (
+        ;
+        next < partitions.length && bytes < Math.min(JOB_BYTES, this.#shares.run) && some.length < JOB_TASKS;
+        next++
+      ) {
+        some.push(partitions[next]);
+        bytes += partitions[next].bufferedBytes + partitions[next].spilledBytes;
+      }
+      await this.#jobs.start(Math.max(bytes, SMALL_GROUP), () => this.#process(some, purpose));
+      await this.#pause();
+    }
+  }
+
+  #takeTask(partition: Partition, purpose: Purpose): Task {
+    const { id, first, last, spilled, bufferedBytes } = partition;
+    const encode = purpose !== 'free-memory' || bufferedBytes + partition.spilledBytes >= this.#shares.partition / 2;
+    Object.assign(partition, { first: Infinity, last: -1, bufferedBytes: 0, flushed: true });
+    Object.assign(
+      partition,
+      encode ? { spilled: [], spilledBytes: 0 } : { spilledBytes: partition.spilledBytes + bufferedBytes },
+    );
+    return { id, first, last, spilled: encode ? spilled : [], encode };
+  }
+
+  async #run(tasks: readonly Task[], purpose: Purpose): Promise<JobResult> {
+    if (tasks.length === 0) return [];
+    const range = {
+      first: Math.min(...tasks.map((task) => task.first)),
+      last: Math.max(...tasks.map((task) => task.last)),
+    };
+    const spillGroups = purpose !== 'finish' && this.files.heldBytes > this.#shares.encoded;
+    if (spillGroups || tasks.some((task) => !task.encode)) this.files.spill ??= openSpill(this.#options.spillFolder);
+    const job: Job = {
+      format: this.#format,
+      runs: this.#arena.table(range),
+      tasks,
+      spill: this.files.spill,
+      spillGroups,
+    };
+    this.#reading.add(range);
+    const result = await (this.#isLarge ? runInWorker : runJob)(job);
+    this.#reading.delete(range);
+    return result;
+  }
+
+  #process(partitions: readonly Partition[], purpose: Purpose): Promise<void> {
+    const busy = partitions.filter((partition) => partition.bufferedBytes + partition.spilledBytes > 0);
+    const running = this.#run(
+      busy.map((partition) => this.#takeTask(partition, purpose)),
+      purpose,
+    );
+    const earlier = Promise.allSettled(partitions.map((partition) => partition.settled));
+    const settled = Promise.all([running, earlier]).then(async ([results]) => {
+      for (const [i, { groups, spilled }] of results.entries()) {
+        if (spilled) busy[i].spilled.push(spilled);
+        for (const group of groups) await this.files.add(busy[i], group);
+      }
+      if (purpose === 'finish') for (const partition of partitions) await this.files.close(partition);
+    });
+    for (const partition of partitions) partition.settled = settled;
+    return settled;
+  }
+
+  async #pause(): Promise<void> {
+    if (performance.now() - this.#turnStart > TURN_MS) {
+      await nextTurn();
+      this.#turnStart = performance.now();
+    }
+    throwIfAborted(this.#options.signal);
+    this.#jobs.check();
+  }
+}
+
+/** Writes batches of the table's visible columns as durable data files. If it fails, it leaves none behind. */
+export async function writeFiles(
+  batches: AsyncIterable<Batch>,
+  state: TableState,
+  options: WriterOptions,
+): Promise<DataFile[]> {
+  checkWritable(state);
+  const writer = new Writer(state, options);
+  let failed = true;
+  try {
+    throwIfAborted(options.signal);
+    for await (const batch of batches) await writer.add(batch);
+    await writer.finish();
+    failed = false;
+    return writer.files.files;
+  } finally {
+    await writer.release(failed);
+  }
+}
