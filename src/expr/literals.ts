@@ -18,8 +18,7 @@ import {
 import { quoted } from '../text.js';
 import { parseFieldRange, parseUnitList } from '../time/interval.js';
 import { fitsLong } from '../time/micros.js';
-import { parseTimestampParts } from '../time/parse.js';
-import { cast, unreadable } from './cast.js';
+import { cast } from './cast.js';
 import { type Expr, invalid, NULL_TYPE, type Session } from './expr.js';
 import { literal } from './nodes.js';
 
@@ -50,7 +49,7 @@ export function bytesLiteral(hex: string): Expr {
 /** Unlike a cast, a typed literal that does not parse is always an error. */
 export function typedLiteral(name: string, text: string, session: Session): Expr {
   const type = namedType(name, []);
-  if (type.kind === 'timestamp_ntz' && parseTimestampParts(text)?.zone) throw unreadable(text, type);
+
   return cast(literal(STRING, text), type, { ...session, strict: true });
 }
 

@@ -89,6 +89,21 @@ function truncateClocks(words: Int32Array, valid: Validity, unit: ClockUnit, zon
   }
 }
 
+/**
+ * The quickest case, a fixed offset. Within 142 years of 1970 microseconds are exact in a double, so one division does.
+ * Returns false on meeting a slot outside those years.
+ */
+function truncateNear(words: Int32Array, size: number, offset: number, out: Int32Array): boolean {
+  for (let i = 0; i < words.length; i += 2) {
+    const high = words[i + 1];
+    if (high > 0xfffff || high < -0xfffff) return false;
+    const result = Math.floor((high * 4294967296 + (words[i] >>> 0) + offset) / size) * size - offset;
+    out[i] = result;
+    out[i + 1] = Math.floor(result / 4294967296);
+  }
+  return true;
+}
+
 function truncateToDates(words: Int32Array, valid: Validity, unit: DateUnit, zone: Zone, out: Int32Array): void {
   const rows = words.length >> 1;
   const fixed = zone.fixedOffset;
@@ -128,6 +143,9 @@ function refuseOverflow(words: Int32Array, valid: Validity, unit: Unit, zone: Zo
 
 export function truncateTimestamps(words: Int32Array, valid: Validity, unit: Unit, zone: Zone): Int32Array {
   const out = new Int32Array(words.length);
+  const isFixedClock = zone.fixedOffset !== undefined && unit in CLOCK_SECONDS;
+  if (isFixedClock && truncateNear(words, CLOCK_SECONDS[unit as ClockUnit] * 1e6, zone.offsetAt(0) * 1e6, out))
+    return out;
   refuseOverflow(words, valid, unit, zone);
   if (unit === 'microsecond') out.set(words);
   else if (unit === 'millisecond') truncateFractions(words, 1000, out);

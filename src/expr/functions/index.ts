@@ -1,11 +1,23 @@
 // The function table.
 import { didYouMean, plural, quoted } from '../../text.js';
 import { type Expr, invalid, type Session } from '../expr.js';
+import { CALENDAR } from './calendar.js';
+import { CONVERSIONS } from './conversions.js';
 import type { SqlFunction } from './define.js';
 import { LOGIC } from './logic.js';
+import { NUMBERS } from './numbers.js';
+import { OPERATORS } from './operators.js';
+import { PARTS } from './parts.js';
+import { PATTERNS } from './patterns.js';
+import { SEQUENCE } from './sequence.js';
+import { TEXT } from './text.js';
 import { TRUNCATION } from './truncation.js';
 
-export const FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map([LOGIC, TRUNCATION].flatMap(Object.entries));
+export const FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map(
+  [LOGIC, OPERATORS, NUMBERS, TEXT, TRUNCATION, PARTS, CALENDAR, CONVERSIONS, PATTERNS, SEQUENCE].flatMap(
+    Object.entries,
+  ),
+);
 
 /** These may be written without brackets. */
 export const BARE_FUNCTIONS = ['current_date', 'current_timestamp'];

@@ -1,0 +1,129 @@
+// Making dates and timestamps from the clock, from their parts, from numbers and in other zones.
+
+import { ChronopartError } from '../../errors.js';
+import { pow10 } from '../../schema/decimal.js';
+import { DATE, DOUBLE, decimal, INT, LONG, namedType, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
+import { daysInMonth, toDays } from '../../time/calendar.js';
+import { DAY, exactInt, exactLong, floorDiv, HOUR, MINUTE, SECOND } from '../../time/micros.js';
+import type { Zone } from '../../time/zone.js';
+import { getZone } from '../../time/zone-ids.js';
+import { cast, fromWall, toWall } from '../cast.js';
+import { type Bounds, type Expr, exprTypeSql, invalid } from '../expr.js';
+import { call, constantOf, literal } from '../nodes.js';
+import { monotone, rising } from '../shapes.js';
+import { argument, type Call, custom, type FunctionTable, plain, type SqlFunction } from './define.js';
+
+/** Null for a date that does not exist. */
+function daysOf(year: number, month: number, day: number): number | null {
+  const exists =
+    Math.abs(year) <= 999_999_999 && month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(year, month);
+  return exists ? toDays(year, month, day) : null;
+}
+
+/** Rising in every part, provided that every date between the corners exists. */
+const partsBounds: Bounds = (low, high, run) => {
+  const sameMonth = low[0] === high[0] && low[1] === high[1];
+  return sameMonth || (high[2] as number) <= 28 ? monotone(...low.map(() => 1 as const))(low, high, run) : undefined;
+};
+
+function makeDate(year: number, month: number, day: number): number | null {
+  const days = daysOf(year, month, day);
+  return days === null ? null : exactInt(days);
+}
+
+/** Second 60 is the start of the next minute. */
+function makeWall(
+  year: number,
+  month: number,
+  day: number,
+  hour: number,
+  minute: number,
+  micros: bigint,
+): bigint | null {
+  const days = daysOf(year, month, day);
+  if (days === null || hour < 0 || hour > 23 || minute < 0 || minute > 59 || micros < 0n || micros > MINUTE)
+    return null;
+  return exactLong(BigInt(days) * DAY + BigInt(hour) * HOUR + BigInt(minute) * MINUTE + micros);
+}
+
+function wallFromParts(site: Call): Expr {
+  const parts = [0, 1, 2, 3, 4].map((index) => argument(site, index, INT));
+  return call(TIMESTAMP_NTZ, [...parts, argument(site, 5, decimal(16, 6))], makeWall, partsBounds);
+}
+
+const makeTimestamp = custom([6, 7], (site) => {
+  const wall = wallFromParts(site);
+  if (site.args.length === 6) return fromWall(wall, site.session.zone);
+  const name = argument(site, 6, STRING);
+  const text = constantOf(name);
+  const zone = typeof text === 'string' && getZone(text);
+  return zone
+    ? fromWall(wall, zone)
+    : call(TIMESTAMP, [wall, name], (value: bigint, each: string) => exactLong(getZone(each).fromWall(value)));
+});
+
+/** A function of a timestamp and a zone's name. A constant name gives the planner a zone to reason about. */
+function inZone(bind: (value: Expr, zone: Zone) => Expr, run: (micros: bigint, zone: Zone) => bigint): SqlFunction {
+  return custom(2, (site) => {
+    const [value, name] = [argument(site, 0, TIMESTAMP), argument(site, 1, STRING)];
+    const text = constantOf(name);
+    if (typeof text === 'string' && constantOf(value) !== null) return bind(value, getZone(text));
+    return call(TIMESTAMP, [value, name], (micros: bigint, each: string) => exactLong(run(micros, getZone(each))));
+  });
+}
+
+function fromCount(unit: bigint): SqlFunction {
+  return custom(1, (site) => {
+    const { kind } = site.args[0].type;
+    if (kind === 'decimal' || kind === 'double' || kind === 'float')
+      throw invalid(`${site.name} takes a whole number, not ${exprTypeSql(site.args[0].type)}.`);
+    return call(TIMESTAMP, [argument(site, 0, LONG)], (count: bigint) => exactLong(count * unit), rising);
+  });
+}
+
+const timestampSeconds = custom(1, (site) => {
+  const [value] = site.args;
+  const { type } = value;
+  if (type.kind === 'int' || type.kind === 'long') return fromCount(SECOND).bind(site);
+  if (type.kind !== 'decimal') return cast(argument(site, 0, DOUBLE), TIMESTAMP, site.session);
+  const run = (unscaled: bigint) => {
+    if ((unscaled * SECOND) % pow10(type.scale) === 0n) return exactLong((unscaled * SECOND) / pow10(type.scale));
+    throw new ChronopartError('OVERFLOW', 'timestamp_seconds takes at most 6 digits after the point.');
+  };
+  return call(TIMESTAMP, [value], run, type.scale <= 6 ? rising : undefined);
+});
+
+const toCount = (unit: bigint) => plain([TIMESTAMP], LONG, (micros: bigint) => floorDiv(micros, unit), rising);
+const now = custom(0, ({ session }) => literal(TIMESTAMP, session.now));
+const today = custom(0, ({ session }) => literal(DATE, session.zone.dateOf(session.now)));
+
+const casts = ['date', 'timestamp', 'string', 'boolean', 'int', 'bigint', 'float', 'double', 'decimal', 'binary'].map(
+  (name) => [name, custom(1, ({ args, session }) => cast(args[0], namedType(name, []), session))] as const,
+);
+
+export const CONVERSIONS: FunctionTable = {
+  ...Object.fromEntries(casts),
+  now,
+  current_timestamp: now,
+  current_date: today,
+  curdate: today,
+  current_timezone: custom(0, ({ session }) => literal(STRING, session.zone.id)),
+  localtimestamp: custom(0, ({ session }) => literal(TIMESTAMP_NTZ, session.zone.toWall(session.now))),
+  make_date: plain([INT, INT, INT], DATE, makeDate, partsBounds),
+  make_timestamp: makeTimestamp,
+  make_timestamp_ltz: makeTimestamp,
+  make_timestamp_ntz: custom(6, wallFromParts),
+  from_utc_timestamp: inZone(
+    (value, zone) => toWall(value, zone, TIMESTAMP),
+    (micros, zone) => zone.toWall(micros),
+  ),
+  to_utc_timestamp: inZone(fromWall, (wall, zone) => zone.fromWall(wall)),
+  unix_date: plain([DATE], INT, (days: number) => days, rising),
+  date_from_unix_date: plain([INT], DATE, (days: number) => days, rising),
+  unix_seconds: toCount(SECOND),
+  unix_millis: toCount(1000n),
+  unix_micros: toCount(1n),
+  timestamp_seconds: timestampSeconds,
+  timestamp_millis: fromCount(1000n),
+  timestamp_micros: fromCount(1n),
+};

@@ -1,0 +1,222 @@
+// Arithmetic on numbers, as in Spark with ANSI off: integers wrap, and dividing by zero or overflowing a decimal is NULL.
+import { divideHalfUp, pow10, rescale } from '../../schema/decimal.js';
+import { type DecimalType, DOUBLE, decimal, isFloating, LONG, MAX_PRECISION } from '../../schema/types.js';
+import { compare, type Scalar } from '../../schema/values.js';
+import { floorDiv } from '../../time/micros.js';
+import { cast } from '../cast.js';
+import { doubleToLong, isNumeric, toDecimal } from '../cast-numbers.js';
+import { decimalTypeOf, mismatch, widerType } from '../coerce.js';
+import type { Bounds, Expr, ExprType, Limits } from '../expr.js';
+import { call, constantOf } from '../nodes.js';
+import { falling, rising, when } from '../shapes.js';
+import { type Call, custom, type FunctionTable } from './define.js';
+
+export type Operator = '+' | '-' | '*' | '/' | '%' | 'div' | 'pmod';
+
+const DIVIDING = ['/', '%', 'div', 'pmod'];
+
+function exactly(operator: Operator, a: bigint, b: bigint, bits = 256): bigint {
+  if (operator === '+' || operator === '-') return operator === '+' ? a + b : a - b;
+  if (operator === '*') return a * b;
+  if (operator === 'pmod' && a % b < 0n) return BigInt.asIntN(bits, (a % b) + b) % b;
+  return operator === '%' || operator === 'pmod' ? a % b : a / b;
+}
+
+function inDoubles(operator: Operator, a: number, b: number, round: (value: number) => number): number {
+  if (operator === '+' || operator === '-') return operator === '+' ? a + b : a - b;
+  if (operator === '*' || operator === '/') return operator === '*' ? a * b : a / b;
+  return operator === 'pmod' && a % b < 0 ? round((a % b) + b) % b : a % b;
+}
+
+/** The least and the greatest result at the corners, which bound all of these operators where nothing wraps. */
+export function atCorners(
+  low: readonly Scalar[],
+  high: readonly Scalar[],
+  run: Parameters<Bounds>[2],
+): Limits | undefined {
+  const results = [run(low), run(high), run([low[0], high[1]]), run([high[0], low[1]])];
+  if (
+    [...low, ...high, ...results].some(
+      (value) => value === null || (typeof value === 'number' && !Number.isFinite(value)),
+    )
+  )
+    return undefined;
+  const sorted = (results as Scalar[]).sort(compare);
+  return [sorted[0], sorted[3]];
+}
+
+export function excludesZero(low: Scalar, high: Scalar): boolean {
+  return (low as number) > 0 || (high as number) < 0;
+}
+
+/** A remainder rises from one multiple of a constant divisor to the next. */
+function remainderBounds(
+  operator: Operator,
+  low: readonly Scalar[],
+  high: readonly Scalar[],
+  run: Parameters<Bounds>[2],
+  isWhole: boolean,
+): Limits | undefined {
+  if (!isWhole || low[1] !== high[1] || (low[1] as number) <= 0) return undefined;
+  const [from, to, divisor] = [low[0], high[0], low[1]].map((value) => BigInt(value as number | bigint));
+  const cycle = (value: bigint) => (operator === 'pmod' ? floorDiv(value, divisor) : value / divisor);
+  if (cycle(from) === cycle(to)) return rising(low, high, run);
+  const limits = [operator === 'pmod' || from >= 0n ? 0n : 1n - divisor, divisor - 1n];
+  const [min, max] = typeof low[0] === 'number' ? limits.map(Number) : limits;
+  return [min, max];
+}
+
+function boundsFor(operator: Operator, bits?: number): Bounds {
+  return (low, high, run) => {
+    if (DIVIDING.includes(operator) && !excludesZero(low[1], high[1])) return undefined;
+    if (operator === '%' || operator === 'pmod') return remainderBounds(operator, low, high, run, bits !== undefined);
+    const wraps = (a: Scalar, b: Scalar) => {
+      const result = exactly(operator, BigInt(a as number), BigInt(b as number));
+      return BigInt.asIntN(bits as number, result) !== result;
+    };
+    return bits && [low[0], high[0]].some((a) => wraps(a, low[1]) || wraps(a, high[1]))
+      ? undefined
+      : atCorners(low, high, run);
+  };
+}
+
+/** Spark's type for a decimal result. Past 38 digits it gives up digits after the point, down to six. */
+function decimalResult(operator: Operator, a: DecimalType, b: DecimalType): DecimalType {
+  const [wholeA, wholeB] = [a.precision - a.scale, b.precision - b.scale];
+  let scale = Math.max(a.scale, b.scale);
+  let whole = operator === '+' || operator === '-' ? Math.max(wholeA, wholeB) + 1 : Math.min(wholeA, wholeB);
+  if (operator === '*') [whole, scale] = [wholeA + wholeB + 1, a.scale + b.scale];
+  if (operator === '/') [whole, scale] = [wholeA + b.scale, Math.max(6, a.scale + b.precision + 1)];
+  if (whole + scale <= MAX_PRECISION) return decimal(whole + scale, scale);
+  return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - whole, Math.min(scale, 6)));
+}
+
+function decimalOperation(operator: Operator, { args, session }: Call): Expr {
+  const [a, b] = args.map((arg) => decimalTypeOf(arg.type, constantOf(arg)));
+  const type = decimalResult(operator, a, b);
+  const shared = Math.max(a.scale, b.scale);
+  const run = (x: bigint, y: bigint) => {
+    if (y === 0n && DIVIDING.includes(operator)) return null;
+    if (operator === '*') return toDecimal({ unscaled: x * y, scale: a.scale + b.scale }, type);
+    const [left, right] = [rescale(x, a.scale, shared), rescale(y, b.scale, shared)];
+    if (operator === 'div') return BigInt.asIntN(64, left / right);
+    if (operator === '/')
+      return toDecimal({ unscaled: divideHalfUp(left * pow10(type.scale), right), scale: type.scale }, type);
+    return toDecimal({ unscaled: exactly(operator, left, right), scale: shared }, type);
+  };
+  const operands = [cast(args[0], a, session), cast(args[1], b, session)];
+  return operator === 'div' ? call(LONG, operands, run) : call(type, operands, run, boundsFor(operator));
+}
+
+/** Strings count as doubles. */
+function numericType(site: Call): ExprType {
+  const types = site.args.map(({ type }) => (type.kind === 'string' ? DOUBLE : type));
+  const type = types.reduce<ExprType | undefined>((wide, each) => wide && widerType(wide, each), { kind: 'null' });
+  if (type && (isNumeric(type) || type.kind === 'null')) return type.kind === 'null' ? DOUBLE : type;
+  throw mismatch(
+    /^\w/.test(site.name) ? site.name : `The operator ${site.name}`,
+    site.args.map((arg) => arg.type),
+  );
+}
+
+export function numberOperation(operator: Operator, site: Call): Expr {
+  const wide = numericType(site);
+  if (wide.kind === 'decimal') return decimalOperation(operator, site);
+  if (operator === 'div' && isFloating(wide))
+    throw mismatch(
+      'DIV',
+      site.args.map((arg) => arg.type),
+    );
+  const type = operator === '/' ? DOUBLE : operator === 'div' ? LONG : wide;
+  const operands = site.args.map((arg) => cast(arg, type, site.session));
+  const divides = DIVIDING.includes(operator);
+  if (isFloating(type)) {
+    const round = type.kind === 'float' ? Math.fround : Number;
+    return call(
+      type,
+      operands,
+      (a: number, b: number) => (divides && b === 0 ? null : round(inDoubles(operator, a, b, round))),
+      boundsFor(operator),
+    );
+  }
+  const bits = type.kind === 'int' ? 32 : 64;
+  const run = (a: number | bigint, b: number | bigint) => {
+    const result =
+      divides && BigInt(b) === 0n ? null : BigInt.asIntN(bits, exactly(operator, BigInt(a), BigInt(b), bits));
+    return result !== null && bits === 32 ? Number(result) : result;
+  };
+  return call(type, operands, run, boundsFor(operator, bits));
+}
+
+const areFinite = (low: Scalar, high: Scalar) =>
+  typeof low !== 'number' || (Number.isFinite(low) && Number.isFinite(high));
+
+function negator(type: ExprType): (value: number | bigint) => number | bigint {
+  return (value) =>
+    typeof value === 'number'
+      ? type.kind === 'int'
+        ? -value | 0
+        : -value
+      : type.kind === 'long'
+        ? BigInt.asIntN(64, -value)
+        : -value;
+}
+
+/** The lowest integer is its own negation, so a range that starts there says nothing. */
+function unaryBounds(type: ExprType, bounds: Bounds): Bounds {
+  return when(
+    (low: number | bigint, high: Scalar) => areFinite(low, high) && (low >= 0 || negator(type)(low) !== low),
+    bounds,
+  );
+}
+
+export function negateNumber(site: Call): Expr {
+  const type = numericType(site);
+  return call(type, [cast(site.args[0], type, site.session)], negator(type), unaryBounds(type, falling));
+}
+
+function absolute(site: Call): Expr {
+  const type = numericType(site);
+  const bounds: Bounds = (low, high, run) => {
+    const [a, b] = [run(low), run(high)].sort((x, y) => compare(x as Scalar, y as Scalar)) as Scalar[];
+    return [excludesZero(low[0], high[0]) ? a : typeof a === 'number' ? 0 : 0n, b];
+  };
+  const run = (value: number | bigint) => (value < 0 || Object.is(value, -0) ? negator(type)(value) : value);
+  return call(type, [cast(site.args[0], type, site.session)], run, unaryBounds(type, bounds));
+}
+
+/** `sign` is 1 to round down and -1 to round up. */
+function toWhole(sign: 1 | -1) {
+  return custom(1, (site) => {
+    const type = numericType(site);
+    if (type.kind === 'int' || type.kind === 'long') return cast(site.args[0], LONG, site.session);
+    if (type.kind !== 'decimal') {
+      return call(
+        LONG,
+        [cast(site.args[0], DOUBLE, site.session)],
+        (value: number) => doubleToLong(sign * Math.floor(sign * value)),
+        when(areFinite, rising),
+      );
+    }
+    const result = decimal(Math.min(MAX_PRECISION, type.precision - type.scale + Math.sign(type.scale)), 0);
+    return call(
+      result,
+      site.args,
+      (unscaled: bigint) => BigInt(sign) * floorDiv(BigInt(sign) * unscaled, pow10(type.scale)),
+      rising,
+    );
+  });
+}
+
+const operation = (operator: Operator) => custom(2, (site) => numberOperation(operator, site));
+
+export const NUMBERS: FunctionTable = {
+  '%': operation('%'),
+  mod: operation('%'),
+  pmod: operation('pmod'),
+  div: operation('div'),
+  abs: custom(1, absolute),
+  floor: toWhole(1),
+  ceil: toWhole(-1),
+  ceiling: toWhole(-1),
+};

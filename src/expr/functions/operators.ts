@@ -1,0 +1,134 @@
+// + - * and /, which mean different things for numbers, dates, timestamps and intervals.
+import { ChronopartError } from '../../errors.js';
+import { divideHalfUp, pow10 } from '../../schema/decimal.js';
+import { DATE, DOUBLE, INT, isTimestamp, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
+import type { IntervalType } from '../../time/interval.js';
+import { DAY, exactInt, exactLong } from '../../time/micros.js';
+import { cast, toWall } from '../cast.js';
+import { isNumeric } from '../cast-numbers.js';
+import { isTemporal, mismatch, widerType } from '../coerce.js';
+import { type Bounds, type Expr, type ExprType, isInterval } from '../expr.js';
+import { call, literal } from '../nodes.js';
+import { falling, monotone, rising } from '../shapes.js';
+import { addDays, addDuration, addMonthsToDate, addMonthsToTimestamp, dayCount } from './calendar.js';
+import { argument, type Call, custom, type FunctionTable } from './define.js';
+import { atCorners, excludesZero, negateNumber, numberOperation } from './numbers.js';
+
+const MONTHS: IntervalType = { kind: 'months', from: 'year', to: 'month' };
+const DURATION: IntervalType = { kind: 'duration', from: 'day', to: 'second' };
+
+type Amount = number | bigint;
+
+function fitInterval(amount: bigint, type: ExprType): Amount {
+  return type.kind === 'months' ? exactInt(Number(amount), 'An interval') : exactLong(amount, 'An interval');
+}
+
+function negateInterval(value: Expr): Expr {
+  return call(value.type, [value], (amount: Amount) => fitInterval(-BigInt(amount), value.type), falling);
+}
+
+function refuse({ name, args }: Call): never {
+  throw mismatch(
+    `The operator ${name}`,
+    args.map((arg) => arg.type),
+  );
+}
+
+function addInterval(site: Call, value: Expr, interval: Expr, unit: IntervalType): Expr {
+  const { session } = site;
+  const { type } = value;
+  if (type.kind === 'null' && unit.kind === 'months') return literal(unit, null);
+  if (isInterval(type)) {
+    const sum = widerType(type, unit) ?? refuse(site);
+    return call(
+      sum,
+      [value, interval],
+      (a: Amount, b: Amount) => fitInterval(BigInt(a) + BigInt(b), sum),
+      monotone(1, 1),
+    );
+  }
+  if (unit.kind === 'months') {
+    if (type.kind === 'date') return addMonthsToDate(value, interval);
+    return isTimestamp(type) ? addMonthsToTimestamp(value, interval, session.zone) : refuse(site);
+  }
+  if (type.kind === 'date' && unit.to === 'day')
+    return addDays(
+      value,
+      call(INT, [interval], (micros: bigint) => Number(micros / DAY), rising),
+      1,
+    );
+  if (!isTemporal(type) && type.kind !== 'string' && type.kind !== 'null') refuse(site);
+  const moved = addDuration(isTimestamp(type) ? value : cast(value, TIMESTAMP, session), interval, session.zone);
+  return type.kind === 'string' ? cast(moved, STRING, session) : moved;
+}
+
+function add(site: Call): Expr {
+  const [a, b] = site.args;
+  if (isInterval(b.type)) return addInterval(site, a, b, b.type);
+  if (isInterval(a.type)) return addInterval(site, b, a, a.type);
+  if (a.type.kind === 'date') return addDays(a, dayCount(site, 1), 1);
+  return b.type.kind === 'date' ? addDays(b, dayCount(site, 0), 1) : numberOperation('+', site);
+}
+
+/** Timestamps are subtracted on the wall clock, so a day is 24 hours whatever the clocks did. */
+function subtractTimestamps(site: Call): Expr {
+  const zoneless = site.args.some((arg) => arg.type.kind === 'timestamp_ntz');
+  const walls = site.args.map((_, i) =>
+    zoneless ? argument(site, i, TIMESTAMP_NTZ) : toWall(argument(site, i, TIMESTAMP), site.session.zone),
+  );
+  return call(DURATION, walls, (a: bigint, b: bigint) => exactLong(a - b, 'An interval'), monotone(1, -1));
+}
+
+function subtract(site: Call): Expr {
+  const [a, b] = site.args;
+  if (isInterval(b.type)) return addInterval(site, a, negateInterval(b), b.type);
+  if (isInterval(a.type) && b.type.kind === 'null') return literal(a.type, null);
+  if (isTimestamp(a.type) || isTimestamp(b.type)) return subtractTimestamps(site);
+  if (b.type.kind === 'date' || (a.type.kind === 'date' && b.type.kind === 'string')) {
+    const run = (x: number, y: number) => exactLong(BigInt(x - y) * DAY, 'An interval');
+    return call({ ...DURATION, to: 'day' }, [argument(site, 0, DATE), argument(site, 1, DATE)], run, monotone(1, -1));
+  }
+  return a.type.kind === 'date' ? addDays(a, dayCount(site, 1), -1) : numberOperation('-', site);
+}
+
+function scaleInterval(site: Call, interval: Expr, given: Expr, divides: boolean): Expr {
+  const factor = given.type.kind === 'string' || given.type.kind === 'null' ? cast(given, DOUBLE, site.session) : given;
+  if (!isNumeric(factor.type)) refuse(site);
+  const type = interval.type.kind === 'months' ? MONTHS : DURATION;
+  const one = pow10(factor.type.kind === 'decimal' ? factor.type.scale : 0);
+  const isExact = factor.type.kind !== 'float' && factor.type.kind !== 'double';
+  const run = (amount: Amount, by: Amount) => {
+    if (divides && Number(by) === 0) throw new ChronopartError('OVERFLOW', 'An interval cannot be divided by zero.');
+    if (isExact)
+      return fitInterval(
+        divides ? divideHalfUp(BigInt(amount) * one, BigInt(by)) : divideHalfUp(BigInt(amount) * BigInt(by), one),
+        type,
+      );
+    const result = divides ? Number(amount) / Number(by) : Number(amount) * Number(by);
+    if (!Number.isFinite(result)) throw new ChronopartError('OVERFLOW', `An interval cannot be ${result}.`);
+    return fitInterval(BigInt(Math.sign(result) * Math.round(Math.abs(result))), type);
+  };
+  const bounds: Bounds = (low, high, each) =>
+    divides && !excludesZero(low[1], high[1]) ? undefined : atCorners(low, high, each);
+  return call(type, [interval, factor], run, bounds);
+}
+
+export const OPERATORS: FunctionTable = {
+  '+': custom(2, add),
+  '-': custom(2, subtract),
+  '*': custom(2, (site) => {
+    const [a, b] = site.args;
+    return isInterval(a.type)
+      ? scaleInterval(site, a, b, false)
+      : isInterval(b.type)
+        ? scaleInterval(site, b, a, false)
+        : numberOperation('*', site);
+  }),
+  '/': custom(2, (site) =>
+    isInterval(site.args[0].type) ? scaleInterval(site, site.args[0], site.args[1], true) : numberOperation('/', site),
+  ),
+  negative: custom(1, (site) => (isInterval(site.args[0].type) ? negateInterval(site.args[0]) : negateNumber(site))),
+  positive: custom(1, (site) =>
+    isInterval(site.args[0].type) || isNumeric(site.args[0].type) ? site.args[0] : argument(site, 0, DOUBLE),
+  ),
+};

@@ -1,0 +1,88 @@
+// Formatting and parsing by datetime patterns.
+import { DATE, LONG, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
+import { quoted } from '../../text.js';
+import { SECOND } from '../../time/micros.js';
+import { compilePattern } from '../../time/pattern/compile.js';
+import { formatPattern } from '../../time/pattern/format.js';
+import { parsePattern } from '../../time/pattern/parse.js';
+import { UTC, type Zone } from '../../time/zone.js';
+import { cast, rereading, toWall } from '../cast.js';
+import { isTemporal } from '../coerce.js';
+import { type Expr, invalid } from '../expr.js';
+import { call, constantOf, literal } from '../nodes.js';
+import { isSortable, patternBounds, showsZone } from '../pattern-bounds.js';
+import { rising, when } from '../shapes.js';
+import { argument, type Call, custom, type FunctionTable } from './define.js';
+
+function patternArgument(site: Call): Expr {
+  return site.args.length > 1 ? argument(site, 1, STRING) : literal(STRING, 'yyyy-MM-dd HH:mm:ss');
+}
+
+function format(value: Expr, name: Expr, zone: Zone): Expr {
+  const text = constantOf(name);
+  if (typeof text !== 'string' || constantOf(value) === null) {
+    return call(STRING, [value, name], (micros: bigint, each: string) =>
+      formatPattern(compilePattern(each, false), micros, zone),
+    );
+  }
+  const pattern = compilePattern(text, false);
+  // Going through the wall clock leaves clock changes to the one function that knows them.
+  const [input, place] = showsZone(pattern) ? [value, zone] : [toWall(value, zone), UTC];
+  return call(
+    STRING,
+    [input],
+    (micros: bigint) => formatPattern(pattern, micros, place),
+    patternBounds(pattern, place),
+    isSortable(pattern) ? text : undefined,
+  );
+}
+
+/** The first argument as a timestamp: parsed by the pattern if it is text, and else cast. */
+function parse(site: Call): Expr {
+  const { zone, strict } = site.session;
+  const [given] = site.args;
+  // Here Spark reads a timestamp with no zone as UTC.
+  if (given.type.kind === 'timestamp_ntz') return call(TIMESTAMP, [given], (wall: bigint) => wall, rising);
+  if (isTemporal(given.type)) return argument(site, 0, TIMESTAMP);
+  const [value, name] = [argument(site, 0, STRING), patternArgument(site)];
+  const [input, text] = [constantOf(value), constantOf(name)];
+  if (typeof text === 'string' && input !== null) compilePattern(text, true);
+  const rereads = value.op === 'call' && value.pattern === text && value.pattern?.startsWith('yyyy');
+  const run = (each: string, pattern: string) => parsePattern(compilePattern(pattern, true), each, zone);
+  const result = call(TIMESTAMP, [value, name], run, rereads ? rereading(zone) : undefined);
+  if (!strict || typeof input !== 'string' || typeof text !== 'string' || constantOf(result) !== null) return result;
+  const example = formatPattern(compilePattern(text, false), 1_710_513_125_000_000n, UTC);
+  throw invalid(
+    `${quoted(input)} does not follow the pattern ${quoted(text)}, which takes text such as ${quoted(example)}.`,
+  );
+}
+
+function unixTimestamp(site: Call): Expr {
+  const value = site.args.length === 0 ? literal(TIMESTAMP, site.session.now) : parse(site);
+  // Unlike unix_seconds, this rounds towards zero.
+  return call(LONG, [value], (micros: bigint) => micros / SECOND, rising);
+}
+
+function toTimestamp(site: Call): Expr {
+  return site.args.length === 1 ? cast(site.args[0], TIMESTAMP, site.session) : parse(site);
+}
+
+export const PATTERNS: FunctionTable = {
+  date_format: custom(2, (site) => format(argument(site, 0, TIMESTAMP), patternArgument(site), site.session.zone)),
+  from_unixtime: custom([1, 2], (site) => {
+    const bounds = when((low: bigint, high: bigint) => high - low < 10n ** 12n, rising);
+    const value = call(
+      TIMESTAMP,
+      [argument(site, 0, LONG)],
+      (seconds: bigint) => BigInt.asIntN(64, seconds * SECOND),
+      bounds,
+    );
+    return format(value, patternArgument(site), site.session.zone);
+  }),
+  to_timestamp: custom([1, 2], toTimestamp),
+  to_timestamp_ltz: custom([1, 2], toTimestamp),
+  to_timestamp_ntz: custom(1, ({ args, session }) => cast(args[0], TIMESTAMP_NTZ, session)),
+  to_date: custom([1, 2], (site) => cast(site.args.length === 1 ? site.args[0] : parse(site), DATE, site.session)),
+  unix_timestamp: custom([0, 2], unixTimestamp),
+  to_unix_timestamp: custom([1, 2], unixTimestamp),
+};
