@@ -1,6 +1,7 @@
 import { type CatalogContext, handleFor, openContext } from '../catalog/context.js';
 import { splitName, tableName } from '../catalog/names.js';
 import type { TableHandle } from '../table/handle.js';
+import type { QueryOptions } from '../table/query.js';
 
 export interface GlobalOptions {
   readonly warehouse?: string;
@@ -14,4 +15,13 @@ export function contextFrom({ warehouse, timeZone }: GlobalOptions): Promise<Cat
 
 export async function openTable(name: string, options: GlobalOptions): Promise<TableHandle> {
   return handleFor(await contextFrom(options), tableName(splitName(name)));
+}
+
+export interface FilterFlags {
+  readonly where?: string;
+  readonly param?: Readonly<Record<string, string>>;
+}
+
+export function queryOptions({ where, param }: FilterFlags): QueryOptions {
+  return { where, params: param };
 }

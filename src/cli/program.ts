@@ -10,6 +10,15 @@ function wholeNumber(text: string): number {
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 const where = () => new Option('--where <expr>', 'a Spark SQL condition');
 
+const param = () =>
+  new Option('--param <name=value>', 'a value for :name in the condition; may be repeated').argParser(
+    (text, earlier: object = {}) => {
+      const at = text.indexOf('=');
+      if (at < 1) throw new InvalidArgumentError('It must have the form name=value.');
+      return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+    },
+  );
+
 type Runner = (args: never, options: never, command: Command) => Promise<void>;
 
 function define(
@@ -62,7 +71,9 @@ export function buildProgram(): Command {
     'show which files a filter keeps, and why',
     [`plan events --where "ts >= '2024-03-01' AND ts < '2024-03-08'"`],
     async () => (await import('./commands/plan.js')).plan,
-  ).addOption(where());
+  )
+    .addOption(where())
+    .addOption(param());
 
   define(
     program,
@@ -72,6 +83,7 @@ export function buildProgram(): Command {
     async () => (await import('./commands/scan.js')).scan,
   )
     .addOption(where())
+    .addOption(param())
     .option('--select <columns>', 'the columns to print, separated by commas')
     .option('--limit <rows>', 'the most rows to print', wholeNumber)
     .option('--count', 'print only the number of rows')

@@ -43,6 +43,7 @@ export function membership(value: Expr, list: readonly Expr[], session: Session)
   const [subject, ...items] = align(value, list, comparisonType(type, type, 'IN'), session);
   const constants = items.map(constantOf);
   const values = constants.filter((item) => item !== undefined && item !== null) as Scalar[];
+  if (list.length === 0) return literal(BOOLEAN, false);
   const listed = node({ op: 'in', values: values.sort(compare), hasNull: constants.includes(null) }, BOOLEAN, [
     subject,
   ]);

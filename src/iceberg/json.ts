@@ -1,14 +1,18 @@
 // JSON whose snapshot ids, which have 63 bits, keep every digit.
 import { parse, stringify } from 'lossless-json';
 
-const ID_KEY = /(^|-)snapshot-ids?$/;
+const ID_KEYS = new Set(['snapshot-id', 'parent-snapshot-id', 'current-snapshot-id']);
+/** These hold users' text, whatever its keys. */
+const TEXT_MAPS = new Set(['summary', 'properties']);
 
-function reviveIds(value: unknown, isId: boolean): unknown {
-  if (isId && typeof value === 'number') return BigInt(value);
-  if (typeof value !== 'object' || value === null) return value;
+function reviveIds(value: unknown): unknown {
   const container = value as Record<string, unknown>;
-  for (const key in container)
-    container[key] = reviveIds(container[key], Array.isArray(value) ? isId : ID_KEY.test(key));
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(container)) {
+    const item = container[key];
+    if (typeof item === 'object') {
+      if (item !== null && !TEXT_MAPS.has(key as string)) reviveIds(item);
+    } else if (ID_KEYS.has(key as string)) container[key] = BigInt(item as string | number);
+  }
   return value;
 }
 
@@ -18,7 +22,10 @@ function parseNumber(text: string): number | bigint {
 
 /** Snapshot ids, and any other integers beyond 2^53, come back as bigints. */
 export function parseJson(text: string): unknown {
-  return reviveIds(parse(text, null, parseNumber), false);
+  // The native parser is far quicker, and exact once the ids are in quotes, unless some other number is as long.
+  // Inside a string a quote is escaped, so this matches only real keys.
+  const quotedIds = text.replace(/("(?:parent-|current-)?snapshot-id"\s*:\s*)(-?\d+)/g, '$1"$2"');
+  return reviveIds(/[:,[]\s*-?\d{16}/.test(quotedIds) ? parse(text, null, parseNumber) : JSON.parse(quotedIds));
 }
 
 export function toJson(value: unknown): string {

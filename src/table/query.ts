@@ -1,6 +1,8 @@
 // What plans, scans and counts share: which state of the table to read, and the filter bound to it.
+
 import { ChronopartError } from '../errors.js';
 import type { Parameters } from '../expr/bind.js';
+import { type Filter, isFilter } from '../expr/builder.js';
 import type { Session } from '../expr/expr.js';
 import { type BoundFilter, bindFilter } from '../expr/filter.js';
 import { sessionOf, type TimeOptions } from '../expr/session.js';
@@ -9,7 +11,7 @@ import type { TableHandle } from './handle.js';
 
 export interface FilterOptions extends TimeOptions {
   /** A Spark SQL condition. Without one, every row matches. */
-  readonly where?: string;
+  readonly where?: string | Filter;
   /** Values for the `?` or `:name` parameters in `where`. */
   readonly params?: Parameters;
 }
@@ -35,5 +37,6 @@ export async function openQuery(handle: TableHandle, options: QueryOptions): Pro
     throw new ChronopartError('INVALID_ARGUMENT', 'Options must be an object, as in { where: "id = 1" }.');
   }
   const state = await handle.store.load();
-  return { state, filter: bindFilter(options.where, state.fields, sessionFor(handle, state, options), options.params) };
+  const { sql, params } = isFilter(options.where) ? options.where : { sql: options.where, params: options.params };
+  return { state, filter: bindFilter(sql, state.fields, sessionFor(handle, state, options), params) };
 }

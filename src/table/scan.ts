@@ -1,5 +1,7 @@
 // Reading the rows that match a filter.
+
 import { ChronopartError, throwIfAborted } from '../errors.js';
+import type { Verdict } from '../expr/judge.js';
 import { intersect } from '../expr/known.js';
 import { batchReader } from '../expr/rows.js';
 import type { TableState } from '../iceberg/state.js';
@@ -32,6 +34,20 @@ export function selectedFields(state: TableState, select: readonly string[] | un
   return [...new Set(select.map((name) => resolvePath(state.fields, [String(name)], 'INVALID_ARGUMENT')[0]))];
 }
 
+/** The verdict on each row group of a planned file. */
+export function groupVerdicts(pruner: Pruner, { entry, allRowsMatch }: FileTask, projection: Projection): Verdict[] {
+  const { judge } = pruner;
+  const ofFile = pruner.ofFile(entry.specId, entry.file);
+  return projection.file.metadata.row_groups.map((_, group) => {
+    if (allRowsMatch) return 'all';
+    const known = judge.columns.map((path, i) => {
+      const statistics = projection.statistics(group, lastOf(path));
+      return statistics ? intersect(ofFile[i], ofStatistics(statistics)) : ofFile[i];
+    });
+    return judge.verdict(known);
+  });
+}
+
 async function* readTask(
   { state, filter }: Query,
   pruner: Pruner,
@@ -40,16 +56,8 @@ async function* readTask(
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
   const { entry } = task;
-  const { judge } = pruner;
-  const ofFile = pruner.ofFile(entry.specId, entry.file);
-  const withFilter = [...new Set([...fields, ...judge.columns.map((path) => path[0])])];
-  for (const group of projection.file.metadata.row_groups.keys()) {
-    const ofGroup = () =>
-      judge.columns.map((path, i) => {
-        const statistics = projection.statistics(group, lastOf(path));
-        return statistics ? intersect(ofFile[i], ofStatistics(statistics)) : ofFile[i];
-      });
-    const verdict = task.allRowsMatch ? 'all' : judge.verdict(ofGroup());
+  const withFilter = [...new Set([...fields, ...pruner.judge.columns.map((path) => path[0])])];
+  for (const [group, verdict] of groupVerdicts(pruner, task, projection).entries()) {
     if (verdict === 'all') yield* readGroup(state, entry, projection, group, fields);
     if (verdict !== 'some') continue;
     for await (const batch of readGroup(state, entry, projection, group, withFilter)) {

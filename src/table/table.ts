@@ -3,6 +3,7 @@ import { batchesOf, type Rows } from '../input/rows.js';
 import { planFiles } from '../planner/planner.js';
 import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
 import { describe, type TableDescription } from './describe.js';
+import { type Explanation, explain } from './explain.js';
 import type { TableHandle } from './handle.js';
 import { type Plan, publicPlan } from './plan.js';
 import { openQuery, type QueryOptions } from './query.js';
@@ -30,6 +31,11 @@ export class Table {
   async plan(options: QueryOptions = {}): Promise<Plan> {
     const { state, filter } = await openQuery(this.#handle, options);
     return publicPlan(state, await planFiles(state, filter));
+  }
+
+  /** The plan, with what was skipped at each level, the time ranges kept, and the conditions that could not prune. */
+  async explain(options: QueryOptions = {}): Promise<Explanation> {
+    return (await explain(await openQuery(this.#handle, options))).explanation;
   }
 
   /** Streams exactly the matching rows. No batch is empty. */

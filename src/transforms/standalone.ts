@@ -1,4 +1,5 @@
 // The registry as users call it: each transform on one value or on a whole Arrow column.
+
 import { types } from 'node:util';
 import type { Vector } from 'apache-arrow';
 import { ChronopartError } from '../errors.js';
@@ -27,6 +28,7 @@ import { parseWhole } from '../sql/cursor.js';
 import { readType } from '../sql/definitions.js';
 import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
+import { register } from './custom.js';
 import { createTransform, type Entry, getEntry, transformNames } from './registry.js';
 
 export type TransformInput = Scalar | Date | null | undefined;
@@ -128,6 +130,10 @@ export const transforms = Object.freeze({
   bucket: sized<number>('bucket'),
   /** A number floored to a multiple of `size`, or the first `size` characters or bytes. */
   truncate: sized<Scalar>('truncate'),
+  /** Adds a transform for this process to use in PARTITIONED BY. */
+  register,
+  /** A registered transform that takes no size, by name. */
+  get: (name: string): TransformFunction => unsized(getEntry(name).name),
   /** The names of all transforms in the registry. */
   names: transformNames,
 });

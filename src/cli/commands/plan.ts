@@ -1,13 +1,73 @@
-import type { QueryOptions } from '../../table/query.js';
+import { type Explanation, explain } from '../../table/explain.js';
+import { openQuery } from '../../table/query.js';
 import { Table } from '../../table/table.js';
 import { grouped, plural } from '../../text.js';
-import { type GlobalOptions, openTable } from '../open.js';
-import { printable, report } from '../terminal.js';
+import { grid } from '../grid.js';
+import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
+import { printable, printLines, report, sizeText, style } from '../terminal.js';
 
-export async function plan([name]: [string], options: GlobalOptions & QueryOptions): Promise<void> {
-  const result = await new Table(await openTable(name, options)).plan(options);
-  await report(options, result, () => [
-    `Kept ${grouped(result.files.length)} of ${plural(result.totalFiles, 'file')}.`,
-    ...result.files.map((file) => printable(file.path)),
-  ]);
+const MAX_LISTED = 10;
+
+/** The first and last few of a long list. */
+function abridged(lines: readonly string[], noun: string): string[] {
+  if (lines.length <= MAX_LISTED + 1) return [...lines];
+  return [
+    ...lines.slice(0, MAX_LISTED / 2),
+    style('dim', `… ${plural(lines.length - MAX_LISTED, `more ${noun}`)}`),
+    ...lines.slice(-MAX_LISTED / 2),
+  ];
+}
+
+function section(title: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : ['', style('bold', title), ...lines.map((line) => `  ${line}`)];
+}
+
+function linesOf({
+  files,
+  totalFiles,
+  totalManifests,
+  skipped,
+  timeColumn,
+  timeRanges,
+  unpruned,
+}: Explanation): string[] {
+  const sum = (key: 'rows' | 'bytes') => files.reduce((total, file) => total + file[key], 0);
+  const whole = files.filter((file) => file.allRowsMatch).length;
+  const [header, ...rows] = grid(
+    ['partition', 'rows', 'size', 'matching'],
+    files.map((file) => [
+      Object.entries(file.partition)
+        .map((pair) => pair.map(String).join('='))
+        .join('/') || '-',
+      grouped(file.rows),
+      sizeText(file.bytes),
+      file.allRowsMatch ? 'all rows' : 'some rows',
+    ]),
+    [false, true, true],
+  );
+  const readable = (iso: string) => iso.replace('T', ' ');
+  return [
+    `Kept ${grouped(files.length)} of ${plural(totalFiles, 'file')}: ${plural(sum('rows'), 'row')}, ${sizeText(sum('bytes'))}. Every row matches in ${grouped(whole)} of them.`,
+    ...section('Skipped', [
+      `${grouped(skipped.manifests)} of ${plural(totalManifests, 'manifest')}, unread, holding ${plural(skipped.filesInManifests, 'file')}`,
+      `${plural(skipped.files, 'file')}, by partition value or column bounds`,
+      `${plural(skipped.rowGroups, 'row group')} in kept files, by their statistics`,
+    ]),
+    ...section(
+      `Time ranges kept (${printable(timeColumn ?? '')})`,
+      abridged(
+        timeRanges.map(({ from, to }) => `from ${readable(from)} until ${readable(to)}`),
+        'range',
+      ),
+    ),
+    ...section('Could not prune, so checked row by row', unpruned.map(printable)),
+    ...section('Files (--json lists their paths)', files.length > 0 ? [header, ...abridged(rows, 'file')] : []),
+  ];
+}
+
+export async function plan([name]: [string], options: GlobalOptions & FilterFlags): Promise<void> {
+  const handle = await openTable(name, options);
+  if (options.json) return report(options, await new Table(handle).plan(queryOptions(options)), () => []);
+  const { explanation } = await explain(await openQuery(handle, queryOptions(options)));
+  await printLines(linesOf(explanation));
 }

@@ -1,11 +1,11 @@
-import { openQuery, type QueryOptions } from '../../table/query.js';
+import { openQuery } from '../../table/query.js';
 import { scanBatches, selectedFields } from '../../table/scan.js';
 import { Table } from '../../table/table.js';
-import { type GlobalOptions, openTable } from '../open.js';
+import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
 import { ROW_FORMATS } from '../row-formats.js';
 import { printLines } from '../terminal.js';
 
-interface Options extends GlobalOptions, QueryOptions {
+interface Options extends GlobalOptions, FilterFlags {
   readonly select?: string;
   readonly limit?: number;
   readonly count?: boolean;
@@ -22,8 +22,9 @@ function columnNames(list: string): string[] {
 export async function scan([name]: [string], options: Options): Promise<void> {
   const handle = await openTable(name, options);
   const { select, limit, format = options.json ? 'jsonl' : 'table' } = options;
-  if (options.count) return printLines([String(Math.min(await new Table(handle).count(options), limit ?? Infinity))]);
-  const query = await openQuery(handle, options);
+  if (options.count)
+    return printLines([String(Math.min(await new Table(handle).count(queryOptions(options)), limit ?? Infinity))]);
+  const query = await openQuery(handle, queryOptions(options));
   const fields = selectedFields(query.state, select === undefined || select === '*' ? undefined : columnNames(select));
   await ROW_FORMATS[format](scanBatches(query, fields, { limit }), fields, query.filter.session.zone);
 }

@@ -1,0 +1,75 @@
+// The stretches of time that a filter can match, for people to read and for other engines to filter by.
+
+import { isTemporal } from '../expr/coerce.js';
+import type { BoundFilter } from '../expr/filter.js';
+import { Judge } from '../expr/judge.js';
+import { anything } from '../expr/known.js';
+import type { TableState } from '../iceberg/state.js';
+import { lastOf } from '../schema/fields.js';
+import type { Field } from '../schema/types.js';
+import type { FilePlan } from './planner.js';
+
+/** Inclusive, in days or microseconds. */
+export type TimeRange = readonly [first: bigint, last: bigint];
+
+export interface TimeRanges {
+  readonly path: readonly Field[];
+  readonly ranges: readonly TimeRange[];
+  /** Whether a row can match with no time. */
+  readonly nulls: boolean;
+}
+
+const MAX_RANGES = 1000;
+
+/** Sorts ranges, and joins those with at most `gap` between them. */
+function joined(ranges: readonly TimeRange[], gap: bigint): TimeRange[] {
+  const result: [bigint, bigint][] = [];
+  for (const [first, last] of ranges.toSorted((a, b) => Number(a[0] - b[0]))) {
+    const previous = result.at(-1);
+    if (!previous || first - previous[1] > gap + 1n) result.push([first, last]);
+    else if (last > previous[1]) previous[1] = last;
+  }
+  return result;
+}
+
+/**
+ * For the filter's time column, between the table's first and last kept row: every matching row lies in one of the
+ * ranges. Past 1,000 ranges the closest are joined.
+ */
+export function timeRanges(
+  state: TableState,
+  filter: BoundFilter,
+  { tasks, pruner }: FilePlan,
+): TimeRanges | undefined {
+  const judge = new Judge(filter.expr, filter.session.zone);
+  const partitioned = state.spec.fields.map((field) => field.origin?.sourceId ?? field.sourceId);
+  const times = judge.columns.filter((path) => isTemporal(lastOf(path).type));
+  const path = times.find((candidate) => partitioned.includes(lastOf(candidate).id)) ?? times[0];
+  if (!path) return undefined;
+  const slot = judge.columns.indexOf(path);
+  const kept = tasks.map(({ entry }) => pruner.ofFile(entry.specId, entry.file)[slot]);
+  const rangeOf = ({ min, max }: (typeof kept)[number]): TimeRange => [
+    BigInt(min as number | bigint),
+    BigInt(max as number | bigint),
+  ];
+  const spans = joined(
+    kept.filter((known) => known.values).map(rangeOf),
+    lastOf(path).type.kind === 'date' ? 0n : 3_600_000_000n,
+  );
+  const unknown = judge.columns.map((each) => anything(lastOf(each).type));
+  const found: TimeRange[] = [];
+  const asHeld = lastOf(path).type.kind === 'date' ? Number : BigInt;
+  for (const [first, last] of spans) {
+    const span = { nulls: false, nans: false, values: true, min: asHeld(first), max: asHeld(last) };
+    judge.explore(
+      unknown.with(slot, span),
+      (part, verdict) => verdict === 'none' || found.push(rangeOf(part[slot])) > 0,
+    );
+  }
+  let ranges = joined(found, 0n);
+  for (let gap = 1n; ranges.length > MAX_RANGES; gap *= 2n) ranges = joined(ranges, gap);
+  const nulls =
+    kept.some((known) => known.nulls) &&
+    judge.mayMatch(unknown.with(slot, { nulls: true, nans: false, values: false }));
+  return { path, ranges, nulls };
+}

@@ -1,0 +1,81 @@
+import type { ManifestEntry } from '../iceberg/data-file.js';
+import type { ManifestFile } from '../iceberg/manifest-list.js';
+import { type Skipped, unprunedConditions } from '../planner/attribution.js';
+import { type FilePlan, planFiles } from '../planner/planner.js';
+import { timeRanges } from '../planner/time-ranges.js';
+import { lastOf } from '../schema/fields.js';
+import { scalarText } from '../schema/to-text.js';
+import type { PrimitiveType } from '../schema/types.js';
+import { forEachConcurrently } from '../storage/storage.js';
+import { openDataFile } from './data-reader.js';
+import { type Plan, publicPlan } from './plan.js';
+import type { Query } from './query.js';
+import { groupVerdicts } from './scan.js';
+
+export interface Explanation extends Plan {
+  /** What each level ruled out. Row groups are counted in up to 256 of the files that match in part. */
+  readonly skipped: {
+    readonly manifests: number;
+    readonly filesInManifests: number;
+    readonly files: number;
+    readonly rowGroups: number;
+  };
+  /** The filter's time column, or null if it has none. */
+  readonly timeColumn: string | null;
+  /** Every matching row with a time lies in one of these. `from` is inclusive and `to` exclusive, both ISO 8601. */
+  readonly timeRanges: readonly { readonly from: string; readonly to: string }[];
+  /** The conditions that ruled nothing out, and are checked row by row. */
+  readonly unpruned: readonly string[];
+}
+
+const MAX_FOOTERS = 256;
+
+async function skippedGroups({ state }: Query, { tasks, pruner }: FilePlan): Promise<number> {
+  const partial = tasks.filter((task) => !task.allRowsMatch && task.entry.file.split_offsets?.length !== 1);
+  let count = 0;
+  await forEachConcurrently(partial.slice(0, MAX_FOOTERS), async (task) => {
+    const verdicts = groupVerdicts(pruner, task, await openDataFile(state, task.entry, state.fields));
+    count += verdicts.filter((verdict) => verdict === 'none').length;
+  });
+  return count;
+}
+
+/** Also returns the plan's own form and what it skipped, for drawing. */
+export async function explain(query: Query) {
+  const { state, filter } = query;
+  const manifests: ManifestFile[] = [];
+  const entries: ManifestEntry[] = [];
+  const plan = await planFiles(state, filter, {
+    skippedManifest: (manifest) => manifests.push(manifest),
+    skippedFile: (entry) => entries.push(entry),
+  });
+  const skipped: Skipped[] = [
+    ...manifests.map(
+      (manifest): Skipped =>
+        (pruner) =>
+          pruner.ofManifest(manifest),
+    ),
+    ...entries.map(
+      ({ specId, file }): Skipped =>
+        (pruner) =>
+          pruner.ofFile(specId, file),
+    ),
+  ];
+  const times = timeRanges(state, filter, plan);
+  const type = times && (lastOf(times.path).type as PrimitiveType);
+  const text = (value: bigint) =>
+    scalarText(type?.kind === 'date' ? Number(value) : value, type as PrimitiveType, filter.session.zone);
+  const explanation: Explanation = {
+    ...publicPlan(state, plan),
+    skipped: {
+      manifests: plan.totalManifests - plan.manifestsRead,
+      filesInManifests: plan.totalFiles - plan.tasks.length - entries.length,
+      files: entries.length,
+      rowGroups: await skippedGroups(query, plan),
+    },
+    timeColumn: times?.path.map((field) => field.name).join('.') ?? null,
+    timeRanges: times?.ranges.map(([first, last]) => ({ from: text(first), to: text(last + 1n) })) ?? [],
+    unpruned: unprunedConditions(state, filter, skipped, plan.tasks),
+  };
+  return { explanation, plan, skippedManifests: manifests, skippedEntries: entries };
+}
