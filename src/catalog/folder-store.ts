@@ -1,13 +1,13 @@
 // One table of the folder catalog: metadata/v1.metadata.json, v2, and so on. Whoever claims the next name has committed.
 import { ChronopartError, hasCode, messageOf } from '../errors.js';
-import { toJson } from '../iceberg/json.js';
-import { parseMetadata, type TableMetadata } from '../iceberg/metadata.js';
+import type { TableMetadata } from '../iceberg/metadata.js';
+import { metadataBytes, parseMetadata } from '../iceberg/metadata-file.js';
 import { flagProperty, numberProperty } from '../iceberg/properties.js';
 import { type TableState, tableState } from '../iceberg/state.js';
 import { applyUpdates, type Update } from '../iceberg/updates.js';
 import { asBuffer } from '../schema/values.js';
 import { relocated } from '../storage/redirect.js';
-import type { Storage } from '../storage/storage.js';
+import type { Storage, StoredFile } from '../storage/storage.js';
 import type { TableStore } from '../table/handle.js';
 
 const VERSION_FILE = /(?:^|\/)v(\d+)(?:\.gz)?\.metadata\.json$/;
@@ -32,7 +32,7 @@ function lostRace(): ChronopartError {
 export class FolderStore implements TableStore {
   readonly #storage: Storage;
   readonly #folder: string;
-  #cached: { readonly bytes: Buffer; readonly state: TableState } | undefined;
+  #cached: { readonly file: StoredFile; readonly state: TableState } | undefined;
 
   constructor(storage: Storage, folder: string) {
     this.#storage = storage;
@@ -40,26 +40,30 @@ export class FolderStore implements TableStore {
   }
 
   async load(): Promise<TableState> {
-    for (let tries = 1; ; tries++) {
-      const uri = await this.#newest();
-      if (!uri) throw new ChronopartError('NOT_FOUND', `There is no table in ${this.#storage.locate(this.#folder)}.`);
+    for (let tries = 0; tries < 5; tries++) {
+      const file = await this.#newest();
+      if (file && file.uri === this.#cached?.file.uri && file.tag === this.#cached.file.tag) return this.#cached.state;
       // The file may be trimmed by later commits between finding it and reading it.
-      const bytes = await this.#storage.read(uri).catch((error) => {
-        if (tries === 5 || !hasCode(error, 'NOT_FOUND')) throw error;
-      });
+      const bytes =
+        file &&
+        (await this.#storage.read(file.uri, [0, file.bytes]).catch((error) => {
+          if (!hasCode(error, 'NOT_FOUND')) throw error;
+        }));
       if (!bytes) continue;
-      const cached = this.#cached;
-      if (cached?.state.metadataLocation === uri && cached.bytes.equals(bytes))
-        return this.#remember(cached.state.metadata, uri, bytes);
-      return this.#remember(parseMetadata(bytes, this.#storage.locate(uri)), uri, bytes);
+      this.#cached = { file, state: this.#stateOf(parseMetadata(bytes, this.#storage.locate(file.uri)), file.uri) };
+      return this.#cached.state;
     }
+    throw new ChronopartError(
+      'STORAGE_ERROR',
+      `The newest metadata in ${this.#storage.locate(this.#folder)} cannot be opened.`,
+    );
   }
 
   async commit(base: TableState, updates: readonly Update[]): Promise<TableState> {
     const { metadataLocation: previous } = base;
     const version = versionOf(previous) + 1;
     const metadata = withLog(applyUpdates(base.metadata, updates), base);
-    const bytes = Buffer.from(toJson(metadata));
+    const bytes = metadataBytes(metadata);
     const uri = this.#uri(version);
     // Old versions are trimmed oldest first, so while the base exists the next name cannot have been used and freed.
     const baseStands = async () =>
@@ -70,7 +74,7 @@ export class FolderStore implements TableStore {
       throw new ChronopartError('COMMIT_UNKNOWN', 'The version that it built on is gone.');
     }
     await this.#tidy(version, metadata, base).catch(() => {});
-    return this.#remember(metadata, uri, bytes);
+    return this.#stateOf(metadata, uri);
   }
 
   #uri(version: number): string {
@@ -81,27 +85,30 @@ export class FolderStore implements TableStore {
     return `${this.#folder}/metadata/version-hint.text`;
   }
 
-  #remember(metadata: TableMetadata, uri: string, bytes: Uint8Array): TableState {
-    const state = tableState(metadata, uri, relocated(this.#storage, metadata.location, this.#folder));
-    this.#cached = { bytes: asBuffer(bytes), state };
-    return state;
+  #stateOf(metadata: TableMetadata, uri: string): TableState {
+    return tableState(metadata, uri, relocated(this.#storage, metadata.location, this.#folder));
   }
 
-  /** The hint is only a shortcut: it may be stale, empty or missing. */
-  async #newest(): Promise<string | undefined> {
-    const hinted = Number(
-      await this.#storage.read(this.#hint).then(
-        (bytes) => asBuffer(bytes).toString(),
-        () => '',
-      ),
-    );
-    if (Number.isSafeInteger(hinted) && hinted > 0) {
-      // In this order, because a version is only trimmed before the next one is.
-      const later = await Promise.all([1, 2].map((step) => this.#storage.stat(this.#uri(hinted + step))));
-      if (!later.some(Boolean) && (await this.#storage.stat(this.#uri(hinted)))) return this.#uri(hinted);
-    }
+  /** The version's file, if it is there and no later one is. */
+  async #ifNewest(version: number): Promise<StoredFile | undefined> {
+    if (!(Number.isSafeInteger(version) && version > 0)) return undefined;
+    // In this order, because a version is trimmed before the next one is.
+    const later = await Promise.all([1, 2].map((step) => this.#storage.stat(this.#uri(version + step))));
+    return later.some(Boolean) ? undefined : this.#storage.stat(this.#uri(version));
+  }
+
+  /** The hint is only a shortcut: it may be stale, empty or missing. Undefined if the newest was just trimmed. */
+  async #newest(): Promise<StoredFile | undefined> {
+    const hinted = () =>
+      this.#storage.read(this.#hint, [0, 32]).then(
+        (bytes) => Number(asBuffer(bytes).toString()),
+        () => 0,
+      );
+    const file = (await this.#ifNewest(versionOf(this.#cached?.file.uri))) ?? (await this.#ifNewest(await hinted()));
+    if (file) return file;
     const name = await listNewest(this.#storage, this.#folder);
-    return name && `${this.#folder}/metadata/${name}`;
+    if (!name) throw new ChronopartError('NOT_FOUND', `There is no table in ${this.#storage.locate(this.#folder)}.`);
+    return this.#storage.stat(`${this.#folder}/metadata/${name}`);
   }
 
   /** If the claim fails without an answer, the file itself tells whose it is. */

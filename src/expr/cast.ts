@@ -21,7 +21,7 @@ import {
 } from './expr.js';
 import { call, constantOf, literal } from './nodes.js';
 import { print } from './print.js';
-import { monotone, rising, shifting, steady, wallLimits, when } from './shapes.js';
+import { monotone, rising, shifting, wallLimits, when } from './shapes.js';
 
 const ISO_DATE = 'yyyy-MM-dd';
 const ISO_TIMESTAMP = 'yyyy-MM-dd HH:mm:ss.SSSSSS';
@@ -46,15 +46,6 @@ export function fromWall(value: Expr, zone: Zone): Expr {
 /** Only years 0 to 9999 print without a sign, so only there does text sort as time does. */
 export function inPlainYears(low: bigint, high: bigint): boolean {
   return low >= BigInt(toDays(0, 1, 1)) * DAY && high < BigInt(toDays(10_000, 1, 1)) * DAY;
-}
-
-/** Reading back text whose order is the order of time. Other text between two such strings could be anything. */
-export function rereading(zone: Zone | undefined): Bounds {
-  return (low, high, run) => {
-    const limits = rising(low, high, run);
-    // A time in a gap is read as a later one, out of order with those just after the gap.
-    return limits && (!zone || steady(zone, (limits[0] as bigint) - DAY, limits[1] as bigint)) ? limits : undefined;
-  };
 }
 
 function specialDay(text: string, { zone, now }: Session): number | undefined {
@@ -125,7 +116,10 @@ function fromText(value: Expr, to: ExprType, session: Session): Expr | undefined
   const isIso =
     isTemporal && pattern !== undefined && /^yyyy(-MM(-dd(( |'T')HH(:mm(:ss(\.S+)?)?)?)?)?)?$/.test(pattern);
   const digits = isNumeric(to) && pattern !== undefined && /^[yMdDHms]+$/.test(pattern);
-  const bounds = isIso || digits ? rereading(to.kind === 'timestamptz' ? session.zone : undefined) : undefined;
+  // Text that sorts as time does reads back in order, as a wall time; only then does the zone come in.
+  if (isIso && to.kind === 'timestamptz')
+    return fromWall(call(TIMESTAMP_NTZ, [value], parseWall, rising), session.zone);
+  const bounds = isIso || digits ? rising : undefined;
   const result = special ?? call(to, [value], parse, bounds);
   if (session.strict && typeof text === 'string' && constantOf(result) === null) throw unreadable(text, to);
   return result;

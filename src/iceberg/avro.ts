@@ -10,6 +10,9 @@ const MAGIC = Buffer.from('Obj\x01', 'latin1');
 /** Deflate has no checksum of its own, and a changed bound would silently hide rows. */
 const CHECKSUM = 'chronopart.crc32';
 
+/** In base64, because some readers decode every header value as text. */
+const INDEX = 'chronopart.index';
+
 const HEADER = avsc.Type.forSchema({ type: 'map', values: 'bytes' });
 const LONG = avsc.Type.forSchema('long');
 const BIG_LONG = avsc.types.LongType.__with({
@@ -67,22 +70,35 @@ export function encodeRecord(schema: string, record: object): Buffer {
   return typeFor(schema).toBuffer(record);
 }
 
+export function decodeRecord<T>(schema: string, bytes: Buffer): T {
+  return typeFor(schema).fromBuffer(bytes);
+}
+
+function checksumOf(schema: string, index: Buffer | undefined, body: Buffer): string {
+  // An empty buffer would reset the running value.
+  return String([index, body].reduce((crc, part) => (part?.length ? crc32(part, crc) : crc), crc32(schema)));
+}
+
+/** `blocks` hold encoded records, and `index` describes the blocks. */
 export function avroFile(
   schema: string,
   metadata: Readonly<Record<string, string>>,
-  records: readonly Uint8Array[],
+  blocks: readonly (readonly Uint8Array[])[],
+  index: Buffer,
 ): Uint8Array {
-  const block = deflateRawSync(Buffer.concat(records), { level: 3 });
   const sync = randomBytes(16);
-  const body =
-    records.length === 0
-      ? Buffer.alloc(0)
-      : Buffer.concat([LONG.toBuffer(records.length), LONG.toBuffer(block.length), block, sync]);
+  const body = Buffer.concat(
+    blocks.flatMap((records) => {
+      const block = deflateRawSync(Buffer.concat(records), { level: 3, memLevel: 5, windowBits: 13, chunkSize: 4096 });
+      return [LONG.toBuffer(records.length), LONG.toBuffer(block.length), block, sync];
+    }),
+  );
   const header = {
     ...metadata,
     'avro.schema': schema,
     'avro.codec': 'deflate',
-    [CHECKSUM]: String(crc32(body, crc32(schema))),
+    [INDEX]: index.toString('base64'),
+    [CHECKSUM]: checksumOf(schema, index, body),
   };
   const encoded = Object.fromEntries(Object.entries(header).map(([key, value]) => [key, Buffer.from(value)]));
   return Buffer.concat([MAGIC, HEADER.toBuffer(encoded), sync, body]);
@@ -105,27 +121,26 @@ function inflate(block: Buffer, codec: string, file: string): Buffer {
   );
 }
 
-export interface AvroFile<T> {
-  readonly metadata: Readonly<Record<string, Buffer | undefined>>;
-  readonly records: T[];
-}
-
-export function readAvro<T>(content: Uint8Array, file: string): AvroFile<T> {
+/** The records. If the file has an index, `select` says which blocks to read. */
+export function readAvro<T>(content: Uint8Array, file: string, select?: (index: Buffer) => readonly boolean[]): T[] {
   const bytes = asBuffer(content);
   if (!MAGIC.equals(bytes.subarray(0, 4))) throw new Error('it is not an Avro file');
-  const { value: metadata, offset: syncAt } = decodeAt<AvroFile<T>['metadata']>(HEADER, bytes, 4);
+  const { value: metadata, offset: syncAt } = decodeAt<Record<string, Buffer | undefined>>(HEADER, bytes, 4);
   const sync = bytes.subarray(syncAt, syncAt + 16);
   const schema = String(metadata['avro.schema']);
   const checksum = metadata[CHECKSUM];
   if (sync.length < 16) throw new Error('it ends early');
-  if (checksum && String(checksum) !== String(crc32(bytes.subarray(syncAt + 16), crc32(schema))))
+  const index = metadata[INDEX] && Buffer.from(String(metadata[INDEX]), 'base64');
+  if (checksum && String(checksum) !== checksumOf(schema, index, bytes.subarray(syncAt + 16)))
     throw new Error('it fails its checksum');
+  const wanted = checksum && index && select?.(index);
   const type = typeFor(schema);
   const records: T[] = [];
-  for (let at = syncAt + 16; at < bytes.length; ) {
+  for (let at = syncAt + 16, number = 0; at < bytes.length; number++) {
     const count = decodeAt<number>(LONG, bytes, at);
     const size = decodeAt<number>(LONG, bytes, count.offset);
     at = size.offset + size.value + 16;
+    if (wanted?.[number] === false) continue;
     if (size.value < 0 || !sync.equals(bytes.subarray(at - 16, at))) throw new Error('a block is cut short');
     const block = inflate(bytes.subarray(size.offset, at - 16), String(metadata['avro.codec'] ?? 'null'), file);
     let position = 0;
@@ -136,7 +151,7 @@ export function readAvro<T>(content: Uint8Array, file: string): AvroFile<T> {
     }
     if (position !== block.length) throw new Error('a block holds more than it says');
   }
-  return { metadata, records };
+  return records;
 }
 
 export function required(id: number, name: string, type: unknown): object {

@@ -1,17 +1,20 @@
 // A snapshot's list of manifests.
+
 import { ChronopartError, corruptFile, decoding, hasCode } from '../errors.js';
 import { grouped } from '../text.js';
 import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
 import type { Snapshot } from './metadata.js';
-import type { TableState } from './state.js';
-
-/** What a manifest's files have for one partition field. */
-export interface FieldSummary {
-  readonly contains_null: boolean;
-  readonly contains_nan?: boolean | null;
-  readonly lower_bound?: Buffer | null;
-  readonly upper_bound?: Buffer | null;
-}
+import { specOf, type TableState } from './state.js';
+import {
+  type BlockFilter,
+  combine,
+  encodeIndex,
+  type FieldSummary,
+  RECORDS_PER_BLOCK,
+  SUMMARY_SCHEMA,
+  selecting,
+  stretches,
+} from './summaries.js';
 
 /** Format 1 leaves out the content and the sequence numbers, and may leave out the counts. */
 export interface ManifestFile {
@@ -33,13 +36,6 @@ export interface ManifestFile {
   readonly key_metadata?: Buffer | null;
 }
 
-const SUMMARY = record('r508', [
-  required(509, 'contains_null', 'boolean'),
-  optional(518, 'contains_nan', 'boolean'),
-  optional(510, 'lower_bound', 'bytes'),
-  optional(511, 'upper_bound', 'bytes'),
-]);
-
 const SCHEMA = JSON.stringify(
   record('manifest_file', [
     required(500, 'manifest_path', 'string'),
@@ -55,23 +51,42 @@ const SCHEMA = JSON.stringify(
     required(512, 'added_rows_count', 'long'),
     required(513, 'existing_rows_count', 'long'),
     required(514, 'deleted_rows_count', 'long'),
-    optional(507, 'partitions', arrayOf(508, SUMMARY)),
+    optional(507, 'partitions', arrayOf(508, SUMMARY_SCHEMA)),
     optional(519, 'key_metadata', 'bytes'),
   ]),
 );
 
-export function manifestListBytes(snapshot: Snapshot, manifests: readonly ManifestFile[]): Uint8Array {
+export function manifestListBytes(
+  state: TableState,
+  snapshot: Snapshot,
+  manifests: readonly ManifestFile[],
+): Uint8Array {
   const metadata = {
     'snapshot-id': String(snapshot['snapshot-id']),
     'parent-snapshot-id': String(snapshot['parent-snapshot-id'] ?? null),
     'sequence-number': String(snapshot['sequence-number']),
     'format-version': '2',
   };
+  const blocks = stretches(manifests, RECORDS_PER_BLOCK, (a, b) => a.partition_spec_id === b.partition_spec_id);
+  const index = blocks.map((block) => {
+    const [{ partition_spec_id }] = block;
+    return {
+      partition_spec_id,
+      files: dataFilesIn(block),
+      manifests: block.length,
+      partitions: combine(block, specOf(state, partition_spec_id)),
+    };
+  });
   return avroFile(
     SCHEMA,
     metadata,
-    manifests.map((manifest) => encodeRecord(SCHEMA, manifest)),
+    blocks.map((block) => block.map((manifest) => encodeRecord(SCHEMA, manifest))),
+    encodeIndex(index),
   );
+}
+
+function dataFilesIn(manifests: readonly ManifestFile[]): number {
+  return manifests.reduce((sum, manifest) => sum + (manifest.content === 0 ? (liveFiles(manifest) ?? Infinity) : 0), 0);
 }
 
 /** Older writers put `data` in the names of the file counts. */
@@ -116,7 +131,11 @@ export function missingFile(file: string): ChronopartError {
   return new ChronopartError('CORRUPT_FILE', `${file} is missing, though the table refers to it.`, { file });
 }
 
-export async function readManifestList(state: TableState, snapshot: Snapshot | undefined): Promise<ManifestFile[]> {
+export async function readManifestList(
+  state: TableState,
+  snapshot: Snapshot | undefined,
+  wanted?: BlockFilter,
+): Promise<ManifestFile[]> {
   if (!snapshot) return [];
   const uri = snapshot['manifest-list'];
   if (uri === undefined) {
@@ -127,12 +146,16 @@ export async function readManifestList(state: TableState, snapshot: Snapshot | u
   }
   const file = state.storage.locate(uri);
   const bytes = await readReferenced(state, uri);
-  const manifests = decoding(file, () => readAvro<StoredManifest>(bytes, file).records.map(normalize));
-  // A list cut at a block's end is still good Avro.
-  const listed = manifests.reduce(
-    (sum, manifest) => sum + (manifest.content === 0 ? (liveFiles(manifest) ?? Infinity) : 0),
-    0,
+  let listed = 0;
+  const counting: BlockFilter = (block) => {
+    listed += block.files;
+    return wanted?.(block) ?? true;
+  };
+  const manifests = decoding(file, () =>
+    readAvro<StoredManifest>(bytes, file, wanted && selecting(counting)).map(normalize),
   );
+  // A list cut at a block's end is still good Avro.
+  listed += dataFilesIn(manifests);
   const expected = Number(snapshot.summary?.['total-data-files']);
   if (listed === 0 && expected > 0)
     throw corruptFile(file, `it lists no files, but its snapshot has ${grouped(expected)}`);

@@ -1,15 +1,23 @@
 // Manifests: lists of files that share a partition spec.
-import { corruptFile, decoding } from '../errors.js';
+
+import { decoding } from '../errors.js';
 import { lastOf, pathTo } from '../schema/fields.js';
-import { asBuffer, compare, type Scalar, valueToBytes } from '../schema/values.js';
-import type { PartitionField, PartitionSpec } from '../transforms/spec.js';
+import type { PartitionSpec } from '../transforms/spec.js';
 import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
 import { type DataFile, type ManifestEntry, STATUS } from './data-file.js';
 import { toJson } from './json.js';
-import { type FieldSummary, liveFiles, type ManifestFile, readReferenced } from './manifest-list.js';
+import { liveFiles, type ManifestFile, readReferenced } from './manifest-list.js';
 import { partitionFromAvro, partitionSchema, partitionToAvro } from './partition-avro.js';
 import { fieldsFromJson } from './schema-json.js';
-import type { TableState } from './state.js';
+import { specOf, type TableState } from './state.js';
+import {
+  type BlockFilter,
+  encodeIndex,
+  RECORDS_PER_BLOCK,
+  selecting,
+  stretches,
+  summarizeValues,
+} from './summaries.js';
 
 function byId(id: number, name: string, keyId: number, values: string): object {
   const items = record(`k${keyId}_v${keyId + 1}`, [
@@ -58,24 +66,25 @@ interface StoredEntry {
   readonly data_file: Omit<DataFile, 'partition' | 'content'> & { partition: object; content?: number };
 }
 
-export function specOf(state: TableState, id: number): PartitionSpec {
-  const spec = state.specs.get(id);
-  if (spec) return spec;
-  throw corruptFile(
-    state.storage.locate(state.metadataLocation ?? state.metadata.location),
-    `it has no partition spec ${id}`,
-  );
-}
-
 /** The live files of a manifest. */
-export async function readManifest(state: TableState, manifest: ManifestFile): Promise<ManifestEntry[]> {
+export async function readManifest(
+  state: TableState,
+  manifest: ManifestFile,
+  wanted?: BlockFilter,
+): Promise<ManifestEntry[]> {
   const { manifest_path: uri, partition_spec_id: specId, sequence_number: inherited } = manifest;
   const spec = specOf(state, specId);
   const name = state.storage.locate(uri);
   const bytes = await readReferenced(state, uri);
   return decoding(name, () => {
     const entries: ManifestEntry[] = [];
-    for (const stored of readAvro<StoredEntry>(bytes, name).records) {
+    let skipped = 0;
+    const counting: BlockFilter = (block) => {
+      const isWanted = wanted?.(block) ?? true;
+      if (!isWanted) skipped += block.files;
+      return isWanted;
+    };
+    for (const stored of readAvro<StoredEntry>(bytes, name, wanted && selecting(counting))) {
       if (stored.status === STATUS.deleted) continue;
       const file = stored.data_file;
       file.partition = partitionFromAvro(file.partition, spec);
@@ -90,28 +99,21 @@ export async function readManifest(state: TableState, manifest: ManifestFile): P
       });
     }
     const expected = liveFiles(manifest);
-    if (expected === undefined ? bytes.length < manifest.manifest_length : entries.length !== expected) {
+    if (expected === undefined ? bytes.length < manifest.manifest_length : entries.length + skipped !== expected) {
       throw new Error('it does not hold the files that the manifest list says');
     }
     return entries;
   });
 }
 
-function summarize(entries: readonly ManifestEntry[], { resultType }: PartitionField, index: number): FieldSummary {
-  const all = entries.map((entry) => entry.file.partition[index]);
-  const values = all.filter((value) => value !== null && !Number.isNaN(value)) as Scalar[];
-  const bound = (sign: number) => {
-    if (values.length === 0) return null;
-    const value = values.reduce((best, next) => (sign * compare(next, best) > 0 ? next : best));
-    // Iceberg orders -0 before 0.
-    return asBuffer(valueToBytes(value === 0 ? sign * 0 : value, resultType));
-  };
-  return {
-    contains_null: all.includes(null),
-    contains_nan: all.includes(Number.NaN),
-    lower_bound: bound(-1),
-    upper_bound: bound(1),
-  };
+function summarize(entries: readonly ManifestEntry[], spec: PartitionSpec) {
+  const partitions = spec.fields.map((field, i) =>
+    summarizeValues(
+      entries.map((entry) => entry.file.partition[i]),
+      field,
+    ),
+  );
+  return { partition_spec_id: spec.id, partitions };
 }
 
 /** A manifest's record, less the sequence numbers that only a commit can give. */
@@ -158,7 +160,12 @@ export async function writeManifest(
     'format-version': '2',
     content: content === 0 ? 'data' : 'deletes',
   };
-  const bytes = avroFile(schema, header, records);
+  const index = stretches(entries, RECORDS_PER_BLOCK).map((block) => ({
+    ...summarize(block, spec),
+    manifests: 0,
+    files: block.filter((entry) => entry.status !== STATUS.deleted).length,
+  }));
+  const bytes = avroFile(schema, header, stretches(records, RECORDS_PER_BLOCK), encodeIndex(index));
   await state.storage.write(uri, [bytes]);
   const [existing, added, deleted] = [STATUS.existing, STATUS.added, STATUS.deleted].map((status) =>
     entries.filter((entry) => entry.status === status),
@@ -167,7 +174,7 @@ export async function writeManifest(
   return {
     manifest_path: uri,
     manifest_length: bytes.length,
-    partition_spec_id: spec.id,
+    ...summarize(entries, spec),
     content,
     oldestSequence: [...existing, ...added].reduce(
       (least, entry) => Math.min(least, entry.sequence ?? Infinity),
@@ -180,6 +187,5 @@ export async function writeManifest(
     added_rows_count: rows(added),
     existing_rows_count: rows(existing),
     deleted_rows_count: rows(deleted),
-    partitions: spec.fields.map((field, i) => summarize(entries, field, i)),
   };
 }

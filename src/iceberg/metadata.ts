@@ -1,8 +1,4 @@
-// Table metadata, kept in the shape of its JSON so that fields this release does not know survive a commit.
-import { gunzipSync } from 'node:zlib';
 import { ChronopartError, decoding } from '../errors.js';
-import { asBuffer } from '../schema/values.js';
-import { parseJson } from './json.js';
 import type { SchemaJson } from './schema-json.js';
 
 export type Properties = Readonly<Record<string, string>>;
@@ -144,14 +140,6 @@ export function checkMetadata(json: unknown, file: string): TableMetadata {
       throw new Error(`its current snapshot ${current} is not among its snapshots`);
     return metadata;
   });
-}
-
-export function parseMetadata(bytes: Uint8Array, file: string): TableMetadata {
-  const text = () => asBuffer(bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes).toString();
-  return checkMetadata(
-    decoding(file, () => parseJson(text())),
-    file,
-  );
 }
 
 export function findSnapshot(metadata: TableMetadata, id: bigint | undefined): Snapshot | undefined {

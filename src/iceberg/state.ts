@@ -1,5 +1,6 @@
 // One version of a table's metadata, with its schemas and partition specs resolved.
-import { decoding } from '../errors.js';
+
+import { corruptFile, decoding } from '../errors.js';
 import type { MappedField } from '../parquet/projection.js';
 import { pathTo } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
@@ -7,7 +8,8 @@ import type { Storage } from '../storage/storage.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { findZone } from '../time/zone-ids.js';
 import { type Derivation, type PartitionSpec, resolveField } from '../transforms/spec.js';
-import { findSnapshot, type Properties, type Snapshot, type TableMetadata } from './metadata.js';
+import type { Properties, Snapshot, TableMetadata } from './metadata.js';
+import { currentSnapshot } from './metadata-file.js';
 import { fieldsFromJson } from './schema-json.js';
 
 export interface TableState {
@@ -84,7 +86,7 @@ function resolve(metadata: TableMetadata, metadataLocation: string | undefined, 
     specs,
     spec,
     zone: (pinned && findZone(pinned)) || UTC,
-    snapshot: findSnapshot(metadata, metadata['current-snapshot-id']),
+    snapshot: currentSnapshot(metadata),
     nameMapping: mapping === undefined ? undefined : JSON.parse(mapping),
   };
 }
@@ -104,4 +106,13 @@ export function stateAt(state: TableState, snapshot: Snapshot): TableState {
   const schemaId = snapshot['schema-id'] ?? state.metadata['current-schema-id'];
   const metadata = { ...state.metadata, 'current-snapshot-id': snapshot['snapshot-id'], 'current-schema-id': schemaId };
   return tableState(metadata, state.metadataLocation, state.storage);
+}
+
+export function specOf(state: TableState, id: number): PartitionSpec {
+  const spec = state.specs.get(id);
+  if (spec) return spec;
+  throw corruptFile(
+    state.storage.locate(state.metadataLocation ?? state.metadata.location),
+    `it has no partition spec ${id}`,
+  );
 }

@@ -1,7 +1,7 @@
 // What manifests and files say of a column's values.
 import { anything, intersect, type Known, ONLY_NANS, ONLY_NULLS } from '../expr/known.js';
 import { type DataFile, valueFor } from '../iceberg/data-file.js';
-import type { FieldSummary } from '../iceberg/manifest-list.js';
+import type { FieldSummary } from '../iceberg/summaries.js';
 import type { ChunkStatistics } from '../parquet/projection.js';
 import { lastOf } from '../schema/fields.js';
 import { type Field, isNested, type PrimitiveType } from '../schema/types.js';

@@ -1,11 +1,14 @@
 // Choosing the files that a filter can match: first whole manifests are judged, then each file in the others.
+
 import type { BoundFilter } from '../expr/filter.js';
 import { Judge } from '../expr/judge.js';
 import type { Known } from '../expr/known.js';
 import { CONTENT, compareEntries, type DataFile, type ManifestEntry } from '../iceberg/data-file.js';
-import { readManifest, specOf } from '../iceberg/manifest.js';
+import { readManifest } from '../iceberg/manifest.js';
 import { liveFiles, type ManifestFile, readManifestList } from '../iceberg/manifest-list.js';
 import type { TableState } from '../iceberg/state.js';
+import { specOf } from '../iceberg/state.js';
+import type { BlockFilter, Summarized } from '../iceberg/summaries.js';
 import { forEachConcurrently } from '../storage/storage.js';
 import { ColumnFacts } from './knowledge.js';
 
@@ -41,7 +44,7 @@ export class Pruner {
     this.#state = state;
   }
 
-  ofManifest({ partition_spec_id: specId, partitions }: ManifestFile): Known[] {
+  ofManifest({ partition_spec_id: specId, partitions }: Summarized): Known[] {
     return this.#factsFor(specId).map((facts) => facts.ofManifest(partitions));
   }
 
@@ -61,9 +64,18 @@ export class Pruner {
 
 export async function planFiles(state: TableState, filter: BoundFilter, observer?: Observer): Promise<FilePlan> {
   const pruner = new Pruner(state, filter);
-  const manifests = await readManifestList(state, state.snapshot);
+  let [totalFiles, totalManifests] = [0, 0];
+  const isWanted: BlockFilter = (block) => {
+    if (pruner.judge.mayMatch(pruner.ofManifest(block))) return true;
+    totalFiles += block.files;
+    totalManifests += block.manifests;
+    return false;
+  };
+  // An observer is told of each thing that is skipped, so for one every block is decoded.
+  const blocks = observer || pruner.judge.columns.length === 0 ? undefined : isWanted;
+  const manifests = await readManifestList(state, state.snapshot, blocks);
   const wanted: ManifestFile[] = [];
-  let totalFiles = 0;
+  totalManifests += manifests.length;
   for (const manifest of manifests) {
     const live = liveFiles(manifest);
     // A manifest that gives no counts has to be read, if only to count its files.
@@ -75,7 +87,7 @@ export async function planFiles(state: TableState, filter: BoundFilter, observer
   }
   const found = wanted.map((): FileTask[] => []);
   await forEachConcurrently(wanted, async (manifest, index) => {
-    for (const entry of await readManifest(state, manifest)) {
+    for (const entry of await readManifest(state, manifest, blocks)) {
       totalFiles++;
       const verdict =
         entry.file.record_count === 0 ? 'none' : pruner.judge.verdict(pruner.ofFile(entry.specId, entry.file));
@@ -88,6 +100,6 @@ export async function planFiles(state: TableState, filter: BoundFilter, observer
     pruner,
     totalFiles,
     manifestsRead: wanted.length,
-    totalManifests: manifests.length,
+    totalManifests,
   };
 }

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { closeSync, fstatSync, openSync, read, readSync, type Stats, statSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
 import { type Content, type Storage, storageError } from './storage.js';
 
 /** Iceberg's `file:` URIs hold the path as it is, with no percent-encoding. */
@@ -91,27 +93,47 @@ async function viaTemporary<T>(
   }
 }
 
-async function readRange(file: fs.FileHandle, start: number, end: number): Promise<Uint8Array> {
-  const buffer = Buffer.allocUnsafeSlow(end - start);
-  let filled = 0;
-  while (filled < buffer.length) {
-    const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, start + filled);
-    if (bytesRead === 0) break;
-    filled += bytesRead;
+const readInto = promisify(read);
+
+/**
+ * A trip to the thread pool costs ten times what opening or examining a file does, and a plan is a chain of such calls.
+ * So those are made directly, and only reading the bytes is handed over.
+ */
+async function readRange(path: string, range?: readonly [number, number]): Promise<Uint8Array> {
+  const descriptor = openSync(path, 'r');
+  try {
+    const [start, end] = range ?? [0, fstatSync(descriptor).size];
+    const buffer = Buffer.allocUnsafeSlow(end - start);
+    let filled = 0;
+    while (filled < buffer.length) {
+      const rest = Math.min(buffer.length - filled, 2 ** 30);
+      const args = [descriptor, buffer, filled, rest, start + filled] as const;
+      const count = rest <= 4096 ? readSync(...args) : (await readInto(...args)).bytesRead;
+      if (count === 0) break;
+      filled += count;
+    }
+    return buffer.subarray(0, filled);
+  } finally {
+    closeSync(descriptor);
   }
-  return buffer.subarray(0, filled);
+}
+
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    return ifMissing(undefined)(error);
+  }
 }
 
 export const localStorage: Storage = {
-  read: (uri, range) =>
-    attempt('read', uri, (path) =>
-      range ? withFile(fs.open(path, 'r'), (file) => readRange(file, ...range)) : fs.readFile(path),
-    ),
+  read: (uri, range) => attempt('read', uri, (path) => readRange(path, range)),
 
   stat: (uri) =>
     attempt('examine', uri, async (path) => {
-      const stats = await fs.stat(path).catch(ifMissing(undefined));
-      return stats?.isFile() ? { uri, bytes: stats.size, modified: stats.mtimeMs } : undefined;
+      const stats = statOf(path);
+      if (!stats?.isFile()) return undefined;
+      return { uri, bytes: stats.size, modified: stats.mtimeMs, tag: `${stats.ino} ${stats.size} ${stats.mtimeMs}` };
     }),
 
   write: (uri, content) => attempt('write', uri, (path) => writeFile(path, content, true)),

@@ -5,6 +5,8 @@ export interface StoredFile {
   readonly bytes: number;
   /** Epoch milliseconds. */
   readonly modified: number;
+  /** Changes whenever the content does. */
+  readonly tag: string;
 }
 
 /** The pieces of a file, in order. */

@@ -1,9 +1,9 @@
 // Reading one of a table's files.
 import { ChronopartError, corruptFile, hasCode } from '../errors.js';
 import type { ManifestEntry } from '../iceberg/data-file.js';
-import { specOf } from '../iceberg/manifest.js';
 import { missingFile } from '../iceberg/manifest-list.js';
 import type { TableState } from '../iceberg/state.js';
+import { specOf } from '../iceberg/state.js';
 import { openParquet } from '../parquet/file.js';
 import { Projection } from '../parquet/projection.js';
 import type { Batch } from '../schema/column.js';

@@ -1,8 +1,8 @@
 // Plans as users see them: plain data that survives JSON.
 
 import type { ManifestEntry } from '../iceberg/data-file.js';
-import { specOf } from '../iceberg/manifest.js';
 import type { TableState } from '../iceberg/state.js';
+import { specOf } from '../iceberg/state.js';
 import type { FilePlan } from '../planner/planner.js';
 import { humanValue } from '../transforms/spec.js';
 

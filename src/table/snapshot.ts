@@ -78,7 +78,7 @@ export async function commitSnapshot(
       ...written.map((manifest) => inSnapshot(manifest, sequence)),
       ...(await readManifestList(state, parent)),
     ];
-    await state.storage.write(list, [manifestListBytes(snapshot, manifests)]);
+    await state.storage.write(list, [manifestListBytes(state, snapshot, manifests)]);
     return [{ action: 'add-snapshot', snapshot }, moveMain(metadata, id)];
   };
   const landed = (state: TableState) => findSnapshot(state.metadata, id) !== undefined;

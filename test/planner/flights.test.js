@@ -34,7 +34,7 @@ test.each([
 });
 
 test('plan explains itself', async () => {
-  const where = "dayofweek(date) = 2 AND hour(date) = 9 AND month(date) = :month AND origin != destination";
+  const where = 'dayofweek(date) = 2 AND hour(date) = 9 AND month(date) = :month AND origin != destination';
   const text = await command.ok(
     'plan',
     'flights',

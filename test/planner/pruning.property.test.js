@@ -117,7 +117,8 @@ test('on time alone, a range is kept exactly when it holds a matching instant', 
       const samples = [0n, 1n, 3n, 7n, 8n].map((eighths) =>
         matches({ ts: part.min + ((part.max - part.min) * eighths) / 8n }),
       );
-      if (verdict === 'some' || samples.includes(verdict !== 'all')) expect.fail(`${about}: ${verdict} from ${part.min} to ${part.max}`);
+      if (verdict === 'some' || samples.includes(verdict !== 'all'))
+        expect.fail(`${about}: ${verdict} from ${part.min} to ${part.max}`);
       return ++parts < 300;
     });
   });

@@ -50,26 +50,23 @@ export function excludesZero(low: Scalar, high: Scalar): boolean {
 }
 
 /** A remainder rises from one multiple of a constant divisor to the next. */
-function remainderBounds(
-  operator: Operator,
-  low: readonly Scalar[],
-  high: readonly Scalar[],
-  run: Parameters<Bounds>[2],
-  isWhole: boolean,
-): Limits | undefined {
-  if (!isWhole || low[1] !== high[1] || (low[1] as number) <= 0) return undefined;
-  const [from, to, divisor] = [low[0], high[0], low[1]].map((value) => BigInt(value as number | bigint));
-  const cycle = (value: bigint) => (operator === 'pmod' ? floorDiv(value, divisor) : value / divisor);
-  if (cycle(from) === cycle(to)) return rising(low, high, run);
-  const limits = [operator === 'pmod' || from >= 0n ? 0n : 1n - divisor, divisor - 1n];
-  const [min, max] = typeof low[0] === 'number' ? limits.map(Number) : limits;
-  return [min, max];
+function remainderBounds(operator: Operator, isWhole: boolean): Bounds {
+  return (low, high, run) => {
+    // Numbers and bigints alike.
+    const [from, to, given] = [low[0], high[0], low[1]] as number[];
+    const divisor = operator === '%' && given < 0 ? -given : given;
+    if (low[1] !== high[1] || !(divisor > 0) || !areFinite(from, to) || !areFinite(divisor, divisor)) return undefined;
+    const [zero, one] = (typeof divisor === 'bigint' ? [0n, 1n] : [0, 1]) as number[];
+    const most = isWhole ? divisor - one : divisor;
+    const inOneCycle = to - from < divisor && (from >= 0 || to < 0) && rising(low, high, run);
+    return inOneCycle || [operator === 'pmod' || from >= 0 ? zero : zero - most, most];
+  };
 }
 
 function boundsFor(operator: Operator, bits?: number): Bounds {
   return (low, high, run) => {
     if (DIVIDING.includes(operator) && !excludesZero(low[1], high[1])) return undefined;
-    if (operator === '%' || operator === 'pmod') return remainderBounds(operator, low, high, run, bits !== undefined);
+    if (operator === '%' || operator === 'pmod') return remainderBounds(operator, bits !== undefined)(low, high, run);
     const wraps = (a: Scalar, b: Scalar) => {
       const result = exactly(operator, BigInt(a as number), BigInt(b as number));
       return BigInt.asIntN(bits as number, result) !== result;
@@ -95,6 +92,7 @@ function decimalOperation(operator: Operator, { args, session }: Call): Expr {
   const [a, b] = args.map((arg) => decimalTypeOf(arg.type, constantOf(arg)));
   const type = decimalResult(operator, a, b);
   const shared = Math.max(a.scale, b.scale);
+  const isRemainder = operator === '%' || operator === 'pmod';
   const run = (x: bigint, y: bigint) => {
     if (y === 0n && DIVIDING.includes(operator)) return null;
     if (operator === '*') return toDecimal({ unscaled: x * y, scale: a.scale + b.scale }, type);
@@ -105,7 +103,9 @@ function decimalOperation(operator: Operator, { args, session }: Call): Expr {
     return toDecimal({ unscaled: exactly(operator, left, right), scale: shared }, type);
   };
   const operands = [cast(args[0], a, session), cast(args[1], b, session)];
-  return operator === 'div' ? call(LONG, operands, run) : call(type, operands, run, boundsFor(operator));
+  return operator === 'div'
+    ? call(LONG, operands, run)
+    : call(type, operands, run, isRemainder && a.scale !== b.scale ? undefined : boundsFor(operator));
 }
 
 /** Strings count as doubles. */

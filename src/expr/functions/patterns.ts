@@ -6,7 +6,7 @@ import { compilePattern } from '../../time/pattern/compile.js';
 import { formatPattern } from '../../time/pattern/format.js';
 import { parsePattern } from '../../time/pattern/parse.js';
 import { UTC, type Zone } from '../../time/zone.js';
-import { cast, rereading, toWall } from '../cast.js';
+import { cast, fromWall, toWall } from '../cast.js';
 import { isTemporal } from '../coerce.js';
 import { type Expr, invalid } from '../expr.js';
 import { call, constantOf, literal } from '../nodes.js';
@@ -47,9 +47,12 @@ function parse(site: Call): Expr {
   const [value, name] = [argument(site, 0, STRING), patternArgument(site)];
   const [input, text] = [constantOf(value), constantOf(name)];
   if (typeof text === 'string' && input !== null) compilePattern(text, true);
+  const parsing = (place: Zone) => (each: string, pattern: string) =>
+    parsePattern(compilePattern(pattern, true), each, place);
   const rereads = value.op === 'call' && value.pattern === text && value.pattern?.startsWith('yyyy');
-  const run = (each: string, pattern: string) => parsePattern(compilePattern(pattern, true), each, zone);
-  const result = call(TIMESTAMP, [value, name], run, rereads ? rereading(zone) : undefined);
+  const result = rereads
+    ? fromWall(call(TIMESTAMP_NTZ, [value, name], parsing(UTC), rising), zone)
+    : call(TIMESTAMP, [value, name], parsing(zone));
   if (!strict || typeof input !== 'string' || typeof text !== 'string' || constantOf(result) !== null) return result;
   const example = formatPattern(compilePattern(text, false), 1_710_513_125_000_000n, UTC);
   throw invalid(

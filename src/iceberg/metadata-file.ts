@@ -1,0 +1,59 @@
+// Metadata files. History is nearly all of a large one, and planning needs none of it. So history is written first, a
+// snapshot to a line, and the rest on the last line; a file in that layout has its history parsed only when asked for.
+import { gunzipSync } from 'node:zlib';
+import { decoding } from '../errors.js';
+import { asBuffer } from '../schema/values.js';
+import { parseJson, toJson } from './json.js';
+import { checkMetadata, findSnapshot, type Snapshot, type TableMetadata } from './metadata.js';
+
+const HISTORY = ['snapshots', 'snapshot-log', 'metadata-log'] as const;
+const OPENING = '{"snapshots":[\n';
+/** A smaller file is parsed whole, which also finds any damage in it at once. */
+const LAZY_BYTES = 64 << 10;
+
+export function metadataBytes(metadata: TableMetadata): Buffer {
+  const { snapshots, 'snapshot-log': snapshotLog, 'metadata-log': metadataLog, ...rest } = metadata;
+  const logs = `"snapshot-log":${toJson(snapshotLog)},"metadata-log":${toJson(metadataLog)}`;
+  return Buffer.from(`${OPENING}${snapshots.map(toJson).join('\n,')}\n],${logs},\n${toJson(rest).slice(1)}`);
+}
+
+const currents = new WeakMap<TableMetadata, Snapshot>();
+
+export function currentSnapshot(metadata: TableMetadata): Snapshot | undefined {
+  return currents.get(metadata) ?? findSnapshot(metadata, metadata['current-snapshot-id']);
+}
+
+function parseWhole(bytes: Buffer, file: string): TableMetadata {
+  const text = () => (bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes).toString();
+  return checkMetadata(
+    decoding(file, () => parseJson(text())),
+    file,
+  );
+}
+
+function parseLazily(bytes: Buffer, file: string): TableMetadata {
+  const rest = parseJson(`{${bytes.toString('utf8', bytes.lastIndexOf('\n') + 1)}`) as TableMetadata;
+  const start = bytes.lastIndexOf(`\n,{"snapshot-id":${rest['current-snapshot-id']},`) + 2;
+  const current = parseJson(bytes.toString('utf8', start, bytes.indexOf('\n', start))) as Snapshot;
+  const metadata = checkMetadata({ ...rest, snapshots: [current] }, file);
+  let whole: TableMetadata | undefined;
+  const history = () => {
+    whole ??= parseWhole(bytes, file);
+    return whole;
+  };
+  for (const key of HISTORY) Object.defineProperty(metadata, key, { enumerable: true, get: () => history()[key] });
+  currents.set(metadata, current);
+  return metadata;
+}
+
+export function parseMetadata(content: Uint8Array, file: string): TableMetadata {
+  const bytes = asBuffer(content);
+  if (bytes.length > LAZY_BYTES && bytes.toString('latin1', 0, OPENING.length) === OPENING) {
+    try {
+      return parseLazily(bytes, file);
+    } catch {
+      // Either the layout is not ours after all, or the file is damaged. Parsing it whole tells which.
+    }
+  }
+  return parseWhole(bytes, file);
+}
