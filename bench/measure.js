@@ -1,5 +1,5 @@
 // What the benchmarks share: taking turns, and printing.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -43,4 +43,14 @@ export function printTable(title, rows) {
         .join('  ')
         .trimEnd(),
     );
+}
+
+export const megabytes = (bytes, digits = 1) => (bytes / 1e6).toFixed(digits);
+
+/** The number and the size of the Parquet files in a folder, which is then removed. */
+export function outputOf(folder) {
+  const names = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.parquet'));
+  const bytes = names.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
+  rmSync(folder, { recursive: true });
+  return { files: names.length, bytes };
 }

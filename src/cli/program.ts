@@ -63,7 +63,10 @@ export function buildProgram(): Command {
     'load files into a table, in one commit',
     ["write flights flights.parquet --partition-by 'days(date)'"],
     async () => (await import('./commands/write.js')).write,
-  ).option('--partition-by <fields>', "create the table if it is missing, from the files' columns", collect);
+  )
+    .option('--partition-by <fields>', "create the table if it is missing, from the files' columns", collect)
+    .option('--memory <size>', 'the memory for buffered rows, past which they are spilled (default: 256MB)')
+    .option('--max-partitions <count>', 'refuse to touch more partitions than this (default: 10000)', wholeNumber);
 
   define(
     program,

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { compressSync } from 'snappy';
 
 /** Parquet's number for each codec that can be written. */
-export const CODECS = { uncompressed: 0, snappy: 1, gzip: 2 } as const;
+export const CODECS = { uncompressed: 0, snappy: 1, gzip: 2, zstd: 6 } as const;
 
 export type Codec = keyof typeof CODECS;
 export type Compress = (page: Uint8Array) => Uint8Array;
@@ -10,5 +10,8 @@ export type Compress = (page: Uint8Array) => Uint8Array;
 export async function loadCodec(codec: Codec, level: number | undefined): Promise<Compress> {
   if (codec === 'snappy') return (page) => compressSync(page);
   if (codec === 'gzip') return (page) => gzipSync(page, { level });
-  return (page) => page;
+  if (codec === 'uncompressed') return (page) => page;
+  // Node has zstd of its own only from version 22.
+  const zstd = await (await import('@hpcc-js/wasm-zstd')).Zstd.load();
+  return (page) => zstd.compress(page, level ?? 3);
 }

@@ -8,6 +8,7 @@ import { append } from '../../table/write.js';
 import { plural } from '../../text.js';
 import { getZone } from '../../time/zone-ids.js';
 import { contextFrom, type GlobalOptions } from '../open.js';
+import { watching } from '../progress.js';
 import { report, sizeText } from '../terminal.js';
 
 export async function write(
@@ -26,7 +27,12 @@ export async function write(
         newTable(await inferFields(files[0]), partitionBy, {}, getZone(options.timeZone)),
       )
     : undefined;
-  const result = await append(handleFor(context, name, staged), (fields, zone) => fileBatches(files, fields, zone), {});
+  const result = await watching((watched) =>
+    append(handleFor(context, name, staged), (fields, zone) => fileBatches(files, fields, zone), {
+      ...options,
+      ...watched,
+    }),
+  );
   await report(options, result, () => [
     `Wrote ${plural(result.addedRows, 'row')} to ${plural(result.addedFiles, 'file')} (${sizeText(result.addedBytes)}).`,
   ]);

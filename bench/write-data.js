@@ -1,0 +1,30 @@
+// The inputs of the write benchmarks, as Arrow IPC files that every contender loads into memory first.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+
+import { FLIGHTS } from './measure.js';
+
+const WIDE = `SELECT TIMESTAMP '2024-01-01' + INTERVAL (range * 5) SECOND date, range id, hash(range) / 1e19 score,
+  repeat(md5(range::VARCHAR), 2) || repeat(sha256(range::VARCHAR), 2) body, 'https://example.org/' || md5((range * 7)::VARCHAR) url,
+  CASE WHEN hash(range, 1) % 3 = 0 THEN md5((range * 3)::VARCHAR) END note, hash(range, 2) % 2 = 0 flag,
+  ${Array.from({ length: 12 }, (_, i) => `CASE WHEN hash(range, ${i}) % 5 > 0 THEN (hash(range, ${i}, 9) % ${10 ** ((i % 6) + 1)})::INT END n${i}`)}
+  FROM range(500000)`;
+
+export const QUERIES = {
+  'flights, sorted': `FROM '${FLIGHTS}'`,
+  'flights, shuffled': `SELECT * EXCLUDE (file_row_number) FROM read_parquet('${FLIGHTS}', file_row_number = true) ORDER BY hash(file_row_number)`,
+  'wide, with nulls': WIDE,
+};
+
+/** Writes a query's rows as Parquet and as Arrow IPC, and gives the path without its ending. */
+export async function saveInput(folder, name, query) {
+  const path = join(folder, name.replace(/\W+/g, '-'));
+  const instance = await DuckDBInstance.create();
+  await (await instance.connect()).run(`COPY (${query}) TO '${path}.parquet'`);
+  instance.closeSync();
+  const { readParquet } = createRequire(import.meta.url)('parquet-wasm');
+  writeFileSync(`${path}.arrows`, readParquet(readFileSync(`${path}.parquet`), { batchSize: 1 << 20 }).intoIPCStream());
+  return path;
+}
