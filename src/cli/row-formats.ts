@@ -3,7 +3,7 @@ import { RecordBatchStreamWriter } from 'apache-arrow';
 import { isNumeric } from '../expr/cast-numbers.js';
 import { print } from '../expr/print.js';
 import type { Batch } from '../schema/column.js';
-import { readerOf } from '../schema/column-values.js';
+import { readerOf } from '../schema/reader.js';
 import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
 import { scalarText, valueJson } from '../schema/to-text.js';
 import { type Field, isNested, type Type } from '../schema/types.js';

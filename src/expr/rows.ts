@@ -1,7 +1,7 @@
 // Evaluating an expression row by row, in SQL's three-valued logic.
 import { type Batch, columnAt } from '../schema/column.js';
-import { type Reader, readerOf } from '../schema/column-values.js';
 import { lastOf } from '../schema/fields.js';
+import { type Reader, readerOf } from '../schema/reader.js';
 import type { Field } from '../schema/types.js';
 import { compare, type Scalar, type Value } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';

@@ -1,8 +1,8 @@
 // The truncation core as TypeScript functions, on one value or on a whole Arrow column.
 import type { DateDay, TimestampMicrosecond, Vector } from 'apache-arrow';
 import { isVector } from '../schema/arrow-types.js';
+import { columnOf } from '../schema/builder.js';
 import { type FixedColumn, fixedColumn, nullColumn, wordsOf } from '../schema/column.js';
-import { columnOf } from '../schema/column-values.js';
 import { importVector } from '../schema/from-arrow.js';
 import { dayNumberOf } from '../schema/from-js.js';
 import { arrowVector } from '../schema/to-arrow.js';

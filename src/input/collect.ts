@@ -1,6 +1,7 @@
 // Making batches of a useful size from single rows and from tiny batches.
+
+import { ColumnBuilder } from '../schema/builder.js';
 import { type Batch, byteSize } from '../schema/column.js';
-import { columnOf } from '../schema/column-values.js';
 import { concatBatches } from '../schema/concat.js';
 import type { Field } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
@@ -10,40 +11,45 @@ const COLLECT_VALUES = 1 << 16;
 const COLLECT_BYTES = 2 << 20;
 const SMALL_BATCH = 1024;
 
-/** Collects single rows into columns. */
+/** Collects single rows into columns. Set row number `length` in each builder, then call `endRow`. */
 export class RowCollector {
+  builders: ColumnBuilder[];
+  length = 0;
+  /** Whether it is time to `take`. */
+  isFull = false;
   readonly #fields: readonly Field[];
-  #columns: Value[][];
-  #length = 0;
-  #bytes = 0;
+  /** Small at first, so that a small write allocates little. */
+  #capacity = 64;
 
   constructor(fields: readonly Field[]) {
     this.#fields = fields;
-    this.#columns = fields.map(() => []);
+    this.builders = fields.map((field) => new ColumnBuilder(field.type, this.#capacity));
   }
 
-  /** Returns true when it is time to `take`. */
-  push(tuple: readonly Value[]): boolean {
-    for (let i = 0; i < tuple.length; i++) {
-      const value = tuple[i];
-      this.#columns[i].push(value);
-      if (typeof value === 'string') this.#bytes += value.length;
-      else if (typeof value === 'object' && value !== null)
-        this.#bytes += Array.isArray(value) ? 32 * value.length : value.length;
-    }
-    return ++this.#length * tuple.length >= COLLECT_VALUES || this.#bytes >= COLLECT_BYTES;
+  endRow(): void {
+    const length = ++this.length;
+    this.isFull = length === this.#capacity || ((length & 15) === 0 && this.#textBytes() >= COLLECT_BYTES);
+  }
+
+  push(tuple: readonly Value[]): void {
+    for (let i = 0; i < tuple.length; i++) this.builders[i].set(this.length, tuple[i]);
+    this.endRow();
   }
 
   *take(): Generator<Batch> {
-    if (this.#length === 0) return;
-    const batch = {
-      length: this.#length,
-      columns: this.#columns.map((values, i) => columnOf(values, this.#fields[i].type)),
-    };
-    this.#columns = this.#fields.map(() => []);
-    this.#length = 0;
-    this.#bytes = 0;
-    yield batch;
+    const { length, builders } = this;
+    if (length === 0) return;
+    this.#capacity = Math.max(16, Math.min(8 * length, Math.ceil(COLLECT_VALUES / builders.length)));
+    this.builders = this.#fields.map((field) => new ColumnBuilder(field.type, this.#capacity));
+    this.length = 0;
+    this.isFull = false;
+    yield { length, columns: builders.map((builder) => builder.finish(length)) };
+  }
+
+  #textBytes(): number {
+    let bytes = 0;
+    for (const builder of this.builders) bytes += builder.textBytes(this.length);
+    return bytes;
   }
 }
 

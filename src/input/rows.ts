@@ -1,14 +1,15 @@
 // Rows as the library is given them: Arrow tables and batches, plain objects, and iterables of those.
+
 import type { RecordBatch, Table } from 'apache-arrow';
 import { ChronopartError } from '../errors.js';
 import { isArrowTable, isRecordBatch } from '../schema/arrow-types.js';
 import type { Batch } from '../schema/column.js';
 import { importRows, slicesOf } from '../schema/from-arrow.js';
-import { tupleConverter } from '../schema/from-js.js';
 import { Misfit } from '../schema/misfit.js';
 import type { Field } from '../schema/types.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { coalesced, RowCollector } from './collect.js';
+import { isPlainObject, objectAdder } from './objects.js';
 
 /** An Arrow table or record batch, an object with a property for each column, or a sync or async iterable of them. */
 export type Rows = Table | RecordBatch | object | Iterable<Rows> | AsyncIterable<Rows>;
@@ -25,13 +26,20 @@ function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterabl
 }
 
 async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): AsyncGenerator<Batch> {
-  const toTuple = tupleConverter(fields, zone);
   const collector = new RowCollector(fields);
+  const addObject = objectAdder(collector, fields, zone);
   let count = 0;
   const addRow = (row: unknown) => {
-    const isFull = collector.push(toTuple(row));
+    addObject(row);
     count++;
-    return isFull;
+    return collector.isFull;
+  };
+  /** Kept out of the generator below, where a loop runs several times slower. Returns the index reached. */
+  const addPlainRows = (items: readonly unknown[], from: number): number => {
+    let next = from;
+    while (next < items.length && !collector.isFull && isPlainObject(items[next]) && !isCollection(items[next]))
+      addRow(items[next++]);
+    return next;
   };
   async function* walk(input: unknown, depth: number): AsyncGenerator<Batch> {
     if (isArrowTable(input) || isRecordBatch(input)) {
@@ -47,6 +55,14 @@ async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): Async
       if (addRow(input)) yield* collector.take();
     } else if (depth > MAX_DEPTH) {
       throw new ChronopartError('LIMIT_EXCEEDED', `Rows may be nested in at most ${MAX_DEPTH} iterables.`);
+    } else if (Array.isArray(input)) {
+      for (
+        let next = addPlainRows(input, 0);
+        next < input.length || collector.isFull;
+        next = addPlainRows(input, next)
+      ) {
+        yield* collector.isFull ? collector.take() : walk(input[next++], depth + 1);
+      }
     } else if (Symbol.iterator in input && !(Symbol.asyncIterator in input)) {
       for (const item of input) {
         if (isCollection(item) || isRecordBatch(item)) yield* walk(item, depth + 1);

@@ -47,14 +47,20 @@ function numberExtremes(values: Int32Array | Float32Array | Float64Array): [numb
 /** Unsigned byte order. `signBit` flips the first byte's, for two's complement numbers. */
 function bytesExtremes(column: FlatColumn, signBit: number): [number, number] {
   const { bytes } = column;
-  const startOf = (row: number) => (column.layout === 'bytes' ? column.offsets[row] : row * column.width);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const offsets =
+    column.layout === 'bytes' ? column.offsets : new Int32Array(column.length + 1).map((_, row) => row * column.width);
   const order = (a: number, b: number): number => {
-    const [from, to] = [startOf(a), startOf(b)];
-    const [lengthA, lengthB] = [startOf(a + 1) - from, startOf(b + 1) - to];
-    for (let k = 0, flip = signBit; k < lengthA && k < lengthB; k++, flip = 0) {
-      if (bytes[from + k] !== bytes[to + k]) return (bytes[from + k] ^ flip) - (bytes[to + k] ^ flip);
-    }
-    return lengthA - lengthB;
+    const from = offsets[a];
+    const to = offsets[b];
+    const shared = Math.min(offsets[a + 1] - from, offsets[b + 1] - to);
+    let k = 0;
+    while (k + 4 <= shared && view.getInt32(from + k, true) === view.getInt32(to + k, true)) k += 4;
+    while (k < shared && bytes[from + k] === bytes[to + k]) k++;
+    const flip = k === 0 ? signBit : 0;
+    return k < shared
+      ? (bytes[from + k] ^ flip) - (bytes[to + k] ^ flip)
+      : offsets[a + 1] - from - (offsets[b + 1] - to);
   };
   let [least, most] = [0, 0];
   for (let row = 1; row < column.length; row++) {

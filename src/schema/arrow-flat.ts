@@ -2,8 +2,8 @@
 import type { Data } from 'apache-arrow';
 import { DAY, floorDiv } from '../time/micros.js';
 import { ARROW, type ArrowType, describeArrow } from './arrow-types.js';
+import { columnOf } from './builder.js';
 import { bytesOf, type Column, fixedColumn, nullColumn, viewAs, widthOf, wordsOf } from './column.js';
-import { columnOf } from './column-values.js';
 import { formatDecimal, pow10 } from './decimal.js';
 import { doesNotFit, fitDecimal } from './from-js.js';
 import type { DecimalType, PrimitiveType } from './types.js';

@@ -4,12 +4,12 @@ import { UTC } from '../time/zone.js';
 import { importFlat, offsetsOf, validityOf } from './arrow-flat.js';
 import { ARROW, arrowBytes, describeArrow, primitiveOfArrow, typeOfArrow } from './arrow-types.js';
 import { type Batch, bothValid, type Column, nullColumn, type StructColumn, wordsOf } from './column.js';
-import { readerOf } from './column-values.js';
 import { concatColumns } from './concat.js';
 import { type Conversion, convertColumn, wrongType } from './convert.js';
 import { findField } from './fields.js';
 import { notNull, unknownColumn } from './from-js.js';
 import { inField, Misfit } from './misfit.js';
+import { readerOf } from './reader.js';
 import { takeColumn } from './take.js';
 import { type Field, isNested, type NestedType, TIMESTAMP, type Type } from './types.js';
 

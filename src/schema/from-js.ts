@@ -186,7 +186,11 @@ export function converterFor(type: Type, zone: Zone, leaf?: (type: PrimitiveType
   };
 }
 
-function fieldConverter(field: Field, zone: Zone, leaf?: (type: PrimitiveType, id: number) => Converter): Converter {
+export function fieldConverter(
+  field: Field,
+  zone: Zone,
+  leaf?: (type: PrimitiveType, id: number) => Converter,
+): Converter {
   const convert = leaf && !isNested(field.type) ? leaf(field.type, field.id) : converterFor(field.type, zone, leaf);
   return (input) => {
     const value = input === null || input === undefined ? null : convert(input);

@@ -24,7 +24,7 @@ function takeOffsets(offsets: Int32Array, rows: Int32Array): Int32Array {
 const SHORT_COPY = 48;
 
 export function copyBytes(source: Uint8Array, from: number, length: number, target: Uint8Array, to: number): void {
-  if (length > SHORT_COPY) target.set(source.subarray(from, from + length), to);
+  if (length > SHORT_COPY) target.set(new Uint8Array(source.buffer, source.byteOffset + from, length), to);
   else for (let k = 0; k < length; k++) target[to + k] = source[from + k];
 }
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, fstatSync, openSync, read, readSync, type Stats, statSync } from 'node:fs';
+import { closeSync, fstatSync, fsync, mkdirSync, openSync, read, readSync, type Stats, statSync, write } from 'node:fs';
 import fs from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
@@ -36,33 +36,38 @@ async function attempt<T>(action: string, uri: string, work: (path: string) => P
   }
 }
 
-async function withFile<T>(opening: Promise<fs.FileHandle>, work: (file: fs.FileHandle) => Promise<T>): Promise<T> {
-  const file = await opening;
+const [readAt, writeSome, sync] = [promisify(read), promisify(write), promisify(fsync)];
+
+/**
+ * A trip to the thread pool costs ten times what opening, examining or closing a file does. So those calls are made
+ * directly, and only moving and syncing bytes is handed over.
+ */
+async function withFile<T>(descriptor: number, work: (descriptor: number) => Promise<T>): Promise<T> {
   try {
-    return await work(file);
+    return await work(descriptor);
   } finally {
-    await file.close();
+    closeSync(descriptor);
   }
 }
 
 /** A file's name survives a power cut only once its folder is synced. Windows cannot sync folders. */
 async function syncFolder(path: string): Promise<void> {
-  if (process.platform !== 'win32') await withFile(fs.open(path, 'r'), (folder) => folder.sync());
+  if (process.platform !== 'win32') await withFile(openSync(path, 'r'), sync);
 }
 
 /** Creates a file and any folders above it. `changed` receives the folders that gained a name. */
-async function create(path: string, changed: string[]): Promise<fs.FileHandle> {
+function create(path: string, changed: string[]): number {
   changed.push(dirname(path));
-  // More than two tries are needed only if another process removes the folder, which is empty until the file is made.
   for (let tries = 1; ; tries++) {
     try {
-      return await fs.open(path, 'wx');
+      const first = mkdirSync(dirname(path), { recursive: true });
+      for (let made = dirname(path); first && made.length >= first.length; made = dirname(made))
+        changed.push(dirname(made));
+      return openSync(path, 'wx');
     } catch (error) {
+      // Another process may remove the folder, which is empty until the file is made.
       if (codeOf(error) !== 'ENOENT' || tries === 5) throw error;
     }
-    const first = await fs.mkdir(dirname(path), { recursive: true }).catch(ifMissing(undefined));
-    for (let made = dirname(path); first && made.length >= first.length; made = dirname(made))
-      changed.push(dirname(made));
   }
 }
 
@@ -70,11 +75,11 @@ async function writeFile(path: string, content: Content, durable: boolean): Prom
   const changed: string[] = [];
   await withFile(create(path, changed), async (file) => {
     for await (const piece of content) {
-      for (let done = 0; done < piece.length; ) done += (await file.write(piece, done)).bytesWritten;
+      for (let done = 0; done < piece.length; ) done += (await writeSome(file, piece, done)).bytesWritten;
     }
-    if (durable) await file.sync();
+    if (durable) await sync(file);
   });
-  if (durable) for (const folder of changed) await syncFolder(folder);
+  if (durable) await Promise.all(changed.map(syncFolder));
 }
 
 /** Writes the bytes under a temporary name, for `publish` to give them their real one. */
@@ -93,29 +98,18 @@ async function viaTemporary<T>(
   }
 }
 
-const readInto = promisify(read);
-
-/**
- * A trip to the thread pool costs ten times what opening or examining a file does, and a plan is a chain of such calls.
- * So those are made directly, and only reading the bytes is handed over.
- */
-async function readRange(path: string, range?: readonly [number, number]): Promise<Uint8Array> {
-  const descriptor = openSync(path, 'r');
-  try {
-    const [start, end] = range ?? [0, fstatSync(descriptor).size];
-    const buffer = Buffer.allocUnsafeSlow(end - start);
-    let filled = 0;
-    while (filled < buffer.length) {
-      const rest = Math.min(buffer.length - filled, 2 ** 30);
-      const args = [descriptor, buffer, filled, rest, start + filled] as const;
-      const count = rest <= 4096 ? readSync(...args) : (await readInto(...args)).bytesRead;
-      if (count === 0) break;
-      filled += count;
-    }
-    return buffer.subarray(0, filled);
-  } finally {
-    closeSync(descriptor);
+async function readRange(descriptor: number, range?: readonly [number, number]): Promise<Uint8Array> {
+  const [start, end] = range ?? [0, fstatSync(descriptor).size];
+  const buffer = Buffer.allocUnsafeSlow(end - start);
+  let filled = 0;
+  while (filled < buffer.length) {
+    const rest = Math.min(buffer.length - filled, 2 ** 30);
+    const args = [descriptor, buffer, filled, rest, start + filled] as const;
+    const count = rest <= 4096 ? readSync(...args) : (await readAt(...args)).bytesRead;
+    if (count === 0) break;
+    filled += count;
   }
+  return buffer.subarray(0, filled);
 }
 
 function statOf(path: string): Stats | undefined {
@@ -127,7 +121,7 @@ function statOf(path: string): Stats | undefined {
 }
 
 export const localStorage: Storage = {
-  read: (uri, range) => attempt('read', uri, (path) => readRange(path, range)),
+  read: (uri, range) => attempt('read', uri, (path) => withFile(openSync(path, 'r'), (file) => readRange(file, range))),
 
   stat: (uri) =>
     attempt('examine', uri, async (path) => {

@@ -48,11 +48,22 @@ function steadyOffsets(rows: number, zone: Zone, lookBack: number): DayCache {
   });
 }
 
+/** Like `truncateNear`, but gives the number of each period. */
+function ordinalsNear(words: Int32Array, size: number, offset: number, out: Int32Array): boolean {
+  for (let i = 0; i < out.length; i++) {
+    const high = words[(i << 1) | 1];
+    if (high > 0xfffff || high < -0xfffff) return false;
+    out[i] = Math.floor((high * 4294967296 + (words[i << 1] >>> 0) + offset) / size);
+  }
+  return true;
+}
+
 /** Whole periods of `size` seconds from 1970 to each timestamp's wall clock. */
 export function wallOrdinals(words: Int32Array, valid: Validity, size: number, zone: Zone): Int32Array {
   const rows = words.length >> 1;
   const out = new Int32Array(rows);
   const fixed = zone.fixedOffset;
+  if (fixed !== undefined && ordinalsNear(words, size * 1e6, fixed * 1e6, out)) return out;
   const offsets = steadyOffsets(fixed === undefined ? rows : 0, zone, 0);
   for (let i = 0; i < rows; i++) {
     if (valid !== null && valid[i] === 0) continue;

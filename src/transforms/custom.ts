@@ -2,7 +2,7 @@
 import { ChronopartError, messageOf } from '../errors.js';
 import type { Column, FlatColumn } from '../schema/column.js';
 import { fixedColumn } from '../schema/column.js';
-import { type Distinct, distinctSlots } from '../schema/distinct.js';
+import { type Distinct, distinctSlots, MAX_DISTINCT } from '../schema/distinct.js';
 import { type Converter, converterFor } from '../schema/from-js.js';
 import { Misfit } from '../schema/misfit.js';
 import { takeColumn } from '../schema/take.js';
@@ -70,7 +70,7 @@ function create(
     applyColumn(column: Column) {
       const inputs = (byDate ? fixedColumn(localDates(column, zone), 4, column.valid) : column) as FlatColumn;
       const each = applyEach(byDate ? DATE : source, resultType, (value) => onInput(widened(value)));
-      if (inputs.valid) return each(inputs);
+      if (inputs.valid || inputs.length > MAX_DISTINCT) return each(inputs);
       // The user's function runs once for each distinct value.
       const { codes, firsts } = distinctSlots(inputs, new Int32Array(inputs.length), Infinity) as Distinct;
       return takeColumn(each(takeColumn(inputs, firsts)), codes);

@@ -4,11 +4,12 @@ import { types } from 'node:util';
 import type { Vector } from 'apache-arrow';
 import { ChronopartError } from '../errors.js';
 import { isVector } from '../schema/arrow-types.js';
-import { columnOf, readerOf } from '../schema/column-values.js';
+import { columnOf } from '../schema/builder.js';
 import { formatDecimal } from '../schema/decimal.js';
 import { importVector } from '../schema/from-arrow.js';
 import { converterFor, dayNumberOf } from '../schema/from-js.js';
 import { Misfit } from '../schema/misfit.js';
+import { readerOf } from '../schema/reader.js';
 import { arrowVector } from '../schema/to-arrow.js';
 import {
   BINARY,

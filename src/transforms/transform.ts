@@ -1,5 +1,6 @@
+import { columnOf } from '../schema/builder.js';
 import type { Column } from '../schema/column.js';
-import { columnOf, readerOf } from '../schema/column-values.js';
+import { readerOf } from '../schema/reader.js';
 import type { PrimitiveType } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 

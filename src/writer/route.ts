@@ -2,8 +2,8 @@
 import { ChronopartError } from '../errors.js';
 import type { TableState } from '../iceberg/state.js';
 import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../schema/column.js';
-import { readerOf } from '../schema/column-values.js';
 import { type Distinct, distinctSlots, distinctWords } from '../schema/distinct.js';
+import { readerOf } from '../schema/reader.js';
 import { tupleKey, type Value } from '../schema/values.js';
 import { quoted } from '../text.js';
 import type { Applied, PartitionField } from '../transforms/spec.js';

@@ -4,7 +4,7 @@
 import type { Leaf } from '../parquet/layout.js';
 import type { Entries } from '../parquet/shred.js';
 import { bytesOf, type FlatColumn, widthOf, wordsOf } from '../schema/column.js';
-import { entryOrder, type Order, scatterSlots, scatterStrings } from './scatter.js';
+import { copyInto, entryOrder, type Order, scatterSlots, scatterStrings } from './scatter.js';
 
 /** A leaf's arrays. Variable-length values have their lengths as slots, so that pieces join by plain copying. */
 const [STARTS, BYTE_STARTS, REPETITION, DEFINITION, SLOTS, BYTES] = [0, 1, 2, 3, 4, 5];
@@ -135,7 +135,7 @@ export class Run {
       for (const { run, rank } of pieces) {
         const part = run.#array(index, array, rank, width);
         const end = at + (part?.length ?? run.#count(index, STARTS, rank));
-        if (part) out.set(part, at);
+        if (part) copyInto(out, at, part);
         else out.fill(leaf.maxDefinition, at, end);
         at = end;
       }

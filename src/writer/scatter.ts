@@ -1,6 +1,6 @@
 // Counting sort by partition. Columns are read in input order and scattered: gathering rows by index is several times
 // slower, because every read then misses the cache.
-import { type BytesColumn, wordsOf } from '../schema/column.js';
+import { type BytesColumn, bytesOf, viewAs, wordsOf } from '../schema/column.js';
 import { copyBytes } from '../schema/take.js';
 
 /** Where each entry of a column goes. */
@@ -57,20 +57,58 @@ function scatterWords(source: Int32Array, targets: Int32Array, out: Int32Array):
   for (let i = 0; i < targets.length; i++) out[targets[i]] = source[i];
 }
 
-function scatterPairs(source: Int32Array, targets: Int32Array, out: Int32Array): void {
-  for (let i = 0; i < targets.length; i++) {
-    const to = 2 * targets[i];
-    out[to] = source[2 * i];
-    out[to + 1] = source[2 * i + 1];
+/** As BigInts, which optimised code moves in a register. Doubles would not do: they can change a NaN's bits. */
+function scatterLongs(source: BigInt64Array, targets: Int32Array, out: BigInt64Array): void {
+  for (let i = 0; i < targets.length; i++) out[targets[i]] = source[i];
+}
+
+/** Values that are not a whole number of words: the last word, or half word, overlaps the one before. */
+function scatterOdd(source: DataView, width: number, targets: Int32Array, out: DataView): void {
+  for (let i = 0, from = 0; i < targets.length; i++, from = (from + width) | 0) {
+    const to = Math.imul(targets[i], width);
+    if (width < 4) {
+      out.setInt16(to, source.getInt16(from, true), true);
+      out.setInt8((to + width - 1) | 0, source.getInt8((from + width - 1) | 0));
+    } else copyWords(source, from, width, out, to);
   }
 }
 
+/** Copies four bytes or more. */
+function copyWords(source: DataView, from: number, length: number, out: DataView, to: number): void {
+  const last = length - 4;
+  for (let k = 0; k < last; k += 4) out.setInt32(to + k, source.getInt32(from + k, true), true);
+  out.setInt32(to + last, source.getInt32(from + last, true), true);
+}
+
+function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Up to this length, copying by words beats making a view to copy from. */
+const SHORT = 96;
+
+/** A plain memcpy. With shared memory on either side, `set` copies a word or even a byte at a time. */
+export function copyInto(out: Uint8Array, at: number, source: Uint8Array): void {
+  if (source.length < 512) out.set(source, at);
+  else Buffer.prototype.fill.call(out, source, at, at + source.length);
+}
+
 export function scatterSlots(source: Uint8Array, width: number, { targets }: Order, out: Uint8Array): void {
-  if (!targets) out.set(source);
+  if (!targets || width === 0) copyInto(out, 0, source);
   else if (width === 1) scatterBytes(source, targets, out);
   else if (width === 4) scatterWords(wordsOf(source), targets, wordsOf(out));
-  else if (width === 8) scatterPairs(wordsOf(source), targets, wordsOf(out));
+  else if (width === 8) scatterLongs(viewAs(BigInt64Array, source), targets, viewAs(BigInt64Array, out));
+  else if (width <= SHORT) scatterOdd(viewOf(source), width, targets, viewOf(out));
   else for (let i = 0; i < targets.length; i++) copyBytes(source, i * width, width, out, targets[i] * width);
+}
+
+/** The length that all the strings have, as codes and ids do, or -1. */
+function commonLength(offsets: Int32Array): number {
+  const length = offsets[1] - offsets[0];
+  let differences = 0;
+  for (let i = 1; i < offsets.length && differences === 0; i++)
+    differences = (offsets[i] - offsets[i - 1] - length) | 0;
+  return differences === 0 ? length : -1;
 }
 
 function scatterLengths(
@@ -88,25 +126,31 @@ function scatterLengths(
 }
 
 function scatterText({ bytes, offsets }: BytesColumn, ranks: Int32Array, next: Int32Array, out: Uint8Array): void {
+  const [source, target] = [viewOf(bytes), viewOf(out)];
   for (let i = 0; i < ranks.length; i++) {
     const length = offsets[i + 1] - offsets[i];
     const to = next[ranks[i]];
     next[ranks[i]] = to + length;
-    copyBytes(bytes, offsets[i], length, out, to);
+    if (length >= 4 && length <= SHORT) copyWords(source, offsets[i], length, target, to);
+    else copyBytes(bytes, offsets[i], length, out, to);
   }
 }
 
 /** Fills `lengths` and `out`, and returns where each partition's bytes begin. */
-export function scatterStrings(
-  column: BytesColumn,
-  { ranks, starts, targets }: Order,
-  lengths: Int32Array,
-  out: Uint8Array,
-): Int32Array {
+export function scatterStrings(column: BytesColumn, order: Order, lengths: Int32Array, out: Uint8Array): Int32Array {
   const { offsets, length } = column;
+  const { ranks, starts, targets } = order;
+  const text = column.bytes.subarray(offsets[0], offsets[length]);
+  const width = commonLength(offsets);
+  if (width >= 0) {
+    // On shared memory, a typed array's own `fill` stores one element at a time.
+    Buffer.prototype.fill.call(bytesOf(lengths), bytesOf(Int32Array.of(width)));
+    scatterSlots(text, width, order, out);
+    return starts.map((start) => start * width);
+  }
   if (!targets) {
     for (let i = 0; i < length; i++) lengths[i] = offsets[i + 1] - offsets[i];
-    out.set(column.bytes.subarray(offsets[0], offsets[length]));
+    copyInto(out, 0, text);
     return starts.map((start) => offsets[start] - offsets[0]);
   }
   const byteStarts = new Int32Array(starts.length);

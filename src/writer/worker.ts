@@ -12,10 +12,8 @@ export type Reply = { readonly ticket: number } & (
 parentPort?.on('message', async ({ ticket, job }: { ticket: number; job: Job }) => {
   try {
     const result = await runJob(job);
-    const buffers = result.flatMap(({ groups }) =>
-      groups.flatMap(({ content }) => (content instanceof Uint8Array ? [content.buffer as ArrayBuffer] : [])),
-    );
-    parentPort?.postMessage({ ticket, result } satisfies Reply, buffers);
+    // Copied rather than transferred: once a thread detaches any buffer, V8 checks for that on every array access.
+    parentPort?.postMessage({ ticket, result } satisfies Reply);
   } catch (error) {
     const code = error instanceof ChronopartError ? error.code : undefined;
     parentPort?.postMessage({ ticket, code, message: messageOf(error) } satisfies Reply);

@@ -1,12 +1,14 @@
 // Writing rows into data files. The calling thread sorts each batch by partition into shared memory; workers encode a
 // partition once it is large or, in sorted input, has ended; when memory is full the rest is spilled. Each partition
 // gets one file, unless it outgrows the target size.
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { throwIfAborted } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/state.js';
 import { shred } from '../parquet/shred.js';
 import { type Batch, byteSize, sliceBatch } from '../schema/column.js';
+import { MAX_DISTINCT } from '../schema/distinct.js';
 import { Arena, type RunRange } from './arena.js';
 import { FileWriter } from './files.js';
 import { type Format, type Job, type JobResult, runJob, type Task } from './job.js';
@@ -69,7 +71,7 @@ class Writer {
 
   async add(batch: Batch): Promise<void> {
     const bytes = batch.columns.reduce((sum, column) => sum + byteSize(column), 0);
-    if (bytes > 1.5 * this.#shares.run && batch.length > 1) {
+    if (batch.length > MAX_DISTINCT || (bytes > 1.5 * this.#shares.run && batch.length > 1)) {
       await this.add(sliceBatch(batch, 0, batch.length >> 1));
       return this.add(sliceBatch(batch, batch.length >> 1, batch.length));
     }
@@ -117,12 +119,10 @@ class Writer {
       return partition;
     });
     const ready = touched.filter((partition) => this.#isFull(partition));
-    if (order.targets || !this.#isLarge) {
-      this.#recent = [];
-      return ready;
-    }
-    const candidates = [...this.#recent.filter((partition) => partition.last !== number), ...touched];
-    this.#recent = candidates.splice(-1);
+    const earlier = this.#recent.filter((partition) => partition.last !== number);
+    this.#recent = order.targets ? [] : [...earlier, ...touched];
+    // The last partition may go on in the next batch.
+    const candidates = this.#isLarge ? this.#recent.splice(0, this.#recent.length - 1) : [];
     const ended = candidates.filter((partition) => !partition.flushed && partition.bufferedBytes >= SMALL_GROUP);
     return [...new Set([...ended, ...ready])];
   }
