@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { timed } from './measure.js';
 
-const OBJECT_ROWS = 100_000;
+const OBJECT_ROWS = 300_000;
 
 async function arrowTable(input) {
   return (await import('apache-arrow')).tableFromIPC(readFileSync(`${input}.arrows`));

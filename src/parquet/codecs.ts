@@ -8,7 +8,8 @@ export type Codec = keyof typeof CODECS;
 export type Compress = (page: Uint8Array) => Uint8Array;
 
 export async function loadCodec(codec: Codec, level: number | undefined): Promise<Compress> {
-  if (codec === 'snappy') return (page) => compressSync(page);
+  // Uncopied output is memory that V8 does not see, and so is in no hurry to free.
+  if (codec === 'snappy') return (page) => compressSync(page, { copyOutputData: true });
   if (codec === 'gzip') return (page) => gzipSync(page, { level });
   if (codec === 'uncompressed') return (page) => page;
   // Node has zstd of its own only from version 22.

@@ -2,7 +2,7 @@
 // own, which keeps I/O in our hands, and makes a failure inside WebAssembly an exception that can be caught.
 import { createRequire } from 'node:module';
 import { crc32 } from 'node:zlib';
-import { type RecordBatch, RecordBatchReader } from 'apache-arrow';
+import type { RecordBatch } from 'apache-arrow';
 import type * as Wasm from 'parquet-wasm';
 import { ChronopartError, corruptFile, decoding } from '../errors.js';
 import { type ParquetFile, readExactly, type SchemaNode } from './file.js';
@@ -91,9 +91,9 @@ function assemble(
   return sink.written();
 }
 
-function decode(bytes: Uint8Array, options: Wasm.ReaderOptions): RecordBatchReader {
+function decode(bytes: Uint8Array, options: Wasm.ReaderOptions): Uint8Array {
   wasm ??= createRequire(import.meta.url)('parquet-wasm') as typeof Wasm;
-  return RecordBatchReader.from(wasm.readParquet(bytes, options).intoIPCStream());
+  return wasm.readParquet(bytes, options).intoIPCStream();
 }
 
 /** The rows of some top-level columns in one row group. */
@@ -111,6 +111,8 @@ export async function* readRowGroup(
       file: name,
     });
   }
+  // Loaded on use, since it takes longer than most commands do.
+  const { RecordBatchReader } = await import('apache-arrow');
   const bodies = await fetchChunks(file, chunks);
   const bytes = decoding(name, () => assemble(columns, rows, chunks, bodies));
   const decodedBytes = chunks.reduce(
@@ -119,7 +121,9 @@ export async function* readRowGroup(
   );
   const limit = Math.ceil(rows / Math.ceil(decodedBytes / WINDOW_BYTES));
   for (let offset = 0; offset < rows; offset += limit) {
-    const batches = decoding(name, () => [...decode(bytes, { batchSize: BATCH_ROWS, offset, limit })]);
+    const batches = decoding(name, () => [
+      ...RecordBatchReader.from(decode(bytes, { batchSize: BATCH_ROWS, offset, limit })),
+    ]);
     const found = batches.reduce((sum, batch) => sum + batch.numRows, 0);
     if (found !== Math.min(limit, rows - offset))
       throw corruptFile(name, `row group ${index} holds fewer rows than its footer says`);

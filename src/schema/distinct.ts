@@ -12,11 +12,14 @@ export interface Distinct {
 /** The most distinct values that can be numbered. */
 export const MAX_DISTINCT = 1 << 18;
 
-/** Open addressing: each slot holds a code plus one. Only the first `2 ** bits` slots are in use. */
-const SLOTS = new Int32Array(4 * MAX_DISTINCT);
+/** Open addressing. A slot is four words: the key's two, then its code plus one. Only `2 ** bits` slots are in use. */
+const MAX_BITS = 19;
+const SLOTS = new Int32Array(4 << MAX_BITS);
 const KEYS = new Int32Array(2 * MAX_DISTINCT);
 const FIRSTS = new Int32Array(MAX_DISTINCT);
-const MAX_BITS = Math.log2(SLOTS.length);
+
+/** For small integers: the code plus one, by distance from the column's first value. */
+const NEARBY = new Int32Array(1 << 16);
 
 /** Strings are reduced to keys this many at a time, so that the keys stay in the cache. */
 const BLOCK = 2048;
@@ -26,83 +29,117 @@ let bits = 0;
 let count = 0;
 
 function home(low: number, high: number, shift: number): number {
-  return Math.imul(low ^ (low >>> 17) ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1) >>> shift;
+  return (Math.imul(low ^ (low >>> 17) ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1) >>> shift) << 2;
+}
+
+/** The slot that holds the key, or else the empty one where it belongs. */
+function slotFor(low: number, high: number): number {
+  let at = home(low, high, 32 - bits);
+  while (SLOTS[at | 2] !== 0 && (SLOTS[at] !== low || SLOTS[at | 1] !== high)) at = (at + 4) & ((4 << bits) - 1);
+  return at;
+}
+
+function place(code: number): void {
+  const at = slotFor(KEYS[2 * code], KEYS[2 * code + 1]);
+  SLOTS[at] = KEYS[2 * code];
+  SLOTS[at | 1] = KEYS[2 * code + 1];
+  SLOTS[at | 2] = code + 1;
 }
 
 function resize(newBits: number): void {
   bits = newBits;
-  SLOTS.fill(0, 0, 1 << bits);
-  for (let code = 0; code < count; code++) {
-    let at = home(KEYS[2 * code], KEYS[2 * code + 1], 32 - bits);
-    while (SLOTS[at] !== 0) at = (at + 1) & ((1 << bits) - 1);
-    SLOTS[at] = code + 1;
-  }
+  SLOTS.fill(0, 0, 4 << bits);
+  for (let code = 0; code < count; code++) place(code);
 }
 
-/** Numbers rows from `row` on, until it meets a new value with `room` already numbered. Returns the row reached. */
-function scan(
+/** The hot loop, with no call and no store to the table: numbers rows for as long as each key is in its home slot. */
+function numberKnown(
   keys: Int32Array,
-  stride: number,
-  firstRow: number,
+  start: number,
   codes: Int32Array,
-  row: number,
+  from: number,
   end: number,
-  room: number,
+  shift: number,
 ): number {
-  const shift = 32 - bits;
-  const mask = (1 << bits) - 1;
-  const highMask = 1 - stride;
-  let found = count;
-  for (let key = ((row - firstRow) * stride) | 0; row < end; row++, key = (key + stride) | 0) {
-    const low = keys[key];
-    const high = keys[(key + stride - 1) | 0] & highMask;
-    let at = home(low, high, shift) | 0;
-    let code = (SLOTS[at] - 1) | 0;
-    while (code >= 0 && ((KEYS[code << 1] ^ low) | (KEYS[(code << 1) | 1] ^ high)) !== 0) {
-      at = (at + 1) & mask;
-      code = (SLOTS[at] - 1) | 0;
-    }
-    if (code < 0) {
-      if (found >= room) break;
-      code = found++;
-      SLOTS[at] = found;
-      KEYS[code << 1] = low;
-      KEYS[(code << 1) | 1] = high;
-      FIRSTS[code] = row;
-    }
-    codes[row] = code;
+  let row = from;
+  for (; row < end; row++) {
+    const low = keys[(row - start) << 1];
+    const high = keys[((row - start) << 1) | 1];
+    const at = home(low, high, shift);
+    if (((SLOTS[at] ^ low) | (SLOTS[at | 1] ^ high)) !== 0 || SLOTS[at | 2] === 0) break;
+    codes[row] = (SLOTS[at | 2] - 1) | 0;
   }
-  count = found;
   return row;
 }
 
 /** Numbers the rows from `start` to `end`, whose keys begin at `keys[0]`. False if there are more values than `limit`. */
-function numberRows(
-  keys: Int32Array,
-  stride: number,
-  codes: Int32Array,
-  start: number,
-  end: number,
-  limit: number,
-): boolean {
-  for (let row = start; ; resize(Math.min(MAX_BITS, bits + 2))) {
-    // A table at most an eighth full has few collisions, each of which costs a mispredicted branch.
-    const room = bits === MAX_BITS ? MAX_DISTINCT : 1 << (bits - 3);
-    row = scan(keys, stride, start, codes, row, end, Math.min(room, limit) | 0);
-    if (row === end) return true;
-    if (limit <= room || bits === MAX_BITS) return false;
+function numberRows(keys: Int32Array, codes: Int32Array, start: number, end: number, limit: number): boolean {
+  for (
+    let row = numberKnown(keys, start, codes, start, end, 32 - bits);
+    row < end;
+    row = numberKnown(keys, start, codes, row + 1, end, 32 - bits)
+  ) {
+    const low = keys[2 * (row - start)];
+    const high = keys[2 * (row - start) + 1];
+    codes[row] = SLOTS[slotFor(low, high) | 2] - 1;
+    if (codes[row] >= 0) continue;
+    if (count >= limit || count === MAX_DISTINCT) return false;
+    KEYS[2 * count] = low;
+    KEYS[2 * count + 1] = high;
+    FIRSTS[count] = row;
+    codes[row] = count;
+    place(count++);
+    // In a table at most an eighth full, few keys are away from home.
+    if (count > 1 << (bits - 3) && bits < MAX_BITS) resize(Math.min(MAX_BITS, bits + 2));
   }
+  return true;
 }
 
 function begin(rows: number): void {
   count = 0;
-  resize(rows > 4096 ? 14 : 10);
+  resize(rows > 4096 ? 12 : 10);
+}
+
+/** Needs no hashing. False if a value is too far from the first, or there are more than `limit`. */
+function numberNearby(words: Int32Array, wide: number, codes: Int32Array, limit: number): boolean {
+  const base = (words[0] - NEARBY.length / 2) | 0;
+  let found = 0;
+  let row = 0;
+  for (; row < codes.length; row++) {
+    const low = words[row << wide];
+    const at = (low - base) | 0;
+    if (at >>> 16 !== 0 || (wide !== 0 && words[(row << 1) | 1] !== low >> 31)) break;
+    let code = NEARBY[at];
+    if (code === 0) {
+      if (found >= limit) break;
+      KEYS[found] = at;
+      FIRSTS[found] = row;
+      code = ++found;
+      NEARBY[at] = code;
+    }
+    codes[row] = (code - 1) | 0;
+  }
+  for (let code = 0; code < found; code++) NEARBY[KEYS[code]] = 0;
+  count = found;
+  return row === codes.length;
 }
 
 /** Values of one or two words. Gives up, with null, on finding more than `limit`. */
 export function distinctWords(words: Int32Array, stride: 1 | 2, codes: Int32Array, limit: number): Distinct | null {
-  begin(codes.length);
-  return numberRows(words, stride, codes, 0, codes.length, limit) ? { codes, firsts: FIRSTS.slice(0, count) } : null;
+  const most = Math.min(limit, MAX_DISTINCT) | 0;
+  if (!numberNearby(words, stride - 1, codes, most)) {
+    if (count >= most) return null;
+    begin(codes.length);
+    for (let from = 0; from < codes.length; from += BLOCK) {
+      const to = Math.min(from + BLOCK, codes.length);
+      for (let row = from; stride === 1 && row < to; row++) {
+        BLOCK_KEYS[2 * (row - from)] = words[row];
+        BLOCK_KEYS[2 * (row - from) + 1] = 0;
+      }
+      if (!numberRows(stride === 1 ? BLOCK_KEYS : words.subarray(2 * from), codes, from, to, most)) return null;
+    }
+  }
+  return { codes, firsts: FIRSTS.slice(0, count) };
 }
 
 /** Up to seven bytes are their own key, with their length. Returns whether any string was longer, and so was hashed. */
@@ -165,7 +202,7 @@ function distinctBytes(
   for (let from = 0; from < codes.length; from += BLOCK) {
     const to = Math.min(from + BLOCK, codes.length);
     const hashed = stringKeys(view, offsets, from, to, seed);
-    if (!numberRows(BLOCK_KEYS, 2, codes, from, to, limit)) return null;
+    if (!numberRows(BLOCK_KEYS, codes, from, to, Math.min(limit, MAX_DISTINCT) | 0)) return null;
     if (hashed && !matchesFirsts(view, offsets, codes, from, to))
       return distinctBytes(bytes, offsets, codes, limit, (Math.random() * 2 ** 32) | 0);
   }

@@ -15,13 +15,29 @@ export type Statement = {
   readonly ifNotExists: boolean;
 } & TableSyntax;
 
+function readKey(cursor: Cursor): string {
+  return cursor.peek().kind === 'string' ? cursor.string() : cursor.path('a property name').join('.');
+}
+
+function readProperties(cursor: Cursor): Record<string, string> {
+  const pairs = cursor.bracketed(() => {
+    // Read as one token, because without = the value follows it directly.
+    const key = cursor.peek().kind === 'string' ? cursor.next().text : readKey(cursor);
+    cursor.accept('=');
+    const isBare = cursor.peek().kind === 'number' || ['TRUE', 'FALSE'].includes(cursor.keyword());
+    return [key, isBare ? cursor.next().text.toLowerCase() : cursor.string()];
+  });
+  return Object.fromEntries(pairs);
+}
+
 function readStatement(cursor: Cursor): Statement {
   cursor.expect('CREATE', 'TABLE');
   const ifNotExists = cursor.accept('IF', 'NOT', 'EXISTS');
   const name = cursor.path('a table name');
   const columns = cursor.bracketed(() => readColumn(cursor));
   const partitionBy = cursor.accept('PARTITIONED', 'BY') ? cursor.bracketed(() => readPartitionField(cursor)) : [];
-  return { kind: 'create-table', name, ifNotExists, columns, partitionBy, properties: {} };
+  const properties = cursor.accept('TBLPROPERTIES') ? readProperties(cursor) : {};
+  return { kind: 'create-table', name, ifNotExists, columns, partitionBy, properties };
 }
 
 /** The whole text is parsed before any of it runs, so a syntax error changes nothing. */

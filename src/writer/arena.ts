@@ -39,12 +39,8 @@ export class Arena {
   readonly #offsets = new Map<number, number>();
   #runs = 0;
 
-  /** The bytes in use, counting the unused ends of full slabs. */
   get bytes(): number {
-    return this.#slabs.reduce(
-      (sum, slab) => sum + (slab === this.#slabs.at(-1) ? slab.used : slab.buffer.byteLength),
-      0,
-    );
+    return this.#slabs.reduce((sum, slab) => sum + slab.used, 0);
   }
 
   fits(size: number): boolean {

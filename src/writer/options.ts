@@ -49,7 +49,7 @@ export function sharesOf(memory: number) {
     /** Rows sorted at once: few enough to stay in the processor's cache. */
     run: Math.min(4 << 20, memory / 16),
     /** Rows waiting to be encoded. */
-    buffered: (memory * 5) / 8,
+    buffered: memory / 2,
     /** One partition's rows, past which they are encoded. */
     partition: Math.min(128 << 20, memory / 16),
     /** Rows being encoded. */

@@ -1,5 +1,7 @@
 // The partitions that one write has met, and what is buffered for each.
+
 import { ChronopartError } from '../errors.js';
+import { MAX_DISTINCT } from '../schema/distinct.js';
 import type { Value } from '../schema/values.js';
 import { grouped } from '../text.js';
 import type { PartitionSpec } from '../transforms/spec.js';
@@ -41,6 +43,8 @@ function tooManyPartitions(spec: PartitionSpec, limit: number): ChronopartError 
   return new ChronopartError('LIMIT_EXCEEDED', message);
 }
 
+const TARGETS = new Int32Array(MAX_DISTINCT);
+
 export class Partitions {
   readonly all: Partition[] = [];
   readonly #byKey = new Map<Value, Partition>();
@@ -52,7 +56,7 @@ export class Partitions {
     this.#limit = limit;
   }
 
-  /** The ids of the partitions that a batch touches, ascending, and the order that sorts its rows by them. */
+  /** The ids of the partitions that a batch touches, ascending, and the order that sorts its rows by them, good until the next call. */
   arrange({ codes, firsts, partitionOf }: Groups): { readonly ids: Int32Array; readonly order: Order } {
     const idOfGroup = firsts.map((_, group) => this.#find(partitionOf(group)).id);
     const ids = idOfGroup.toSorted().filter((id, i, sorted) => i === 0 || id !== sorted[i - 1]);
@@ -64,7 +68,7 @@ export class Partitions {
         idOfGroup.map((id) => rankOfId[id]),
       );
     }
-    return { ids, order: orderOf(codes, ids.length) };
+    return { ids, order: orderOf(codes, ids.length, TARGETS) };
   }
 
   #find(values: readonly Value[]): Partition {

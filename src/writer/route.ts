@@ -2,7 +2,7 @@
 import { ChronopartError } from '../errors.js';
 import type { TableState } from '../iceberg/state.js';
 import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../schema/column.js';
-import { type Distinct, distinctSlots, distinctWords } from '../schema/distinct.js';
+import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../schema/distinct.js';
 import { readerOf } from '../schema/reader.js';
 import { tupleKey, type Value } from '../schema/values.js';
 import { quoted } from '../text.js';
@@ -66,7 +66,10 @@ function refine(groups: Distinct | undefined, codes: ArrayLike<number>, length: 
   return distinctWords(pairs, 2, new Int32Array(length), Infinity) as Distinct;
 }
 
-/** `batch` has the table's visible columns. */
+/** Reused, since fresh arrays of this size keep the garbage collector busy. */
+const CODES = new Int32Array(MAX_DISTINCT);
+
+/** `input` has the table's visible columns and at most `MAX_DISTINCT` rows. The result is good until the next call. */
 export function groupRows(input: Batch, state: TableState): Groups {
   const batch = withDerived(input, state);
   const { length } = batch;
@@ -77,7 +80,11 @@ export function groupRows(input: Batch, state: TableState): Groups {
   );
   let groups: Distinct | undefined;
   for (const column of results) {
-    const own = distinctSlots(column, new Int32Array(length), Infinity) as Distinct;
+    const own = distinctSlots(
+      column,
+      results.length === 1 ? CODES.subarray(0, length) : new Int32Array(length),
+      Infinity,
+    ) as Distinct;
     // The slot of a null row may hold anything, a real value too.
     if (column.valid) for (let row = 0; row < length; row++) if (column.valid[row] === 0) own.codes[row] = -1;
     groups = groups || column.valid ? refine(groups, own.codes, length) : own;

@@ -30,14 +30,15 @@ function accumulate(counts: Int32Array): void {
   for (let rank = 1; rank < counts.length; rank++) counts[rank] += counts[rank - 1];
 }
 
-export function orderOf(ranks: Int32Array, partitions: number): Order {
+/** `room` is where to put the targets, if the caller has memory to reuse. */
+export function orderOf(ranks: Int32Array, partitions: number, room?: Int32Array): Order {
   const sorted = sortedStarts(ranks, partitions);
   if (sorted) return { ranks, starts: sorted, targets: null };
   const starts = new Int32Array(partitions + 1);
   for (let i = 0; i < ranks.length; i++) starts[ranks[i] + 1]++;
   accumulate(starts);
   const next = starts.slice();
-  const targets = new Int32Array(ranks.length);
+  const targets = room?.subarray(0, ranks.length) ?? new Int32Array(ranks.length);
   for (let i = 0; i < ranks.length; i++) targets[i] = next[ranks[i]]++;
   return { ranks, starts, targets };
 }
@@ -105,10 +106,9 @@ export function scatterSlots(source: Uint8Array, width: number, { targets }: Ord
 /** The length that all the strings have, as codes and ids do, or -1. */
 function commonLength(offsets: Int32Array): number {
   const length = offsets[1] - offsets[0];
-  let differences = 0;
-  for (let i = 1; i < offsets.length && differences === 0; i++)
-    differences = (offsets[i] - offsets[i - 1] - length) | 0;
-  return differences === 0 ? length : -1;
+  for (let i = 1, expected = offsets[1]; i < offsets.length; i++, expected = (expected + length) | 0)
+    if (offsets[i] !== expected) return -1;
+  return length;
 }
 
 function scatterLengths(
