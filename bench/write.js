@@ -53,7 +53,7 @@ async function compare(title, input, names, rounds) {
 const inputs = [];
 for (const [name, query] of Object.entries(QUERIES)) {
   inputs.push(await saveInput(scratch, name, query));
-  await compare(name, inputs.at(-1), ['chronopart', 'DuckDB', 'Polars'], 7);
+  await compare(name, inputs.at(-1), ['chronopart', 'DuckDB', 'Polars'], 11);
 }
 await compare('300,000 flights as plain objects', inputs[0], ['chronopart, objects', 'parquetjs-lite'], 3);
 await compareCommands('the whole command, from Parquet', FLIGHTS);

@@ -5,9 +5,11 @@ import { CODECS, type Codec } from './codecs.js';
 import { type Leaf, physicalOf, schemaElements } from './layout.js';
 import type { Chunk, GroupSummary } from './row-group.js';
 import { Sink } from './sink.js';
-import { type ColumnMetaData, ENCODING, MAGIC, writeFooter } from './thrift.js';
+import { type ColumnMetaData, ENCODING, encodeElement, MAGIC, writeFooter } from './thrift.js';
 
 export const CREATED_BY = 'chronopart version 0.1.0';
+
+const encodedSchemas = new WeakMap<readonly Field[], Uint8Array[]>();
 
 function statisticBytes(value: Scalar, type: PrimitiveType): Uint8Array {
   if (type.kind !== 'decimal') return valueToBytes(value, type);
@@ -53,10 +55,12 @@ export function footerBytes(
       return { file_offset: 0, meta_data: chunkMetadata(chunk, leaves[i], offset - chunk.bytes, codec) };
     }),
   }));
+  const schema = encodedSchemas.get(fields) ?? schemaElements(fields).map(encodeElement);
+  encodedSchemas.set(fields, schema);
   const sink = new Sink();
   writeFooter(sink, {
     version: 1,
-    schema: schemaElements(fields),
+    schema,
     num_rows: groups.reduce((sum, group) => sum + group.rows, 0),
     row_groups,
     created_by: CREATED_BY,

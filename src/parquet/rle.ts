@@ -28,6 +28,56 @@ export function packBits(sink: Sink, values: Int32Array, start: number, end: num
   for (; at < sink.length; at += 4, word = 0) view.setInt32(at, word, true);
 }
 
+/** Whole groups of values of up to 8 bits, with no branch: four fit a word, and a group is two such halves. */
+function packNarrow(
+  view: DataView,
+  offset: number,
+  values: Int32Array,
+  start: number,
+  end: number,
+  width: number,
+): number {
+  const half = width << 2;
+  let at = offset;
+  for (let i = start; i < end; i += 8, at += width) {
+    const a = values[i] | (values[i + 1] << width) | (values[i + 2] << (2 * width)) | (values[i + 3] << (3 * width));
+    const b =
+      values[i + 4] | (values[i + 5] << width) | (values[i + 6] << (2 * width)) | (values[i + 7] << (3 * width));
+    // Shifted in two steps, because a shift by 32 is a shift by 0.
+    view.setInt32(at, a | ((b << (half - 1)) << 1), true);
+    view.setInt32(at + 4, b >>> (32 - half), true);
+  }
+  return at;
+}
+
+/** The same for 9 to 16 bits: four values fit two words. An odd width leaves half a byte for the next four. */
+function packMedium(
+  view: DataView,
+  offset: number,
+  values: Int32Array,
+  start: number,
+  end: number,
+  width: number,
+): number {
+  const pair = width << 1;
+  const carryBits = (width & 1) << 2;
+  let at = offset;
+  for (let i = start; i < end; i += 8, at += width) {
+    const a = values[i] | (values[i + 1] << width);
+    const b = values[i + 2] | (values[i + 3] << width);
+    const c = values[i + 4] | (values[i + 5] << width);
+    const d = values[i + 6] | (values[i + 7] << width);
+    view.setInt32(at, a | ((b << (pair - 1)) << 1), true);
+    view.setInt32(at + 4, b >>> (32 - pair), true);
+    const low = c | ((d << (pair - 1)) << 1);
+    const high = d >>> (32 - pair);
+    const carry = carryBits === 0 ? 0 : b >>> (pair - 4);
+    view.setInt32(at + (width >> 1), carry | (low << carryBits), true);
+    view.setInt32(at + (width >> 1) + 4, (high << carryBits) | ((low >>> (31 - carryBits)) >>> 1), true);
+  }
+  return at;
+}
+
 export function writeRun(sink: Sink, value: number, length: number, width: number): void {
   sink.varint(2 * length);
   for (let shift = 0; shift < width; shift += 8) sink.byte(value >>> shift);
@@ -36,7 +86,10 @@ export function writeRun(sink: Sink, value: number, length: number, width: numbe
 function writePacked(sink: Sink, values: Int32Array, start: number, end: number, width: number): void {
   if (start === end) return;
   sink.varint(2 * ((end - start + 7) >> 3) + 1);
-  packBits(sink, values, start, end, width);
+  const whole = width <= 16 ? start + ((end - start) & ~7) : start;
+  sink.reserve(((whole - start) >> 3) * width + 16);
+  sink.length = (width <= 8 ? packNarrow : packMedium)(sink.view, sink.length, values, start, whole, width);
+  packBits(sink, values, whole, end, width);
 }
 
 export function writeHybrid(sink: Sink, values: Int32Array, start: number, end: number, width: number): void {

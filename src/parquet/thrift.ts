@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { asBuffer } from '../schema/values.js';
 import { CompactReader, CompactWriter } from './compact.js';
-import type { Sink } from './sink.js';
+import { Sink } from './sink.js';
 
 export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixed: 7 } as const;
 export const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;
@@ -160,6 +160,12 @@ function toStruct(className: string, data: object): Struct {
 
 export function writePageHeader(sink: Sink, header: PageHeader): void {
   toStruct('PageHeader', header).write(new CompactWriter(sink));
+}
+
+export function encodeElement(element: object): Uint8Array {
+  const sink = new Sink(64);
+  toStruct('SchemaElement', element).write(new CompactWriter(sink));
+  return sink.written();
 }
 
 /** Ends a file: the footer, its length and the magic bytes. */

@@ -17,6 +17,8 @@ export interface FixedColumn extends Rows {
 /** Row i is `bytes[offsets[i]]` up to `bytes[offsets[i + 1]]`. The first offset need not be 0. */
 export interface BytesColumn extends Rows {
   readonly layout: 'bytes';
+  /** The length of every row, where that is known to be the same. */
+  readonly evenLength?: number;
   readonly offsets: Int32Array;
   readonly bytes: Uint8Array;
 }

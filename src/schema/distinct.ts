@@ -20,6 +20,7 @@ const FIRSTS = new Int32Array(MAX_DISTINCT);
 
 /** For small integers: the code plus one, by distance from the column's first value. */
 const NEARBY = new Int32Array(1 << 16);
+const TALLY = new Int32Array(1);
 
 /** Strings are reduced to keys this many at a time, so that the keys stay in the cache. */
 const BLOCK = 2048;
@@ -100,35 +101,78 @@ function begin(rows: number): void {
   resize(rows > 4096 ? 12 : 10);
 }
 
-/** Needs no hashing. False if a value is too far from the first, or there are more than `limit`. */
-function numberNearby(words: Int32Array, wide: number, codes: Int32Array, limit: number): boolean {
-  const base = (words[0] - NEARBY.length / 2) | 0;
-  let found = 0;
+function numberLongs(words: Int32Array, codes: Int32Array, base: number): number {
   let row = 0;
   for (; row < codes.length; row++) {
-    const low = words[row << wide];
+    const low = words[row << 1];
     const at = (low - base) | 0;
-    if (at >>> 16 !== 0 || (wide !== 0 && words[(row << 1) | 1] !== low >> 31)) break;
+    if (((at >>> 16) | (words[(row << 1) | 1] ^ (low >> 31))) !== 0) break;
     let code = NEARBY[at];
-    if (code === 0) {
-      if (found >= limit) break;
-      KEYS[found] = at;
-      FIRSTS[found] = row;
-      code = ++found;
-      NEARBY[at] = code;
-    }
+    if (code === 0) code = addNearby(at, row);
     codes[row] = (code - 1) | 0;
   }
-  for (let code = 0; code < found; code++) NEARBY[KEYS[code]] = 0;
-  count = found;
-  return row === codes.length;
+  return row;
+}
+
+function addNearby(at: number, row: number): number {
+  const code = TALLY[0]++;
+  KEYS[code] = at;
+  FIRSTS[code] = row;
+  NEARBY[at] = code + 1;
+  return code + 1;
+}
+
+function numberInts(words: Int32Array, codes: Int32Array, base: number): number {
+  let row = 0;
+  for (; row < codes.length; row++) {
+    const at = (words[row] - base) | 0;
+    if (at >>> 16 !== 0) break;
+    let code = NEARBY[at];
+    if (code === 0) code = addNearby(at, row);
+    codes[row] = (code - 1) | 0;
+  }
+  return row;
+}
+
+/** For int64s that are whole steps apart, as timestamps of whole seconds or minutes are. */
+function numberSteps(words: Int32Array, codes: Int32Array, step: number): number {
+  const [low, high, inverse] = [words[0] >>> 0, words[1], 1 / step];
+  let row = 0;
+  for (; row < codes.length; row++) {
+    const distance = (words[(row << 1) | 1] - high) * 4294967296 + ((words[row << 1] >>> 0) - low);
+    const at = (distance * inverse + 32768.5) | 0;
+    if (at >>> 16 !== 0 || (at - 32768) * step !== distance) break;
+    let code = NEARBY[at];
+    if (code === 0) code = addNearby(at, row);
+    codes[row] = (code - 1) | 0;
+  }
+  return row;
+}
+
+/** Tries a way of numbering that needs no hashing. It fails at the first value too far from the first. */
+function nearby(codes: Int32Array, number: () => number): boolean {
+  TALLY[0] = 0;
+  const reached = number();
+  count = TALLY[0];
+  for (let code = 0; code < count; code++) NEARBY[KEYS[code]] = 0;
+  return reached === codes.length;
+}
+
+function numberNearby(words: Int32Array, stride: number, codes: Int32Array): boolean {
+  const base = (words[0] - 32768) | 0;
+  if (stride === 1) return nearby(codes, () => numberInts(words, codes, base));
+  return (
+    nearby(codes, () => numberLongs(words, codes, base)) ||
+    [6e7, 1e6].some((step) => nearby(codes, () => numberSteps(words, codes, step)))
+  );
 }
 
 /** Values of one or two words. Gives up, with null, on finding more than `limit`. */
 export function distinctWords(words: Int32Array, stride: 1 | 2, codes: Int32Array, limit: number): Distinct | null {
   const most = Math.min(limit, MAX_DISTINCT) | 0;
-  if (!numberNearby(words, stride - 1, codes, most)) {
-    if (count >= most) return null;
+  if (numberNearby(words, stride, codes)) {
+    if (count > most) return null;
+  } else {
     begin(codes.length);
     for (let from = 0; from < codes.length; from += BLOCK) {
       const to = Math.min(from + BLOCK, codes.length);
@@ -190,6 +234,45 @@ function matchesFirsts(view: DataView, offsets: Int32Array, codes: Int32Array, f
   return true;
 }
 
+/** Like `numberKnown`, for strings that all have one length of up to three bytes, such as country codes. */
+function numberKnownShort(
+  view: DataView,
+  start: number,
+  length: number,
+  codes: Int32Array,
+  from: number,
+  end: number,
+  shift: number,
+): number {
+  const mask = ~(-1 << (length << 3));
+  let row = from;
+  for (let offset = (start + Math.imul(from, length)) | 0; row < end; row++, offset = (offset + length) | 0) {
+    const low = view.getInt32(offset, true) & mask;
+    let at = home(low, length, shift);
+    if (SLOTS[at] !== low) at = (at + 4) & (-1 >>> (shift - 2));
+    if (SLOTS[at] !== low || SLOTS[at | 2] === 0) break;
+    codes[row] = (SLOTS[at | 2] - 1) | 0;
+  }
+  return row;
+}
+
+function distinctShort(
+  view: DataView,
+  offsets: Int32Array,
+  length: number,
+  codes: Int32Array,
+  limit: number,
+): Distinct | null {
+  begin(codes.length);
+  // The last rows are left to the general path, since reading a whole word there would pass the end.
+  for (let row = 0; row < codes.length; row++) {
+    row = numberKnownShort(view, offsets[0], length, codes, row, codes.length - 4, 32 - bits);
+    stringKeys(view, offsets, row, row + 1, 0);
+    if (!numberRows(BLOCK_KEYS, codes, row, row + 1, limit)) return null;
+  }
+  return { codes, firsts: FIRSTS.slice(0, count) };
+}
+
 function distinctBytes(
   bytes: Uint8Array,
   offsets: Int32Array,
@@ -211,7 +294,17 @@ function distinctBytes(
 
 /** Numbers the slots of a column, whether or not their rows are null. Null if there are more than `limit` values. */
 export function distinctSlots(column: FlatColumn, codes: Int32Array, limit: number): Distinct | null {
-  if (column.layout === 'bytes') return distinctBytes(column.bytes, column.offsets, codes, limit);
+  if (column.layout === 'bytes') {
+    const { bytes, offsets, evenLength = 0 } = column;
+    if (evenLength < 1 || evenLength > 3) return distinctBytes(bytes, offsets, codes, limit);
+    return distinctShort(
+      new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+      offsets,
+      evenLength,
+      codes,
+      Math.min(limit, MAX_DISTINCT) | 0,
+    );
+  }
   const { width, bytes } = column;
   if (width === 4 || width === 8) return distinctWords(wordsOf(bytes), width === 4 ? 1 : 2, codes, limit);
   const offsets = new Int32Array(column.length + 1);

@@ -27,7 +27,7 @@ export function compare(a: Scalar, b: Scalar): number {
 }
 
 export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 /** Text that is equal for two tuples of the same types exactly when their values are. */
@@ -74,18 +74,20 @@ export function valueToBytes(value: Scalar, type: PrimitiveType): Uint8Array {
   if (value instanceof Uint8Array) return value;
   if (typeof value === 'boolean') return Uint8Array.of(Number(value));
   if (typeof value === 'string') return type.kind === 'uuid' ? uuidBytes(value) : Buffer.from(value);
-  if (typeof value === 'bigint') {
-    return type.kind === 'decimal' ? toTwosComplement(value) : new Uint8Array(BigInt64Array.of(value).buffer);
-  }
-  const View = type.kind === 'double' ? Float64Array : type.kind === 'float' ? Float32Array : Int32Array;
-  return new Uint8Array(View.of(value).buffer);
+  if (type.kind === 'decimal') return toTwosComplement(value as bigint);
+  const bytes = Buffer.allocUnsafe(typeof value === 'bigint' || type.kind === 'double' ? 8 : 4);
+  if (typeof value === 'bigint') bytes.writeBigInt64LE(value);
+  else if (type.kind === 'double') bytes.writeDoubleLE(value);
+  else if (type.kind === 'float') bytes.writeFloatLE(value);
+  else bytes.writeInt32LE(value);
+  return bytes;
 }
 
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /** The reverse of `valueToBytes`, also for bytes written before a column was widened. Undefined if they are unusable. */
 export function valueFromBytes(bytes: Uint8Array, type: PrimitiveType): Scalar | undefined {
-  const buffer = Buffer.isBuffer(bytes) ? bytes : asBuffer(bytes);
+  const buffer = asBuffer(bytes);
   const { length } = buffer;
   switch (type.kind) {
     case 'boolean':

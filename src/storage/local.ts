@@ -1,5 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, fstatSync, fsync, mkdirSync, openSync, read, readSync, type Stats, statSync, write } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  fsync,
+  mkdirSync,
+  openSync,
+  read,
+  readSync,
+  type Stats,
+  statSync,
+  writev,
+} from 'node:fs';
 import fs from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
@@ -36,7 +47,7 @@ async function attempt<T>(action: string, uri: string, work: (path: string) => P
   }
 }
 
-const [readAt, writeSome, sync] = [promisify(read), promisify(write), promisify(fsync)];
+const [readAt, writeSome, sync] = [promisify(read), promisify(writev), promisify(fsync)];
 
 /**
  * A trip to the thread pool costs ten times what opening, examining or closing a file does. So those calls are made
@@ -50,9 +61,23 @@ async function withFile<T>(descriptor: number, work: (descriptor: number) => Pro
   }
 }
 
-/** A file's name survives a power cut only once its folder is synced. Windows cannot sync folders. */
+/** For each folder, the sync that is under way and the one that waits for it. */
+const folderSyncs = new Map<string, { running: Promise<void>; queued?: Promise<void> }>();
+
+/**
+ * A file's name survives a power cut only once its folder is synced. All who ask while one sync runs share the next.
+ * Windows cannot sync folders.
+ */
 async function syncFolder(path: string): Promise<void> {
-  if (process.platform !== 'win32') await withFile(openSync(path, 'r'), sync);
+  if (process.platform === 'win32') return;
+  const busy = folderSyncs.get(path);
+  if (busy) {
+    busy.queued ??= busy.running.catch(() => {}).then(() => syncFolder(path));
+    return busy.queued;
+  }
+  const running = withFile(openSync(path, 'r'), sync).finally(() => folderSyncs.delete(path));
+  folderSyncs.set(path, { running });
+  return running;
 }
 
 /** Creates a file and any folders above it. `changed` receives the folders that gained a name. */
@@ -71,12 +96,32 @@ function create(path: string, changed: string[]): number {
   }
 }
 
+/** Pieces are gathered up to this size, to be written with one call. */
+const WRITE_BYTES = 1 << 20;
+
+async function writeAll(file: number, pieces: readonly Uint8Array[]): Promise<void> {
+  for (let rest = pieces.filter((piece) => piece.length > 0); rest.length > 0; ) {
+    let { bytesWritten: done } = await writeSome(file, rest);
+    rest = rest.flatMap((piece) => {
+      done -= piece.length;
+      return done < 0 ? [piece.subarray(Math.max(0, piece.length + done))] : [];
+    });
+  }
+}
+
 async function writeFile(path: string, content: Content, durable: boolean): Promise<void> {
   const changed: string[] = [];
   await withFile(create(path, changed), async (file) => {
+    let pending: Uint8Array[] = [];
+    let size = 0;
     for await (const piece of content) {
-      for (let done = 0; done < piece.length; ) done += (await writeSome(file, piece, done)).bytesWritten;
+      pending.push(piece);
+      size += piece.length;
+      if (size < WRITE_BYTES) continue;
+      await writeAll(file, pending);
+      [pending, size] = [[], 0];
     }
+    await writeAll(file, pending);
     if (durable) await sync(file);
   });
   if (durable) await Promise.all(changed.map(syncFolder));

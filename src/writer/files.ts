@@ -15,32 +15,32 @@ import { metricsOf } from './metrics.js';
 import { readSpill, type SpillFile } from './spill.js';
 
 const OPEN_FILES = 16;
-/** A file up to this size is joined in memory, to be written with one call. */
-const SMALL_FILE = 1 << 20;
 /** About what the footer spends on each column chunk. */
 const FOOTER_BYTES = 80;
 
-/** A partition's row groups that are not yet in a file. */
+/** A partition's row groups that are not yet in a finished file. */
 export interface OpenFile {
   readonly partition: readonly Value[];
   groups: EncodedGroup[];
   bytes: number;
+  /** The file that holds these groups, if it was written in the hope that no more would come. */
+  draft?: string;
 }
 
 export class FileWriter {
-  readonly files: DataFile[] = [];
   /** The bytes of row groups that wait in memory. */
   heldBytes = 0;
   spill: SpillFile | undefined;
   readonly #state: TableState;
   readonly #format: Format;
   readonly #targetBytes: number;
-  readonly #onFile: (file: DataFile) => void;
+  readonly #onFile: (rows: number, bytes: number) => void;
   readonly #writes = new Limiter(OPEN_FILES);
   readonly #prefix = randomUUID();
-  readonly #begun: string[] = [];
+  readonly #files = new Map<string, DataFile>();
+  readonly #retracted = new Set<string>();
 
-  constructor(state: TableState, format: Format, onFile: (file: DataFile) => void) {
+  constructor(state: TableState, format: Format, onFile: (rows: number, bytes: number) => void) {
     this.#state = state;
     this.#format = format;
     this.#targetBytes = numberProperty(state.metadata.properties, 'write.target-file-size-bytes');
@@ -51,27 +51,41 @@ export class FileWriter {
   async add(open: OpenFile, group: EncodedGroup): Promise<void> {
     const bytes = group.bytes + FOOTER_BYTES * group.chunks.length;
     if (open.bytes + bytes > this.#targetBytes) await this.close(open);
+    if (open.draft) this.#retracted.add(open.draft);
+    open.draft = undefined;
     open.groups.push(group);
     open.bytes += bytes;
     if (group.content instanceof Uint8Array) this.heldBytes += group.bytes;
   }
 
-  /** Starts writing the groups as a file. */
-  async close(open: OpenFile): Promise<void> {
-    const { groups, partition } = open;
-    if (groups.length === 0) return;
-    open.groups = [];
-    open.bytes = 0;
-    await this.#writes.start(1, () => this.#write(partition, groups));
+  /** Writes a file that is probably complete, so that the disk works while input is still being read. */
+  async draft(open: OpenFile): Promise<void> {
+    if (open.groups.length > 0) open.draft ??= await this.#start(open.partition, [...open.groups], () => {});
   }
 
-  finish(): Promise<void> {
-    return this.#writes.finish();
+  /** Makes the groups a finished file. */
+  async close(open: OpenFile): Promise<void> {
+    const { groups, partition, draft } = open;
+    if (groups.length === 0) return;
+    Object.assign(open, { groups: [], bytes: 0, draft: undefined });
+    const finished = (uri: string) => {
+      const { record_count: rows, file_size_in_bytes: bytes } = this.#files.get(uri) as DataFile;
+      for (const group of groups) if (group.content instanceof Uint8Array) this.heldBytes -= group.bytes;
+      this.#onFile(rows, bytes);
+    };
+    if (draft) finished(draft);
+    else await this.#start(partition, groups, finished);
+  }
+
+  async finish(): Promise<DataFile[]> {
+    await this.#writes.finish();
+    await removeQuietly(this.#state.storage, this.#retracted);
+    return [...this.#files.values()].filter((file) => !this.#retracted.has(file.file_path));
   }
 
   async discard(): Promise<void> {
     await this.#writes.settle();
-    await removeQuietly(this.#state.storage, this.#begun);
+    await removeQuietly(this.#state.storage, this.#files.keys());
   }
 
   *#content(groups: readonly EncodedGroup[], footer: Uint8Array): Generator<Uint8Array> {
@@ -80,31 +94,28 @@ export class FileWriter {
       yield content instanceof Uint8Array
         ? content
         : readSpill(this.spill as SpillFile, content, Buffer.allocUnsafeSlow(bytes));
-      if (content instanceof Uint8Array) this.heldBytes -= bytes;
     }
     yield footer;
   }
 
-  async #write(partition: readonly Value[], groups: readonly EncodedGroup[]): Promise<void> {
+  /** Resolves to the file's URI once writing it has begun. */
+  async #start(
+    partition: readonly Value[],
+    groups: readonly EncodedGroup[],
+    written: (uri: string) => void,
+  ): Promise<string> {
     const { metadata, spec, fields, storage } = this.#state;
     const { leaves, codec } = this.#format;
     const folder = metadata.properties['write.data.path']?.replace(/\/+$/, '') ?? `${metadata.location}/data`;
-    const index = this.#begun.length;
-    const uri = [
-      folder,
-      ...partitionFolders(spec, partition),
-      `${this.#prefix}-${String(index).padStart(5, '0')}.parquet`,
-    ].join('/');
-    this.#begun.push(uri);
+    const name = `${this.#prefix}-${String(this.#files.size).padStart(5, '0')}.parquet`;
+    const uri = [folder, ...partitionFolders(spec, partition), name].join('/');
     const footer = footerBytes(groups, fields, leaves, codec);
     let end = MAGIC.length;
     const offsets = groups.map((group) => {
       end += group.bytes;
       return end - group.bytes;
     });
-    const content = this.#content(groups, footer);
-    await storage.write(uri, end <= SMALL_FILE ? [Buffer.concat([...content])] : content);
-    this.files[index] = {
+    this.#files.set(uri, {
       content: CONTENT.data,
       file_path: uri,
       file_format: 'PARQUET',
@@ -113,7 +124,8 @@ export class FileWriter {
       file_size_in_bytes: end + footer.length,
       ...metricsOf(groups, leaves),
       split_offsets: offsets,
-    };
-    this.#onFile(this.files[index]);
+    });
+    await this.#writes.start(1, () => storage.write(uri, this.#content(groups, footer)).then(() => written(uri)));
+    return uri;
   }
 }

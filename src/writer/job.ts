@@ -4,7 +4,7 @@ import type { Leaf } from '../parquet/layout.js';
 import { type GroupSummary, type PageOptions, writeRowGroup } from '../parquet/row-group.js';
 import type { Entries } from '../parquet/shred.js';
 import { Sink } from '../parquet/sink.js';
-import { type FlatColumn, sliceColumn } from '../schema/column.js';
+import { type FlatColumn, sliceColumn, wordsOf } from '../schema/column.js';
 import type { RunRange, RunTable } from './arena.js';
 import { aligned, type Piece, Run, runSize, writeRun } from './run.js';
 import { orderOf } from './scatter.js';
@@ -97,8 +97,8 @@ export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): 
     const size = runSize(entries, 1);
     if (!encode) {
       const bytes = allocate(size);
-      writeRun(bytes, entries, Int32Array.of(id), orderOf(new Int32Array(rows), 1));
-      return { groups: [], spilled: appendSpill(spill as SpillFile, bytes) };
+      const used = writeRun(bytes, entries, Int32Array.of(id), orderOf(wordsOf(allocate(4 * rows)).fill(0), 1));
+      return { groups: [], spilled: appendSpill(spill as SpillFile, bytes.subarray(0, used)) };
     }
     const groups: EncodedGroup[] = [];
     for (let remaining = Math.min(rows, Math.ceil(size / format.groupBytes)); remaining > 0; remaining--) {

@@ -56,16 +56,15 @@ export class Partitions {
     this.#limit = limit;
   }
 
-  /** The ids of the partitions that a batch touches, ascending, and the order that sorts its rows by them, good until the next call. */
+  /** The ids of the partitions that a batch touches, and the order that sorts its rows by them, good until the next call. */
   arrange({ codes, firsts, partitionOf }: Groups): { readonly ids: Int32Array; readonly order: Order } {
     const idOfGroup = firsts.map((_, group) => this.#find(partitionOf(group)).id);
-    const ids = idOfGroup.toSorted().filter((id, i, sorted) => i === 0 || id !== sorted[i - 1]);
-    if (idOfGroup.some((id, group) => id !== ids[group])) {
-      const rankOfId = new Int32Array(this.all.length);
-      for (let rank = 0; rank < ids.length; rank++) rankOfId[ids[rank]] = rank;
+    const ids = Int32Array.from(new Set(idOfGroup));
+    if (ids.length < idOfGroup.length) {
+      const ranks = new Map(Array.from(ids, (id, rank) => [id, rank]));
       renumber(
         codes,
-        idOfGroup.map((id) => rankOfId[id]),
+        idOfGroup.map((id) => ranks.get(id) as number),
       );
     }
     return { ids, order: orderOf(codes, ids.length, TARGETS) };

@@ -61,7 +61,7 @@ function rest(lane: Lane): void {
 export function startWorkers(): void {
   while (file && lanes.size < MAX_WORKERS) {
     // The parent's flags, such as --input-type, may not suit a worker.
-    const worker = new Worker(file, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 8 } });
+    const worker = new Worker(file, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 16 } });
     const lane: Lane = { worker, pending: new Map() };
     worker.on('message', (reply: Reply) => settle(lane, reply));
     worker.on('error', (error: Error) => {

@@ -1,12 +1,13 @@
 // A run: a batch of rows sorted by partition, in one stretch of memory that describes itself. The same form is shared
 // with workers and written to the spill file. In 32-bit words, it begins with
-//   the number of partitions; for each leaf, where its six arrays are (0 for none); the partitions' ids, ascending.
+//   the number of partitions; for each leaf, where its six arrays are (0 for none); the partitions' ids, ascending;
+//   and the place of each in the arrays.
 import type { Leaf } from '../parquet/layout.js';
 import type { Entries } from '../parquet/shred.js';
 import { bytesOf, type FlatColumn, widthOf, wordsOf } from '../schema/column.js';
 import { copyInto, entryOrder, type Order, scatterSlots, scatterStrings } from './scatter.js';
 
-/** A leaf's arrays. Variable-length values have their lengths as slots, so that pieces join by plain copying. */
+/** A leaf's arrays. Strings have their lengths as slots, so that pieces join by copying, or none if all are as long. */
 const [STARTS, BYTE_STARTS, REPETITION, DEFINITION, SLOTS, BYTES] = [0, 1, 2, 3, 4, 5];
 const ARRAYS = 6;
 
@@ -20,7 +21,7 @@ function textSize(slots: FlatColumn): number {
 
 export function runSize(leaves: readonly Entries[], partitions: number): number {
   const table = aligned(4 * (partitions + 1));
-  let size = aligned(4 * (1 + ARRAYS * leaves.length + partitions)) + table;
+  let size = aligned(4 * (1 + ARRAYS * leaves.length + 2 * partitions)) + table;
   for (const { slots, repetition, definition } of leaves) {
     size +=
       slots.layout === 'bytes'
@@ -31,13 +32,18 @@ export function runSize(leaves: readonly Entries[], partitions: number): number 
   return size;
 }
 
-/** `out` is 8-byte aligned and `runSize` long. */
-export function writeRun(out: Uint8Array, leaves: readonly Entries[], ids: Int32Array, rows: Order): void {
+/** `out` is 8-byte aligned and `runSize` long. `ids` has the partition of each rank. Returns the bytes used. */
+export function writeRun(out: Uint8Array, leaves: readonly Entries[], ids: Int32Array, rows: Order): number {
   const words = wordsOf(out);
   const idsAt = 1 + ARRAYS * leaves.length;
-  words.fill(0, 0, idsAt).set(ids, idsAt);
+  const ranks = Float64Array.from(ids, (id, rank) => id * ids.length + rank).sort();
+  words.fill(0, 0, idsAt);
+  ranks.forEach((key, i) => {
+    words[idsAt + i] = Math.floor(key / ids.length);
+    words[idsAt + ids.length + i] = key % ids.length;
+  });
   words[0] = ids.length;
-  let end = aligned(4 * (idsAt + ids.length));
+  let end = aligned(4 * (idsAt + 2 * ids.length));
   const place = (word: number, size: number) => {
     words[word] = end;
     end += aligned(size);
@@ -57,15 +63,12 @@ export function writeRun(out: Uint8Array, leaves: readonly Entries[], ids: Int32
     if (slots.layout === 'fixed')
       scatterSlots(slots.bytes, slots.width, order, place(base + SLOTS, slots.bytes.length));
     else {
-      const starts = scatterStrings(
-        slots,
-        order,
-        wordsOf(place(base + SLOTS, 4 * slots.length)),
-        place(base + BYTES, textSize(slots)),
-      );
+      const lengths = () => wordsOf(place(base + SLOTS, 4 * slots.length));
+      const starts = scatterStrings(slots, order, place(base + BYTES, textSize(slots)), lengths);
       place(base + BYTE_STARTS, starts.byteLength).set(bytesOf(starts));
     }
   });
+  return end;
 }
 
 export class Run {
@@ -86,7 +89,7 @@ export class Run {
     for (let low = 0, high = this.#words[0]; low < high; ) {
       const middle = (low + high) >> 1;
       const found = this.#words[first + middle];
-      if (found === id) return middle;
+      if (found === id) return this.#words[first + this.#words[0] + middle];
       if (found < id) low = middle + 1;
       else high = middle;
     }
@@ -129,9 +132,11 @@ export class Run {
   static gather(pieces: readonly Piece[], index: number, leaf: Leaf, allocate: (size: number) => Uint8Array): Entries {
     const sum = (table: number) => pieces.reduce((total, { run, rank }) => total + run.#count(index, table, rank), 0);
     const length = sum(STARTS);
-    const join = (array: number, width: number, size: number, lead = 0): Uint8Array => {
-      const out = allocate(lead + size);
-      let at = lead;
+    const has = (run: Run, array: number) => run.#words[1 + ARRAYS * index + array] !== 0;
+    const join = (array: number, width: number, size: number): Uint8Array => {
+      if (pieces.length === 1) return pieces[0].run.#array(index, array, pieces[0].rank, width) as Uint8Array;
+      const out = allocate(size);
+      let at = 0;
       for (const { run, rank } of pieces) {
         const part = run.#array(index, array, rank, width);
         const end = at + (part?.length ?? run.#count(index, STARTS, rank));
@@ -141,7 +146,7 @@ export class Run {
       }
       return out;
     };
-    const hasNulls = pieces.some(({ run }) => run.#words[1 + ARRAYS * index + DEFINITION] !== 0);
+    const hasNulls = pieces.some(({ run }) => has(run, DEFINITION));
     const levels = {
       repetition: leaf.maxRepetition > 0 ? join(REPETITION, 1, length) : null,
       definition: hasNulls ? join(DEFINITION, 1, length) : null,
@@ -152,22 +157,54 @@ export class Run {
         ...levels,
         slots: { layout: 'fixed', length, valid: null, width, bytes: join(SLOTS, width, length * width) },
       };
-    const offsets = lengthsToOffsets(wordsOf(join(SLOTS, 4, 4 * length, 4)));
+    const text = { layout: 'bytes', length, valid: null, bytes: join(BYTES, 1, sum(BYTE_STARTS)) } as const;
+    const evenLength = text.bytes.length / length;
+    const isEven = ({ run, rank }: Piece) =>
+      !has(run, SLOTS) && run.#count(index, BYTE_STARTS, rank) === evenLength * run.#count(index, STARTS, rank);
+    if (pieces.every(isEven))
+      return { ...levels, slots: { ...text, evenLength, offsets: evenOffsets(evenLength, length) } };
+    const offsets = wordsOf(allocate(4 * (length + 1)));
+    let row = 0;
+    offsets[0] = 0;
+    for (const { run, rank } of pieces) {
+      const [count, lengths] = [run.#count(index, STARTS, rank), run.#array(index, SLOTS, rank, 4)];
+      if (lengths) addOffsets(offsets, row, wordsOf(lengths));
+      else addEvenOffsets(offsets, row, count, run.#count(index, BYTE_STARTS, rank) / count);
+      row += count;
+    }
     return {
       ...levels,
-      slots: { layout: 'bytes', length, valid: null, offsets, bytes: join(BYTES, 1, sum(BYTE_STARTS)) },
+      slots: { ...text, offsets },
     };
   }
 }
 
-/** In place: the lengths stand from index 1. */
-function lengthsToOffsets(words: Int32Array): Int32Array {
-  words[0] = 0;
-  for (let i = 1, end = 0; i < words.length; i++) {
-    end = (end + words[i]) | 0;
-    words[i] = end;
+function addOffsets(offsets: Int32Array, row: number, lengths: Int32Array): void {
+  for (let i = 0, end = offsets[row]; i < lengths.length; i++) {
+    end = (end + lengths[i]) | 0;
+    offsets[row + i + 1] = end;
   }
-  return words;
+}
+
+function addEvenOffsets(offsets: Int32Array, row: number, count: number, length: number): void {
+  for (let i = row + 1, end = offsets[row]; i <= row + count; i++) {
+    end = (end + length) | 0;
+    offsets[i] = end;
+  }
+}
+
+/** Offsets for strings of one length are always the same, so the latest few are kept. */
+const evenCache = new Map<number, Int32Array>();
+
+function evenOffsets(length: number, count: number): Int32Array {
+  let offsets = evenCache.get(length);
+  if (!offsets || offsets.length <= count) {
+    if (evenCache.size >= 4) evenCache.clear();
+    offsets = new Int32Array(count + (count >> 2) + 1);
+    addEvenOffsets(offsets, 0, offsets.length - 1, length);
+    evenCache.set(length, offsets);
+  }
+  return offsets.subarray(0, count + 1);
 }
 
 /** One partition's rows in one run. */

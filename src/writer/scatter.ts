@@ -1,6 +1,6 @@
 // Counting sort by partition. Columns are read in input order and scattered: gathering rows by index is several times
 // slower, because every read then misses the cache.
-import { type BytesColumn, bytesOf, viewAs, wordsOf } from '../schema/column.js';
+import { type BytesColumn, viewAs, wordsOf } from '../schema/column.js';
 import { copyBytes } from '../schema/take.js';
 
 /** Where each entry of a column goes. */
@@ -30,16 +30,28 @@ function accumulate(counts: Int32Array): void {
   for (let rank = 1; rank < counts.length; rank++) counts[rank] += counts[rank - 1];
 }
 
+function countRanks(ranks: Int32Array, counts: Int32Array): void {
+  for (let i = 0; i < ranks.length; i++) counts[ranks[i]] = (counts[ranks[i]] + 1) | 0;
+}
+
+function assignTargets(ranks: Int32Array, next: Int32Array, targets: Int32Array): void {
+  for (let i = 0; i < ranks.length; i++) {
+    const rank = ranks[i];
+    const target = next[rank];
+    next[rank] = (target + 1) | 0;
+    targets[i] = target;
+  }
+}
+
 /** `room` is where to put the targets, if the caller has memory to reuse. */
 export function orderOf(ranks: Int32Array, partitions: number, room?: Int32Array): Order {
   const sorted = sortedStarts(ranks, partitions);
   if (sorted) return { ranks, starts: sorted, targets: null };
   const starts = new Int32Array(partitions + 1);
-  for (let i = 0; i < ranks.length; i++) starts[ranks[i] + 1]++;
-  accumulate(starts);
-  const next = starts.slice();
   const targets = room?.subarray(0, ranks.length) ?? new Int32Array(ranks.length);
-  for (let i = 0; i < ranks.length; i++) targets[i] = next[ranks[i]]++;
+  countRanks(ranks, starts.subarray(1));
+  accumulate(starts);
+  assignTargets(ranks, starts.slice(), targets);
   return { ranks, starts, targets };
 }
 
@@ -63,15 +75,18 @@ function scatterLongs(source: BigInt64Array, targets: Int32Array, out: BigInt64A
   for (let i = 0; i < targets.length; i++) out[targets[i]] = source[i];
 }
 
-/** Values that are not a whole number of words: the last word, or half word, overlaps the one before. */
-function scatterOdd(source: DataView, width: number, targets: Int32Array, out: DataView): void {
+/** Two or three bytes: half a word, then the last byte, which may overlap it. */
+function scatterShort(source: DataView, width: number, targets: Int32Array, out: DataView): void {
+  const last = width - 1;
   for (let i = 0, from = 0; i < targets.length; i++, from = (from + width) | 0) {
     const to = Math.imul(targets[i], width);
-    if (width < 4) {
-      out.setInt16(to, source.getInt16(from, true), true);
-      out.setInt8((to + width - 1) | 0, source.getInt8((from + width - 1) | 0));
-    } else copyWords(source, from, width, out, to);
+    out.setInt16(to, source.getInt16(from, true), true);
+    out.setInt8((to + last) | 0, source.getInt8((from + last) | 0));
   }
+}
+
+function scatterWide(source: DataView, width: number, targets: Int32Array, out: DataView): void {
+  for (let i = 0; i < targets.length; i++) copyWords(source, i * width, width, out, targets[i] * width);
 }
 
 /** Copies four bytes or more. */
@@ -99,7 +114,7 @@ export function scatterSlots(source: Uint8Array, width: number, { targets }: Ord
   else if (width === 1) scatterBytes(source, targets, out);
   else if (width === 4) scatterWords(wordsOf(source), targets, wordsOf(out));
   else if (width === 8) scatterLongs(viewAs(BigInt64Array, source), targets, viewAs(BigInt64Array, out));
-  else if (width <= SHORT) scatterOdd(viewOf(source), width, targets, viewOf(out));
+  else if (width <= SHORT) (width < 4 ? scatterShort : scatterWide)(viewOf(source), width, targets, viewOf(out));
   else for (let i = 0; i < targets.length; i++) copyBytes(source, i * width, width, out, targets[i] * width);
 }
 
@@ -136,18 +151,22 @@ function scatterText({ bytes, offsets }: BytesColumn, ranks: Int32Array, next: I
   }
 }
 
-/** Fills `lengths` and `out`, and returns where each partition's bytes begin. */
-export function scatterStrings(column: BytesColumn, order: Order, lengths: Int32Array, out: Uint8Array): Int32Array {
+/** Fills `out`, and an array of lengths if they differ. Returns where each partition's bytes begin. */
+export function scatterStrings(
+  column: BytesColumn,
+  order: Order,
+  out: Uint8Array,
+  makeLengths: () => Int32Array,
+): Int32Array {
   const { offsets, length } = column;
   const { ranks, starts, targets } = order;
   const text = column.bytes.subarray(offsets[0], offsets[length]);
   const width = commonLength(offsets);
   if (width >= 0) {
-    // On shared memory, a typed array's own `fill` stores one element at a time.
-    Buffer.prototype.fill.call(bytesOf(lengths), bytesOf(Int32Array.of(width)));
     scatterSlots(text, width, order, out);
     return starts.map((start) => start * width);
   }
+  const lengths = makeLengths();
   if (!targets) {
     for (let i = 0; i < length; i++) lengths[i] = offsets[i + 1] - offsets[i];
     copyInto(out, 0, text);

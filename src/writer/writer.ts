@@ -23,14 +23,15 @@ import { closeSpill, openSpill } from './spill.js';
 /** A write smaller than this is done sooner than a worker would start. */
 const SMALL_WRITE = 4 << 20;
 /** Small partitions are sent to a worker together, up to about this many bytes. */
-const JOB_BYTES = 2 << 20;
+const JOB_BYTES = 4 << 20;
 const JOB_TASKS = 64;
 /** Less than this is not worth a row group of its own while more rows may come. */
 const SMALL_GROUP = 16 << 10;
 /** How long the calling thread works before it lets other events run. */
 const TURN_MS = 8;
 
-type Purpose = 'encode' | 'free-memory' | 'finish';
+/** Why partitions leave the buffer: they are large, sorted input has passed them, memory is full, or input has ended. */
+type Purpose = 'full' | 'passed' | 'free-memory' | 'finish';
 
 class Writer {
   readonly files: FileWriter;
@@ -57,10 +58,10 @@ class Writer {
     this.#format = formatOf(state, memory);
     this.#partitions = new Partitions(state.spec, partitionLimit(options.maxPartitions));
     this.#jobs = new Limiter(this.#shares.encoding);
-    this.files = new FileWriter(state, this.#format, (file) => {
-      this.#progress.rowsWritten += file.record_count;
+    this.files = new FileWriter(state, this.#format, (rows, bytes) => {
+      this.#progress.rowsWritten += rows;
       this.#progress.files++;
-      this.#progress.bytes += file.file_size_in_bytes;
+      this.#progress.bytes += bytes;
       options.onProgress?.({ ...this.#progress });
     });
   }
@@ -79,18 +80,20 @@ class Writer {
     const wasLarge = this.#isLarge;
     this.#totalBytes += bytes;
     if (this.#isLarge && !wasLarge) startWorkers();
-    await this.#flush(this.#buffer(batch), 'encode');
+    const { full, passed } = this.#buffer(batch);
+    await this.#flush(full, 'full');
+    await this.#flush(passed, 'passed');
     this.#progress.rowsRead += batch.length;
     this.#options.onProgress?.({ ...this.#progress });
     if (this.#arena.bytes >= this.#shares.buffered) await this.#freeMemory();
     await this.#pause();
   }
 
-  async finish(): Promise<void> {
+  async finish(): Promise<DataFile[]> {
     await this.#jobs.finish();
     await this.#flush(this.#partitions.all, 'finish');
     await this.#jobs.finish();
-    await this.files.finish();
+    return this.files.finish();
   }
 
   /** Waits until no job uses the memory or the spill file, and lets go of both. */
@@ -102,7 +105,7 @@ class Writer {
   }
 
   /** Copies a batch into the arena, and returns the partitions that are now ready to encode. */
-  #buffer(input: Batch): Partition[] {
+  #buffer(input: Batch): Record<'full' | 'passed', Partition[]> {
     const groups = groupRows(input, this.#state);
     const { ids, order } = this.#partitions.arrange(groups);
     const entries = shred(groups.batch, this.#state.fields);
@@ -118,13 +121,15 @@ class Writer {
       partition.bufferedBytes += run.sizeOf(rank);
       return partition;
     });
-    const ready = touched.filter((partition) => this.#isFull(partition));
+
     const earlier = this.#recent.filter((partition) => partition.last !== number);
     this.#recent = order.targets ? [] : [...earlier, ...touched];
     // The last partition may go on in the next batch.
     const candidates = this.#isLarge ? this.#recent.splice(0, this.#recent.length - 1) : [];
-    const ended = candidates.filter((partition) => !partition.flushed && partition.bufferedBytes >= SMALL_GROUP);
-    return [...new Set([...ended, ...ready])];
+    const passed = candidates.filter(
+      (each) => !each.flushed && each.bufferedBytes >= SMALL_GROUP && !this.#isFull(each),
+    );
+    return { full: touched.filter((partition) => this.#isFull(partition)), passed };
   }
 
   #isFull({ bufferedBytes, spilledBytes }: Partition): boolean {
@@ -204,7 +209,10 @@ class Writer {
         if (spilled) busy[i].spilled.push(spilled);
         for (const group of groups) await this.files.add(busy[i], group);
       }
-      if (purpose === 'finish') for (const partition of partitions) await this.files.close(partition);
+      for (const partition of partitions) {
+        if (purpose === 'finish') await this.files.close(partition);
+        if (purpose === 'passed') await this.files.draft(partition);
+      }
     });
     for (const partition of partitions) partition.settled = settled;
     return settled;
@@ -232,9 +240,9 @@ export async function writeFiles(
   try {
     throwIfAborted(options.signal);
     for await (const batch of batches) await writer.add(batch);
-    await writer.finish();
+    const files = await writer.finish();
     failed = false;
-    return writer.files.files;
+    return files;
   } finally {
     await writer.release(failed);
   }
