@@ -1,7 +1,7 @@
 // The memory that buffered rows live in. Shared memory is freed only when every thread has collected its garbage, so
 // slabs are reused instead, within a write and from one write to the next.
 const SLAB_BYTES = 16 << 20;
-const MAX_SPARE = 16;
+const MAX_SPARE = 12;
 const KEEP_SPARE_MS = 5000;
 
 const spare: SharedArrayBuffer[] = [];

@@ -4,10 +4,10 @@ import type { Leaf } from '../parquet/layout.js';
 import { type GroupSummary, type PageOptions, writeRowGroup } from '../parquet/row-group.js';
 import type { Entries } from '../parquet/shred.js';
 import { Sink } from '../parquet/sink.js';
-import { type FlatColumn, sliceColumn, wordsOf } from '../schema/column.js';
+import { type FlatColumn, sliceColumn } from '../schema/column.js';
 import type { RunRange, RunTable } from './arena.js';
 import { aligned, type Piece, Run, runSize, writeRun } from './run.js';
-import { orderOf } from './scatter.js';
+import { onePartition } from './scatter.js';
 import { appendSpill, type Extent, readSpill, type SpillFile } from './spill.js';
 
 export interface Format extends PageOptions {
@@ -97,7 +97,7 @@ export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): 
     const size = runSize(entries, 1);
     if (!encode) {
       const bytes = allocate(size);
-      const used = writeRun(bytes, entries, Int32Array.of(id), orderOf(wordsOf(allocate(4 * rows)).fill(0), 1));
+      const used = writeRun(bytes, entries, Int32Array.of(id), onePartition(rows));
       return { groups: [], spilled: appendSpill(spill as SpillFile, bytes.subarray(0, used)) };
     }
     const groups: EncodedGroup[] = [];

@@ -1,13 +1,11 @@
 // The partitions that one write has met, and what is buffered for each.
 
 import { ChronopartError } from '../errors.js';
-import { MAX_DISTINCT } from '../schema/distinct.js';
 import type { Value } from '../schema/values.js';
 import { grouped } from '../text.js';
 import type { PartitionSpec } from '../transforms/spec.js';
 import type { OpenFile } from './files.js';
 import { type Groups, partitionKey } from './route.js';
-import { type Order, orderOf } from './scatter.js';
 import type { Extent } from './spill.js';
 
 export interface Partition extends OpenFile {
@@ -43,8 +41,6 @@ function tooManyPartitions(spec: PartitionSpec, limit: number): ChronopartError 
   return new ChronopartError('LIMIT_EXCEEDED', message);
 }
 
-const TARGETS = new Int32Array(MAX_DISTINCT);
-
 export class Partitions {
   readonly all: Partition[] = [];
   readonly #byKey = new Map<Value, Partition>();
@@ -56,8 +52,8 @@ export class Partitions {
     this.#limit = limit;
   }
 
-  /** The ids of the partitions that a batch touches, and the order that sorts its rows by them, good until the next call. */
-  arrange({ codes, firsts, partitionOf }: Groups): { readonly ids: Int32Array; readonly order: Order } {
+  /** The ids of the partitions that a batch touches, and for each row the place of its own among them. */
+  arrange({ codes, firsts, partitionOf }: Groups): { readonly ids: Int32Array; readonly ranks: Int32Array } {
     const idOfGroup = firsts.map((_, group) => this.#find(partitionOf(group)).id);
     const ids = Int32Array.from(new Set(idOfGroup));
     if (ids.length < idOfGroup.length) {
@@ -67,7 +63,7 @@ export class Partitions {
         idOfGroup.map((id) => ranks.get(id) as number),
       );
     }
-    return { ids, order: orderOf(codes, ids.length, TARGETS) };
+    return { ids, ranks: codes };
   }
 
   #find(values: readonly Value[]): Partition {

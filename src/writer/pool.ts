@@ -1,10 +1,12 @@
 // Worker threads, shared by all writes in the process. They start on demand, never keep the process alive while idle,
 // and end after a few idle seconds.
+
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { ChronopartError } from '../errors.js';
 import type { Job, JobResult } from './job.js';
+import type { SortJob } from './sort-job.js';
 import type { Reply } from './worker.js';
 
 const MAX_WORKERS = Math.min(4, availableParallelism());
@@ -13,7 +15,7 @@ const IDLE_MS = 5000;
 const JOBS_PER_WORKER = 3;
 
 interface Pending {
-  readonly job: Job;
+  readonly job: Job | SortJob;
   resolve(result: JobResult): void;
   reject(error: Error): void;
 }
@@ -85,7 +87,7 @@ function dispatch(): void {
   }
 }
 
-export function runInWorker(job: Job): Promise<JobResult> {
+export function runInWorker(job: Job | SortJob): Promise<JobResult> {
   startWorkers();
   return new Promise((resolve, reject) => {
     waiting.push({ job, resolve, reject });

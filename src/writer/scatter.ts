@@ -1,6 +1,8 @@
 // Counting sort by partition. Columns are read in input order and scattered: gathering rows by index is several times
 // slower, because every read then misses the cache.
+
 import { type BytesColumn, viewAs, wordsOf } from '../schema/column.js';
+import { MAX_DISTINCT } from '../schema/distinct.js';
 import { copyBytes } from '../schema/take.js';
 
 /** Where each entry of a column goes. */
@@ -13,17 +15,30 @@ export interface Order {
   readonly targets: Int32Array | null;
 }
 
-/** The start of each rank's stretch, or null if `ranks` ever steps back. */
-function sortedStarts(ranks: Int32Array, partitions: number): Int32Array | null {
-  const starts = new Int32Array(partitions + 1).fill(ranks.length);
-  let current = -1;
-  for (let i = 0; i < ranks.length; i++) {
-    if (ranks[i] === current) continue;
-    if (ranks[i] < current) return null;
-    starts.fill(i, current + 1, ranks[i] + 1);
-    current = ranks[i];
-  }
-  return starts;
+export function isSorted(ranks: Int32Array): boolean {
+  for (let i = 1; i < ranks.length; i++) if (ranks[i] < ranks[i - 1]) return false;
+  return true;
+}
+
+function sortedStarts(ranks: Int32Array, partitions: number): Int32Array {
+  return new Int32Array(partitions + 1).map((_, rank) => {
+    let low = 0;
+    for (let high = ranks.length; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (ranks[middle] < rank) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  });
+}
+
+/** Fresh arrays of these sizes would keep the garbage collector busy. */
+const TARGETS = new Int32Array(MAX_DISTINCT);
+let zeros = new Int32Array(0);
+
+export function onePartition(rows: number): Order {
+  if (zeros.length < rows) zeros = new Int32Array(rows);
+  return { ranks: zeros.subarray(0, rows), starts: Int32Array.of(0, rows), targets: null };
 }
 
 function accumulate(counts: Int32Array): void {
@@ -43,12 +58,11 @@ function assignTargets(ranks: Int32Array, next: Int32Array, targets: Int32Array)
   }
 }
 
-/** `room` is where to put the targets, if the caller has memory to reuse. */
-export function orderOf(ranks: Int32Array, partitions: number, room?: Int32Array): Order {
-  const sorted = sortedStarts(ranks, partitions);
-  if (sorted) return { ranks, starts: sorted, targets: null };
+/** An order `ofRows` is of one batch's rows, and is good only until the next such order is made. */
+export function orderOf(ranks: Int32Array, partitions: number, ofRows = false): Order {
+  if (isSorted(ranks)) return { ranks, starts: sortedStarts(ranks, partitions), targets: null };
   const starts = new Int32Array(partitions + 1);
-  const targets = room?.subarray(0, ranks.length) ?? new Int32Array(ranks.length);
+  const targets = ofRows ? TARGETS.subarray(0, ranks.length) : new Int32Array(ranks.length);
   countRanks(ranks, starts.subarray(1));
   accumulate(starts);
   assignTargets(ranks, starts.slice(), targets);
@@ -161,7 +175,7 @@ export function scatterStrings(
   const { offsets, length } = column;
   const { ranks, starts, targets } = order;
   const text = column.bytes.subarray(offsets[0], offsets[length]);
-  const width = commonLength(offsets);
+  const width = column.evenLength ?? commonLength(offsets);
   if (width >= 0) {
     scatterSlots(text, width, order, out);
     return starts.map((start) => start * width);

@@ -1,7 +1,9 @@
 // The entry point of a worker thread.
+
 import { parentPort } from 'node:worker_threads';
 import { ChronopartError, type ErrorCode, messageOf } from '../errors.js';
 import { type Job, type JobResult, runJob } from './job.js';
+import { runSort, type SortJob } from './sort-job.js';
 
 /** Errors lose their class and fields between threads, so they travel as data. */
 export type Reply = { readonly ticket: number } & (
@@ -9,9 +11,10 @@ export type Reply = { readonly ticket: number } & (
   | { readonly code?: ErrorCode; readonly message: string }
 );
 
-parentPort?.on('message', async ({ ticket, job }: { ticket: number; job: Job }) => {
+parentPort?.on('message', async ({ ticket, job }: { ticket: number; job: Job | SortJob }) => {
   try {
-    const result = await runJob(job);
+    if ('unsorted' in job) runSort(job);
+    const result = 'tasks' in job ? await runJob(job) : [];
     // Copied rather than transferred: once a thread detaches any buffer, V8 checks for that on every array access.
     parentPort?.postMessage({ ticket, result } satisfies Reply);
   } catch (error) {

@@ -1,4 +1,4 @@
-// Writing rows into data files. The calling thread sorts each batch by partition into shared memory; workers encode a
+// Writing rows into data files. Each batch is sorted by partition into shared memory; workers encode a
 // partition once it is large or, in sorted input, has ended; when memory is full the rest is spilled. Each partition
 // gets one file, unless it outgrows the target size.
 
@@ -6,18 +6,16 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { throwIfAborted } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/state.js';
-import { shred } from '../parquet/shred.js';
 import { type Batch, byteSize, sliceBatch } from '../schema/column.js';
 import { MAX_DISTINCT } from '../schema/distinct.js';
-import { Arena, type RunRange } from './arena.js';
 import { FileWriter } from './files.js';
+import { Intake } from './intake.js';
 import { type Format, type Job, type JobResult, runJob, type Task } from './job.js';
 import { Limiter } from './limiter.js';
 import { formatOf, memoryBytes, partitionLimit, sharesOf, type WriterOptions } from './options.js';
 import { type Partition, Partitions } from './partitions.js';
 import { hasWorkers, runInWorker, startWorkers } from './pool.js';
-import { checkWritable, groupRows } from './route.js';
-import { Run, runSize, writeRun } from './run.js';
+import { checkWritable } from './route.js';
 import { closeSpill, openSpill } from './spill.js';
 
 /** A write smaller than this is done sooner than a worker would start. */
@@ -27,6 +25,9 @@ const JOB_BYTES = 4 << 20;
 const JOB_TASKS = 64;
 /** Less than this is not worth a row group of its own while more rows may come. */
 const SMALL_GROUP = 16 << 10;
+/** Batches that workers may be sorting at once, given a budget that allows runs of `SORT_BYTES`. */
+const SORTS_AHEAD = 3;
+const SORT_BYTES = 4 << 20;
 /** How long the calling thread works before it lets other events run. */
 const TURN_MS = 8;
 
@@ -35,15 +36,13 @@ type Purpose = 'full' | 'passed' | 'free-memory' | 'finish';
 
 class Writer {
   readonly files: FileWriter;
-  readonly #state: TableState;
+
   readonly #options: WriterOptions;
   readonly #shares: ReturnType<typeof sharesOf>;
   readonly #format: Format;
   readonly #partitions: Partitions;
-  readonly #arena = new Arena();
+  readonly #intake: Intake;
   readonly #jobs: Limiter;
-  /** The runs that unfinished jobs read. */
-  readonly #reading = new Set<RunRange>();
   readonly #progress = { rowsRead: 0, rowsWritten: 0, files: 0, bytes: 0 };
   /** In sorted input, the partitions that may have ended. */
   #recent: Partition[] = [];
@@ -52,11 +51,12 @@ class Writer {
 
   constructor(state: TableState, options: WriterOptions) {
     const memory = memoryBytes(options.memory);
-    this.#state = state;
+
     this.#options = options;
     this.#shares = sharesOf(memory);
     this.#format = formatOf(state, memory);
     this.#partitions = new Partitions(state.spec, partitionLimit(options.maxPartitions));
+    this.#intake = new Intake(state, this.#format.leaves, this.#partitions);
     this.#jobs = new Limiter(this.#shares.encoding);
     this.files = new FileWriter(state, this.#format, (rows, bytes) => {
       this.#progress.rowsWritten += rows;
@@ -80,16 +80,16 @@ class Writer {
     const wasLarge = this.#isLarge;
     this.#totalBytes += bytes;
     if (this.#isLarge && !wasLarge) startWorkers();
-    const { full, passed } = this.#buffer(batch);
-    await this.#flush(full, 'full');
-    await this.#flush(passed, 'passed');
+    this.#intake.add(batch, this.#isLarge && this.#shares.run >= SORT_BYTES);
+    await this.#receive(SORTS_AHEAD);
     this.#progress.rowsRead += batch.length;
     this.#options.onProgress?.({ ...this.#progress });
-    if (this.#arena.bytes >= this.#shares.buffered) await this.#freeMemory();
+    if (this.#intake.arena.bytes >= this.#shares.buffered) await this.#freeMemory();
     await this.#pause();
   }
 
   async finish(): Promise<DataFile[]> {
+    await this.#receive(0);
     await this.#jobs.finish();
     await this.#flush(this.#partitions.all, 'finish');
     await this.#jobs.finish();
@@ -100,36 +100,25 @@ class Writer {
   async release(failed: boolean): Promise<void> {
     await this.#jobs.settle();
     if (failed) await this.files.discard();
-    this.#arena.keepOnly([]);
+    await this.#intake.release();
     if (this.files.spill) await closeSpill(this.files.spill);
   }
 
-  /** Copies a batch into the arena, and returns the partitions that are now ready to encode. */
-  #buffer(input: Batch): Record<'full' | 'passed', Partition[]> {
-    const groups = groupRows(input, this.#state);
-    const { ids, order } = this.#partitions.arrange(groups);
-    const entries = shred(groups.batch, this.#state.fields);
-    const size = runSize(entries, ids.length);
-    if (!this.#arena.fits(size)) this.#arena.keepOnly([...this.#reading, ...this.#partitions.all]);
-    const { run: number, bytes } = this.#arena.allocate(size);
-    writeRun(bytes, entries, ids, order);
-    const run = new Run(bytes, this.#format.leaves);
-    const touched = Array.from(ids, (id, rank) => {
-      const partition = this.#partitions.all[id];
-      partition.first = Math.min(partition.first, number);
-      partition.last = number;
-      partition.bufferedBytes += run.sizeOf(rank);
-      return partition;
-    });
-
-    const earlier = this.#recent.filter((partition) => partition.last !== number);
-    this.#recent = order.targets ? [] : [...earlier, ...touched];
-    // The last partition may go on in the next batch.
-    const candidates = this.#isLarge ? this.#recent.splice(0, this.#recent.length - 1) : [];
-    const passed = candidates.filter(
-      (each) => !each.flushed && each.bufferedBytes >= SMALL_GROUP && !this.#isFull(each),
-    );
-    return { full: touched.filter((partition) => this.#isFull(partition)), passed };
+  /** Takes the runs that have arrived, and starts encoding the partitions that are now ready. */
+  async #receive(ahead: number): Promise<void> {
+    for await (const { number, partitions, wasSorted } of this.#intake.arrivals(ahead)) {
+      await this.#flush(
+        partitions.filter((partition) => this.#isFull(partition)),
+        'full',
+      );
+      this.#recent = wasSorted ? [...this.#recent.filter((partition) => partition.last < number), ...partitions] : [];
+      // The last partition may go on in the next batch.
+      const passed = this.#isLarge ? this.#recent.splice(0, this.#recent.length - 1) : [];
+      await this.#flush(
+        [...new Set(passed)].filter((each) => !each.flushed && each.bufferedBytes >= SMALL_GROUP),
+        'passed',
+      );
+    }
   }
 
   #isFull({ bufferedBytes, spilledBytes }: Partition): boolean {
@@ -137,15 +126,16 @@ class Writer {
   }
 
   async #freeMemory(): Promise<void> {
+    await this.#receive(0);
     await this.#jobs.finish();
-    this.#arena.keepOnly(this.#partitions.all);
-    if (this.#arena.bytes < this.#shares.buffered / 2) return;
+    this.#intake.freeUnused();
+    if (this.#intake.arena.bytes < this.#shares.buffered / 2) return;
     await this.#flush(
       this.#partitions.all.filter((partition) => partition.bufferedBytes > 0),
       'free-memory',
     );
     await this.#jobs.finish();
-    this.#arena.keepOnly([]);
+    this.#intake.freeUnused();
   }
 
   async #flush(partitions: readonly Partition[], purpose: Purpose): Promise<void> {
@@ -186,14 +176,14 @@ class Writer {
     if (spillGroups || tasks.some((task) => !task.encode)) this.files.spill ??= openSpill(this.#options.spillFolder);
     const job: Job = {
       format: this.#format,
-      runs: this.#arena.table(range),
+      runs: this.#intake.arena.table(range),
       tasks,
       spill: this.files.spill,
       spillGroups,
     };
-    this.#reading.add(range);
+    this.#intake.reading.add(range);
     const result = await (this.#isLarge ? runInWorker : runJob)(job);
-    this.#reading.delete(range);
+    this.#intake.reading.delete(range);
     return result;
   }
 

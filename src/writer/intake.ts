@@ -1,0 +1,98 @@
+// Taking batches into the arena as runs, in the order in which they came.
+import type { TableState } from '../iceberg/state.js';
+import type { Leaf } from '../parquet/layout.js';
+import { shred } from '../parquet/shred.js';
+import type { Batch } from '../schema/column.js';
+import { Arena, type RunRange } from './arena.js';
+import type { Partition, Partitions } from './partitions.js';
+import { runInWorker } from './pool.js';
+import { groupRows } from './route.js';
+import { Run, runSize, writeRun } from './run.js';
+import { isSorted, orderOf } from './scatter.js';
+import { stage } from './sort-job.js';
+
+/** A run that is ready, and has been counted towards its partitions. */
+export interface Arrival {
+  readonly number: number;
+  readonly partitions: readonly Partition[];
+  /** Whether its rows came already grouped by partition. */
+  readonly wasSorted: boolean;
+}
+
+interface Pending extends RunRange {
+  readonly ids: Int32Array;
+  readonly bytes: Uint8Array;
+  readonly wasSorted: boolean;
+  readonly staged?: number;
+  readonly sorting?: Promise<unknown>;
+}
+
+export class Intake {
+  readonly arena = new Arena();
+  /** The runs that unfinished jobs read. */
+  readonly reading = new Set<RunRange>();
+  readonly #staging = new Arena();
+  readonly #pending: Pending[] = [];
+  readonly #state: TableState;
+  readonly #leaves: readonly Leaf[];
+  readonly #partitions: Partitions;
+
+  constructor(state: TableState, leaves: readonly Leaf[], partitions: Partitions) {
+    this.#state = state;
+    this.#leaves = leaves;
+    this.#partitions = partitions;
+  }
+
+  /** The batch's memory is not used once this returns. */
+  add(input: Batch, mayUseWorker: boolean): void {
+    const groups = groupRows(input, this.#state);
+    const { ids, ranks } = this.#partitions.arrange(groups);
+    const entries = shred(groups.batch, this.#state.fields);
+    const size = runSize(entries, ids.length);
+    if (!this.arena.fits(size)) this.freeUnused();
+    const { run, bytes } = this.arena.allocate(size);
+    const pending = { first: run, last: run, ids, bytes, wasSorted: isSorted(ranks) };
+    if (pending.wasSorted || !mayUseWorker) {
+      writeRun(bytes, entries, ids, orderOf(ranks, ids.length, true));
+      this.#pending.push(pending);
+      return;
+    }
+    this.#staging.keepOnly(
+      this.#pending.flatMap(({ staged }) => (staged === undefined ? [] : [{ first: staged, last: staged }])),
+    );
+    const { run: staged, ...unsorted } = stage(this.#staging, entries, ranks);
+    const sorting = runInWorker({ leaves: this.#leaves, ids, ...unsorted, target: bytes });
+    // A failure is reported when the run's turn comes.
+    sorting.catch(() => {});
+    this.#pending.push({ ...pending, staged, sorting });
+  }
+
+  /** The runs that are ready, waiting for as many as it takes to leave at most `ahead` with the workers. */
+  async *arrivals(ahead: number): AsyncGenerator<Arrival> {
+    while (this.#pending.length > ahead || (this.#pending.length > 0 && !this.#pending[0].sorting)) {
+      const { first: number, ids, bytes, wasSorted, sorting } = this.#pending[0];
+      await sorting;
+      const run = new Run(bytes, this.#leaves);
+      const partitions = Array.from(ids, (id, rank) => {
+        const partition = this.#partitions.all[id];
+        partition.first = Math.min(partition.first, number);
+        partition.last = number;
+        partition.bufferedBytes += run.sizeOf(rank);
+        return partition;
+      });
+      this.#pending.shift();
+      yield { number, partitions, wasSorted };
+    }
+  }
+
+  freeUnused(): void {
+    this.arena.keepOnly([...this.reading, ...this.#pending, ...this.#partitions.all]);
+  }
+
+  /** No other job may still be running. */
+  async release(): Promise<void> {
+    await Promise.allSettled(this.#pending.map((pending) => pending.sorting));
+    this.arena.keepOnly([]);
+    this.#staging.keepOnly([]);
+  }
+}

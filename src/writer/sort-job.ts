@@ -1,0 +1,36 @@
+// Sorting a batch on a worker. The calling thread only copies the rows into shared memory, which is three times quicker.
+import type { Leaf } from '../parquet/layout.js';
+import type { Entries } from '../parquet/shred.js';
+import { bytesOf, wordsOf } from '../schema/column.js';
+import type { Arena } from './arena.js';
+import { aligned, Run, runSize, writeRun } from './run.js';
+import { copyInto, onePartition, orderOf } from './scatter.js';
+
+/** All the arrays but `ids` are views of shared memory. */
+export interface SortJob {
+  readonly leaves: readonly Leaf[];
+  readonly ids: Int32Array;
+  readonly ranks: Int32Array;
+  /** The rows, as a run of one partition. */
+  readonly unsorted: Uint8Array;
+  readonly target: Uint8Array;
+}
+
+/** Returns the job's input, and its number in the staging arena. */
+export function stage(
+  staging: Arena,
+  entries: readonly Entries[],
+  ranks: Int32Array,
+): Pick<SortJob, 'ranks' | 'unsorted'> & { readonly run: number } {
+  const start = aligned(ranks.byteLength);
+  const { run, bytes } = staging.allocate(start + runSize(entries, 1));
+  copyInto(bytes, 0, bytesOf(ranks));
+  writeRun(bytes.subarray(start), entries, Int32Array.of(0), onePartition(ranks.length));
+  return { run, ranks: wordsOf(bytes).subarray(0, ranks.length), unsorted: bytes.subarray(start) };
+}
+
+export function runSort({ leaves, ids, ranks, unsorted, target }: SortJob): void {
+  const pieces = [{ run: new Run(unsorted, leaves), rank: 0 }];
+  const entries = leaves.map((leaf, i) => Run.gather(pieces, i, leaf, (size) => new Uint8Array(size)));
+  writeRun(target, entries, ids, orderOf(ranks, ids.length, true));
+}
