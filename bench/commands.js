@@ -1,7 +1,6 @@
 // Whole commands, each a new process: a file to day partitions.
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
-import { fromRoot, median, megabytes, outputOf, printTable, scratchFolder, timed } from './measure.js';
+import { freshFolder, fromRoot, median, megabytes, outputOf, printTable, scratchFolder, timed } from './measure.js';
 
 const REPORT_PEAK = 'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS * 1024))';
 
@@ -31,17 +30,19 @@ export function duckdbCommand(sql) {
 }
 
 export async function compareCommands(title, file) {
-  const folder = join(scratchFolder(), 'out');
+  const scratch = scratchFolder();
   const commands = {
-    chronopart: writeCommand(folder, [file], '--partition-by', 'days(date)'),
-    DuckDB: duckdbCommand(
-      `COPY (SELECT *, date::DATE "day" FROM '${file}') TO '${folder}' (FORMAT parquet, COMPRESSION snappy, PARTITION_BY ("day"))`,
-    ),
+    chronopart: (folder) => writeCommand(folder, [file], '--partition-by', 'days(date)'),
+    DuckDB: (folder) =>
+      duckdbCommand(
+        `COPY (SELECT *, date::DATE "day" FROM '${file}') TO '${folder}' (FORMAT parquet, COMPRESSION snappy, PARTITION_BY ("day"))`,
+      ),
   };
   const results = { chronopart: [], DuckDB: [] };
   for (let round = 0; round < 5; round++) {
     for (const [name, args] of Object.entries(commands)) {
-      results[name].push({ ...(await measureProcess(args)), ...outputOf(folder) });
+      const folder = freshFolder(scratch);
+      results[name].push({ ...(await measureProcess(args(folder))), ...outputOf(folder) });
       execFileSync('sync');
     }
   }

@@ -90,7 +90,7 @@ const WRITERS = {
 
 const write = await WRITERS[process.argv[2]](process.argv[3]);
 process.on('message', async (folder) => {
-  const delay = monitorEventLoopDelay({ resolution: 1 });
+  const delay = monitorEventLoopDelay({ resolution: 5 });
   delay.enable();
   const ms = await timed(() => write(folder));
   delay.disable();

@@ -47,10 +47,14 @@ export function printTable(title, rows) {
 
 export const megabytes = (bytes, digits = 1) => (bytes / 1e6).toFixed(digits);
 
-/** The number and the size of the Parquet files in a folder, which is then removed. */
+/** The number and the size of the Parquet files in a folder. */
 export function outputOf(folder) {
   const names = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.parquet'));
   const bytes = names.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
-  rmSync(folder, { recursive: true });
   return { files: names.length, bytes };
 }
+
+let outputs = 0;
+
+/** Output is removed only at the end: the file system's clearing up would be charged to whoever runs next. */
+export const freshFolder = (scratch) => join(scratch, `out-${outputs++}`);

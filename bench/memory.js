@@ -1,14 +1,12 @@
-// Shuffled flights by hour, under a 256 MB budget and a limit of 256 open files, from 3 to 30 million rows.
-import { join } from 'node:path';
 import { measureProcess, writeCommand } from './commands.js';
-import { megabytes, outputOf, printTable, scratchFolder } from './measure.js';
+import { freshFolder, megabytes, outputOf, printTable, scratchFolder } from './measure.js';
 import { QUERIES, saveInput } from './write-data.js';
 
 const scratch = scratchFolder();
 const file = `${await saveInput(scratch, 'shuffled', QUERIES['flights, shuffled'])}.parquet`;
 const rows = [];
 for (const copies of [1, 3, 10, 20]) {
-  const folder = join(scratch, 'out');
+  const folder = freshFolder(scratch);
   const { ms, peak } = await measureProcess(
     writeCommand(folder, Array(copies).fill(file), '--partition-by', 'hours(date)', '--memory', '256MB'),
   );

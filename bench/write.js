@@ -2,9 +2,8 @@
 
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { compareCommands } from './commands.js';
-import { FLIGHTS, fromRoot, median, megabytes, outputOf, printTable, scratchFolder } from './measure.js';
+import { FLIGHTS, freshFolder, fromRoot, median, megabytes, outputOf, printTable, scratchFolder } from './measure.js';
 import { polarsEnvironment } from './polars.js';
 import { QUERIES, saveInput } from './write-data.js';
 
@@ -21,7 +20,7 @@ async function compare(title, input, names, rounds) {
   }
   for (let round = 0; round <= rounds; round++) {
     for (const { child, results } of contenders) {
-      const folder = join(scratch, 'out');
+      const folder = freshFolder(scratch);
       child.send(folder);
       results.push({ ...(await once(child, 'message'))[0], ...outputOf(folder) });
       // One writer's unwritten pages must not become the next one's work.
@@ -55,5 +54,5 @@ for (const [name, query] of Object.entries(QUERIES)) {
   inputs.push(await saveInput(scratch, name, query));
   await compare(name, inputs.at(-1), ['chronopart', 'DuckDB', 'Polars'], 11);
 }
-await compare('300,000 flights as plain objects', inputs[0], ['chronopart, objects', 'parquetjs-lite'], 3);
+await compare('300,000 flights as plain objects', inputs[0], ['chronopart, objects', 'parquetjs-lite'], 5);
 await compareCommands('the whole command, from Parquet', FLIGHTS);

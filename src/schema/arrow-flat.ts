@@ -1,10 +1,12 @@
 // One Arrow array of a primitive type as a column of the type that `primitiveOfArrow` names.
+
 import type { Data } from 'apache-arrow';
 import { DAY, floorDiv } from '../time/micros.js';
 import { ARROW, type ArrowType, describeArrow } from './arrow-types.js';
 import { columnOf } from './builder.js';
 import { bytesOf, type Column, fixedColumn, nullColumn, viewAs, widthOf, wordsOf } from './column.js';
 import { formatDecimal, pow10 } from './decimal.js';
+import { commonLength, evenOffsets } from './even-strings.js';
 import { doesNotFit, fitDecimal } from './from-js.js';
 import type { DecimalType, PrimitiveType } from './types.js';
 import { fromTwosComplement, type Value } from './values.js';
@@ -146,9 +148,17 @@ export function importFlat(data: Data, type: PrimitiveType, valid: Uint8Array | 
     case ARROW.utf8View:
     case ARROW.binaryView:
       return rowByRow(viewReader(data));
-    default: {
-      const { offsets, base } = offsetsOf(data);
-      return { layout: 'bytes', length, valid, offsets, bytes: bytesOf(values).subarray(base) };
-    }
+    default:
+      return importStrings(data, valid);
   }
+}
+
+function importStrings(data: Data, valid: Uint8Array | null): Column {
+  const { length, valueOffsets } = data;
+  const stride = valueOffsets.BYTES_PER_ELEMENT / 4;
+  const evenLength = stride === 2 ? commonLength(wordsOf(valueOffsets).subarray(0, 2 * length + 2), 2) : -1;
+  const { offsets, base } =
+    evenLength < 0 ? offsetsOf(data) : { offsets: evenOffsets(evenLength, length), base: Number(valueOffsets[0]) };
+  const column = { layout: 'bytes', length, valid, offsets, bytes: bytesOf(data.values).subarray(base) } as const;
+  return evenLength < 0 ? column : { ...column, evenLength };
 }

@@ -34,7 +34,7 @@ export function concatColumns(parts: readonly Column[]): Column {
   });
   if (first.layout === 'bytes') {
     return {
-      ...first,
+      layout: 'bytes',
       ...rows,
       offsets,
       bytes: join(parts.map((part, p) => (part as FlatColumn).bytes.subarray(...ranges[p]))),

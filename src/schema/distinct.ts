@@ -134,14 +134,18 @@ function numberInts(words: Int32Array, codes: Int32Array, base: number): number 
   return row;
 }
 
-/** For int64s that are whole steps apart, as timestamps of whole seconds or minutes are. */
+/**
+ * For int64s that are whole steps apart, as timestamps of whole seconds or minutes are. The number of steps is guessed
+ * from the top bits of the distance, then checked against its low word, so no value becomes a double.
+ */
 function numberSteps(words: Int32Array, codes: Int32Array, step: number): number {
-  const [low, high, inverse] = [words[0] >>> 0, words[1], 1 / step];
+  const [low, high, perUnit] = [words[0], words[1], 4096 / step];
   let row = 0;
   for (; row < codes.length; row++) {
-    const distance = (words[(row << 1) | 1] - high) * 4294967296 + ((words[row << 1] >>> 0) - low);
-    const at = (distance * inverse + 32768.5) | 0;
-    if (at >>> 16 !== 0 || (at - 32768) * step !== distance) break;
+    const highs = (words[(row << 1) | 1] - high) | 0;
+    const units = ((highs << 20) + (words[row << 1] >>> 12) - (low >>> 12)) | 0;
+    const at = (units * perUnit + 32768.5) | 0;
+    if (((at >>> 16) | ((highs + 1024) >>> 11) | (Math.imul(at - 32768, step) ^ (words[row << 1] - low))) !== 0) break;
     let code = NEARBY[at];
     if (code === 0) code = addNearby(at, row);
     codes[row] = (code - 1) | 0;

@@ -1,6 +1,8 @@
 // The truncation core over whole columns. Timestamps are read as pairs of int32 words, and calendar and zone work is
 // done once a day rather than once a row. `valid` has a byte a row; the slots of null rows may hold anything.
+
 import { exactInt, SECONDS_PER_DAY, secondsAt, storeSeconds } from './micros.js';
+import { ordinalsNear } from './ordinals.js';
 import {
   CLOCK_SECONDS,
   type ClockUnit,
@@ -46,16 +48,6 @@ function steadyOffsets(rows: number, zone: Zone, lookBack: number): DayCache {
     const steady = zone.changeWithin((day - lookBack) * SECONDS_PER_DAY, end) === undefined;
     return steady ? zone.offsetAt(end) : Number.NaN;
   });
-}
-
-/** Like `truncateNear`, but gives the number of each period. */
-function ordinalsNear(words: Int32Array, size: number, offset: number, out: Int32Array): boolean {
-  for (let i = 0; i < out.length; i++) {
-    const high = words[(i << 1) | 1];
-    if (high > 0xfffff || high < -0xfffff) return false;
-    out[i] = Math.floor((high * 4294967296 + (words[i << 1] >>> 0) + offset) / size);
-  }
-  return true;
 }
 
 /** Whole periods of `size` seconds from 1970 to each timestamp's wall clock. */

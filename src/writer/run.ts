@@ -2,9 +2,11 @@
 // with workers and written to the spill file. In 32-bit words, it begins with
 //   the number of partitions; for each leaf, where its six arrays are (0 for none); the partitions' ids, ascending;
 //   and the place of each in the arrays.
+
 import type { Leaf } from '../parquet/layout.js';
 import type { Entries } from '../parquet/shred.js';
 import { bytesOf, type FlatColumn, widthOf, wordsOf } from '../schema/column.js';
+import { evenOffsets, fillEvenOffsets } from '../schema/even-strings.js';
 import { copyInto, entryOrder, type Order, scatterSlots, scatterStrings } from './scatter.js';
 
 /** A leaf's arrays. Strings have their lengths as slots, so that pieces join by copying, or none if all are as long. */
@@ -169,7 +171,7 @@ export class Run {
     for (const { run, rank } of pieces) {
       const [count, lengths] = [run.#count(index, STARTS, rank), run.#array(index, SLOTS, rank, 4)];
       if (lengths) addOffsets(offsets, row, wordsOf(lengths));
-      else addEvenOffsets(offsets, row, count, run.#count(index, BYTE_STARTS, rank) / count);
+      else fillEvenOffsets(offsets, row, count, run.#count(index, BYTE_STARTS, rank) / count);
       row += count;
     }
     return {
@@ -184,27 +186,6 @@ function addOffsets(offsets: Int32Array, row: number, lengths: Int32Array): void
     end = (end + lengths[i]) | 0;
     offsets[row + i + 1] = end;
   }
-}
-
-function addEvenOffsets(offsets: Int32Array, row: number, count: number, length: number): void {
-  for (let i = row + 1, end = offsets[row]; i <= row + count; i++) {
-    end = (end + length) | 0;
-    offsets[i] = end;
-  }
-}
-
-/** Offsets for strings of one length are always the same, so the latest few are kept. */
-const evenCache = new Map<number, Int32Array>();
-
-function evenOffsets(length: number, count: number): Int32Array {
-  let offsets = evenCache.get(length);
-  if (!offsets || offsets.length <= count) {
-    if (evenCache.size >= 4) evenCache.clear();
-    offsets = new Int32Array(count + (count >> 2) + 1);
-    addEvenOffsets(offsets, 0, offsets.length - 1, length);
-    evenCache.set(length, offsets);
-  }
-  return offsets.subarray(0, count + 1);
 }
 
 /** One partition's rows in one run. */

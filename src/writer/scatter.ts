@@ -3,6 +3,7 @@
 
 import { type BytesColumn, viewAs, wordsOf } from '../schema/column.js';
 import { MAX_DISTINCT } from '../schema/distinct.js';
+import { commonLength } from '../schema/even-strings.js';
 import { copyBytes } from '../schema/take.js';
 
 /** Where each entry of a column goes. */
@@ -130,14 +131,6 @@ export function scatterSlots(source: Uint8Array, width: number, { targets }: Ord
   else if (width === 8) scatterLongs(viewAs(BigInt64Array, source), targets, viewAs(BigInt64Array, out));
   else if (width <= SHORT) (width < 4 ? scatterShort : scatterWide)(viewOf(source), width, targets, viewOf(out));
   else for (let i = 0; i < targets.length; i++) copyBytes(source, i * width, width, out, targets[i] * width);
-}
-
-/** The length that all the strings have, as codes and ids do, or -1. */
-function commonLength(offsets: Int32Array): number {
-  const length = offsets[1] - offsets[0];
-  for (let i = 1, expected = offsets[1]; i < offsets.length; i++, expected = (expected + length) | 0)
-    if (offsets[i] !== expected) return -1;
-  return length;
 }
 
 function scatterLengths(

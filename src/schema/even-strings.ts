@@ -1,0 +1,36 @@
+// Strings that all have one length, as codes and ids do. They need no offsets of their own.
+
+/** The length that all the strings have, or -1. `stride` is 2 for 64-bit offsets. */
+export function commonLength(offsets: Int32Array, stride = 1): number {
+  const length = (offsets[stride] - offsets[0]) | 0;
+  for (
+    let i = stride, expected = offsets[stride];
+    i < offsets.length;
+    i += stride, expected = (expected + length) | 0
+  ) {
+    if (offsets[i] !== expected) return -1;
+  }
+  return length;
+}
+
+export function fillEvenOffsets(offsets: Int32Array, row: number, count: number, length: number): void {
+  for (let i = row + 1, end = offsets[row]; i <= row + count; i++) {
+    end = (end + length) | 0;
+    offsets[i] = end;
+  }
+}
+
+const MAX_CACHED = 4;
+const cache = new Map<number, Int32Array>();
+
+/** Shared between columns, so never to be changed. */
+export function evenOffsets(length: number, count: number): Int32Array {
+  let offsets = cache.get(length);
+  if (!offsets || offsets.length <= count) {
+    if (cache.size >= MAX_CACHED) cache.clear();
+    offsets = new Int32Array(count + (count >> 2) + 1);
+    fillEvenOffsets(offsets, 0, offsets.length - 1, length);
+    cache.set(length, offsets);
+  }
+  return offsets.subarray(0, count + 1);
+}
