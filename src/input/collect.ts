@@ -7,7 +7,7 @@ import type { Field } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 
 /** Values and bytes collected before they are passed on: enough to be efficient, and a few milliseconds of work. */
-const COLLECT_VALUES = 1 << 16;
+const COLLECT_VALUES = 1 << 17;
 const COLLECT_BYTES = 2 << 20;
 const SMALL_BATCH = 1024;
 

@@ -25,6 +25,11 @@ function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterabl
   );
 }
 
+/** A quicker test that settles the usual case. */
+function isPlainRow(input: unknown): boolean {
+  return isPlainObject(input) && (input as Partial<Iterable<unknown>>)[Symbol.iterator] === undefined && (input as Partial<AsyncIterable<unknown>>)[Symbol.asyncIterator] === undefined;
+}
+
 async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): AsyncGenerator<Batch> {
   const collector = new RowCollector(fields);
   const addObject = objectAdder(collector, fields, zone);
@@ -37,7 +42,7 @@ async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): Async
   /** Kept out of the generator below, where a loop runs several times slower. Returns the index reached. */
   const addPlainRows = (items: readonly unknown[], from: number): number => {
     let next = from;
-    while (next < items.length && !collector.isFull && isPlainObject(items[next]) && !isCollection(items[next]))
+    while (next < items.length && !collector.isFull && isPlainRow(items[next]))
       addRow(items[next++]);
     return next;
   };
@@ -65,12 +70,12 @@ async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): Async
       }
     } else if (Symbol.iterator in input && !(Symbol.asyncIterator in input)) {
       for (const item of input) {
-        if (isCollection(item) || isRecordBatch(item)) yield* walk(item, depth + 1);
+        if (!isPlainRow(item) && (isCollection(item) || isRecordBatch(item))) yield* walk(item, depth + 1);
         else if (addRow(item)) yield* collector.take();
       }
     } else {
       for await (const item of input) {
-        if (isCollection(item) || isRecordBatch(item)) yield* walk(item, depth + 1);
+        if (!isPlainRow(item) && (isCollection(item) || isRecordBatch(item))) yield* walk(item, depth + 1);
         else if (addRow(item)) yield* collector.take();
       }
     }
