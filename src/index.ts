@@ -1,6 +1,7 @@
 export { type Catalog, openCatalog } from './catalog/catalog.js';
 export type { CatalogOptions } from './catalog/context.js';
 export type { StatementResult } from './catalog/execute.js';
+export type { TableDefinition } from './catalog/typed-definition.js';
 export { ChronopartError, type ErrorCode, type ErrorContext } from './errors.js';
 export { type Filter, filter } from './expr/builder.js';
 export { type EvaluateOptions, type Evaluation, evaluate } from './expr/evaluate.js';
@@ -56,14 +57,20 @@ export {
   year,
 } from './expr/typed-functions.js';
 export type { Rows } from './input/rows.js';
+export type { CompactOptions } from './table/compact.js';
+export type { DeleteOptions } from './table/delete.js';
 export type { TableDescription } from './table/describe.js';
+export type { ExpireOptions, ExpireResult } from './table/expire.js';
 export type { Explanation } from './table/explain.js';
+export type { SnapshotInfo } from './table/history.js';
+export type { PartitionInfo } from './table/partitions.js';
 export type { Plan, PlannedFile } from './table/plan.js';
 export type { QueryOptions } from './table/query.js';
 export type { ScanOptions } from './table/scan.js';
 export type { CommitResult } from './table/snapshot.js';
 export type { Table } from './table/table.js';
-export type { WriteOptions } from './table/write.js';
+export type { VerifyResult } from './table/verify.js';
+export type { OverwriteOptions, WriteOptions } from './table/write.js';
 export type { CustomTransform } from './transforms/custom.js';
 export { type TransformOptions, transforms } from './transforms/standalone.js';
 export type { Progress } from './writer/options.js';

@@ -15,7 +15,14 @@ export interface NewTable {
 export interface Backend {
   /** The namespaces directly inside another, or at the top. */
   namespaces(parent: readonly string[]): Promise<(readonly string[])[]>;
+  hasNamespace(namespace: readonly string[]): Promise<boolean>;
+  /** False if it already existed. */
+  createNamespace(namespace: readonly string[]): Promise<boolean>;
+  /** The namespace must be empty. */
+  dropNamespace(namespace: readonly string[]): Promise<void>;
   tables(namespace: readonly string[]): Promise<string[]>;
+  /** False if there was no such table. */
+  dropTable(name: TableName, purge: boolean): Promise<boolean>;
   /** A store for the name. Loading a table that does not exist is `NOT_FOUND`. */
   store(name: TableName): TableStore;
   /** The state of a table that comes to exist with the first commit on it. */

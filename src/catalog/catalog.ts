@@ -1,7 +1,9 @@
 import { Table } from '../table/table.js';
-import { type CatalogContext, type CatalogOptions, handleFor, openContext } from './context.js';
+import { type CatalogContext, type CatalogOptions, createTable, handleFor, openContext } from './context.js';
 import { execute, type StatementResult } from './execute.js';
-import { splitName, tableName } from './names.js';
+import { displayName, splitName, type TableName, tableName } from './names.js';
+import { allTables } from './namespaces.js';
+import { type TableDefinition, tableSyntax } from './typed-definition.js';
 
 /** Table definitions by name. A name without a namespace is in `default`. */
 export class Catalog {
@@ -19,10 +21,29 @@ export class Catalog {
     return results;
   }
 
+  /** Creates the table that the same definition would in SQL. */
+  async createTable(
+    name: string,
+    definition: TableDefinition,
+    { ifNotExists = false }: { readonly ifNotExists?: boolean } = {},
+  ): Promise<Table> {
+    await createTable(this.#context, this.#resolve(name), tableSyntax(definition), ifNotExists);
+    return this.loadTable(name);
+  }
+
+  /** The names of all tables, in every namespace. */
+  async listTables(): Promise<string[]> {
+    return (await allTables(this.#context)).map(displayName);
+  }
+
   async loadTable(name: string): Promise<Table> {
-    const handle = handleFor(this.#context, tableName(splitName(name), this.#context.namespace));
+    const handle = handleFor(this.#context, this.#resolve(name));
     await handle.store.load();
     return new Table(handle);
+  }
+
+  #resolve(name: string): TableName {
+    return tableName(splitName(name), this.#context.namespace);
   }
 }
 

@@ -1,13 +1,16 @@
 // An open catalog's state, and finding and creating tables in it.
+
 import { ChronopartError, hasCode } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { TableState } from '../iceberg/state.js';
+import type { TableSyntax } from '../sql/statements.js';
 import { localStorage, localUri } from '../storage/local.js';
 import { commit } from '../table/commit.js';
 import type { TableHandle } from '../table/handle.js';
 import { didYouMean } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
-import type { Backend, NewTable } from './backend.js';
+import type { Backend } from './backend.js';
+import { fieldOf, newTable } from './definition.js';
 import { FolderBackend } from './folder.js';
 import { DEFAULT_NAMESPACE, displayName, type TableName } from './names.js';
 
@@ -44,7 +47,7 @@ async function orMissing(loading: Promise<TableState>): Promise<TableState | und
   });
 }
 
-async function noSuchTable({ backend }: CatalogContext, name: TableName): Promise<never> {
+export async function noSuchTable({ backend }: CatalogContext, name: TableName): Promise<never> {
   const hint = didYouMean(name.table, await backend.tables(name.namespace).catch(() => []));
   throw new ChronopartError('NOT_FOUND', `The table ${displayName(name)} does not exist.${hint}`);
 }
@@ -70,9 +73,10 @@ export function findTable({ backend }: CatalogContext, name: TableName): Promise
 export async function createTable(
   context: CatalogContext,
   name: TableName,
-  table: NewTable,
+  { columns, partitionBy, properties }: TableSyntax,
   ifNotExists: boolean,
 ): Promise<boolean> {
+  const table = newTable(columns.map(fieldOf), partitionBy, properties, getZone(context.settings.timeZone));
   if (!(await findTable(context, name))) {
     const staged = await context.backend.stage(name, table);
     const isOurs = ({ metadata, metadataLocation }: TableState) =>

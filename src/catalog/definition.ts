@@ -1,19 +1,52 @@
 // From a table's definition to its first schema and partition spec.
+import { ChronopartError } from '../errors.js';
 import type { Properties } from '../iceberg/metadata.js';
 import { checkedProperties } from '../iceberg/properties.js';
 import { schemaToJson } from '../iceberg/schema-json.js';
+import { DERIVED_PREFIX, NAME_MAPPING } from '../iceberg/state.js';
 import { allFields, assignIds, checkFields } from '../schema/fields.js';
 import { type Field, namedType, type Type } from '../schema/types.js';
 import type { ColumnSyntax, PartitionSyntax, TypeSyntax } from '../sql/syntax.js';
+import { EXPIRED_KEYS } from '../table/idempotency.js';
+import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import type { NewTable } from './backend.js';
-import { addPartitionField, type Draft } from './partitioning.js';
+import { addPartitionField, badDefinition, type Draft } from './partitioning.js';
 
 /** Set on every new table. Iceberg's own defaults differ, and other engines should treat the table as we do. */
-export const DEFAULT_PROPERTIES: Properties = {
+const DEFAULT_PROPERTIES: Properties = {
   'write.parquet.compression-codec': 'snappy',
   'write.metadata.delete-after-commit.enabled': 'true',
 };
+
+/** Properties that chronopart or Iceberg maintains, which are no part of a definition. */
+export function isManaged(key: string): boolean {
+  return key.startsWith(DERIVED_PREFIX) || key === EXPIRED_KEYS || key === NAME_MAPPING;
+}
+
+export function checkSettable(key: string): string {
+  if (key.startsWith(DERIVED_PREFIX))
+    throw badDefinition(`The property ${quoted(key)} describes a derived column, and cannot be changed.`);
+  return key;
+}
+
+export function userProperties({ 'format-version': version = '2', ...properties }: Properties): Properties {
+  if (version !== '2')
+    throw new ChronopartError('UNSUPPORTED', `Only Iceberg format version 2 can be written, not ${quoted(version)}.`);
+  if ('encryption.key-id' in properties) throw new ChronopartError('UNSUPPORTED', 'Encryption is not supported.');
+  if (NAME_MAPPING in properties && !isJsonArray(properties[NAME_MAPPING]))
+    throw badDefinition(`The property ${NAME_MAPPING} must be a JSON array.`);
+  Object.keys(properties).forEach(checkSettable);
+  return checkedProperties(properties);
+}
+
+function isJsonArray(text: string): boolean {
+  try {
+    return Array.isArray(JSON.parse(text));
+  } catch {
+    return false;
+  }
+}
 
 export function typeOf({ name, args, members }: TypeSyntax): Type {
   if (!members) return namedType(name, args);
@@ -38,7 +71,7 @@ export function newTable(
     partitionFields: [],
     lastPartitionId: 999,
     derivations: new Map(),
-    properties: { ...DEFAULT_PROPERTIES, ...checkedProperties(properties) },
+    properties: { ...DEFAULT_PROPERTIES, ...userProperties(properties) },
     history: [],
   };
   for (const field of partitionBy) addPartitionField(draft, field, zone);

@@ -7,7 +7,7 @@ import { type TableState, tableState } from '../iceberg/state.js';
 import { applyUpdates, type Update } from '../iceberg/updates.js';
 import { asBuffer } from '../schema/values.js';
 import { relocated } from '../storage/redirect.js';
-import type { Storage, StoredFile } from '../storage/storage.js';
+import { removeQuietly, type Storage, type StoredFile } from '../storage/storage.js';
 import type { TableStore } from '../table/handle.js';
 
 const VERSION_FILE = /(?:^|\/)v(\d+)(?:\.gz)?\.metadata\.json$/;
@@ -23,6 +23,22 @@ export async function listNewest(storage: Storage, folder: string): Promise<stri
     (newest, name) => (versionOf(name) > versionOf(newest) ? name : newest),
     undefined,
   );
+}
+
+/** The table exists for as long as its newest version does, so old versions go first and its other files last. */
+export async function dropFolder(storage: Storage, folder: string): Promise<boolean> {
+  if (!(await listNewest(storage, folder))) return false;
+  // Listed first, so that the files of a new table under the same name are left alone.
+  const files: string[] = [];
+  for await (const { uri } of storage.walk(folder)) if (!versionOf(uri)) files.push(uri);
+  await storage.remove(`${folder}/metadata/version-hint.text`);
+  while (await listNewest(storage, folder)) {
+    const versions = (await storage.names(`${folder}/metadata`)).filter(versionOf);
+    for (const name of versions.sort((a, b) => versionOf(a) - versionOf(b)))
+      await storage.remove(`${folder}/metadata/${name}`);
+  }
+  await removeQuietly(storage, files);
+  return true;
 }
 
 function lostRace(): ChronopartError {
@@ -74,7 +90,10 @@ export class FolderStore implements TableStore {
       throw new ChronopartError('COMMIT_UNKNOWN', 'The version that it built on is gone.');
     }
     await this.#tidy(version, metadata, base).catch(() => {});
-    return this.#stateOf(metadata, uri);
+    const state = this.#stateOf(metadata, uri);
+    const file = await this.#storage.stat(uri).catch(() => undefined);
+    this.#cached = file && { file, state };
+    return state;
   }
 
   #uri(version: number): string {

@@ -4,11 +4,18 @@ import { ChronopartError } from '../errors.js';
 import { EMPTY_METADATA, type TableMetadata } from '../iceberg/metadata.js';
 import { type TableState, tableState } from '../iceberg/state.js';
 import { localUri } from '../storage/local.js';
-import type { Storage } from '../storage/storage.js';
+import { forEachConcurrently, type Storage } from '../storage/storage.js';
 import type { TableStore } from '../table/handle.js';
 import type { Backend, NewTable } from './backend.js';
-import { FolderStore, listNewest } from './folder-store.js';
+import { dropFolder, FolderStore, listNewest } from './folder-store.js';
 import { displayName, joinName, type TableName } from './names.js';
+
+/** Keeps a namespace in being while it has no tables. */
+const MARKER = '.namespace';
+/** How far down a folder is searched for a table. */
+const MAX_DEPTH = 3;
+
+const isName = (name: string) => !name.startsWith('.');
 
 export class FolderBackend implements Backend {
   readonly #storage: Storage;
@@ -20,11 +27,30 @@ export class FolderBackend implements Backend {
   }
 
   async namespaces(parent: readonly string[]): Promise<(readonly string[])[]> {
-    return (await this.#children(parent)).filter((child) => !child.isTable).map((child) => [...parent, child.name]);
+    return (await this.#children(parent, 'namespace')).map((name) => [...parent, name]);
+  }
+
+  async hasNamespace(namespace: readonly string[]): Promise<boolean> {
+    const wanted = joinName(namespace).toLowerCase();
+    return (await this.namespaces(namespace.slice(0, -1))).some((each) => joinName(each).toLowerCase() === wanted);
+  }
+
+  async createNamespace(namespace: readonly string[]): Promise<boolean> {
+    await this.#refuseInsideTable(namespace);
+    return this.#storage.claim(`${await this.#folder(namespace)}/${MARKER}`, new Uint8Array(0));
+  }
+
+  async dropNamespace(namespace: readonly string[]): Promise<void> {
+    await this.#storage.remove(`${await this.#folder(namespace)}/${MARKER}`);
+  }
+
+  /** The files always go, since the folder is all that there is of the table. */
+  async dropTable({ namespace, table }: TableName): Promise<boolean> {
+    return dropFolder(this.#storage, await this.#folder([...namespace, table]));
   }
 
   async tables(namespace: readonly string[]): Promise<string[]> {
-    return (await this.#children(namespace)).filter((child) => child.isTable).map((child) => child.name);
+    return this.#children(namespace, 'table');
   }
 
   store({ namespace, table }: TableName): TableStore {
@@ -45,7 +71,7 @@ export class FolderBackend implements Backend {
     const parts = [...name.namespace, name.table];
     await this.#refuseInsideTable(name.namespace);
     // Maintenance treats all under a table's folder as the table's own, so it must not hold another.
-    if ((await this.tables(parts)).length > 0) {
+    if (await this.#isNamespace(await this.#folder(parts))) {
       throw new ChronopartError(
         'ALREADY_EXISTS',
         `The table ${displayName(name)} cannot be created: a namespace has that name.`,
@@ -77,22 +103,34 @@ export class FolderBackend implements Backend {
     return folder.startsWith('file:') ? localUri(this.#storage.locate(folder)) : folder;
   }
 
-  async #children(parent: readonly string[]): Promise<{ readonly name: string; readonly isTable: boolean }[]> {
-    const folder = await this.#folder(parent);
-    const children = [];
-    for (const name of (await this.#storage.names(folder)).filter((name) => !name.startsWith('.')).sort()) {
-      const inside = await this.#storage.names(`${folder}/${name}`);
-      const isTable =
-        inside.includes('metadata') && (await listNewest(this.#storage, `${folder}/${name}`)) !== undefined;
-      // What a crashed first write leaves is neither a table nor a namespace.
-      if (isTable || inside.some((entry) => entry !== 'data' && entry !== 'metadata')) children.push({ name, isTable });
+  async #isTable(folder: string): Promise<boolean> {
+    return (await listNewest(this.#storage, folder)) !== undefined;
+  }
+
+  /** A folder is a namespace if it is marked as one, or has a table under it. What a crashed first write leaves is not. */
+  async #isNamespace(folder: string, depth = 1): Promise<boolean> {
+    const names = await this.#storage.names(folder);
+    if (names.includes(MARKER)) return true;
+    for (const name of depth > MAX_DEPTH ? [] : names.filter(isName)) {
+      if ((await this.#isTable(`${folder}/${name}`)) || (await this.#isNamespace(`${folder}/${name}`, depth + 1)))
+        return true;
     }
-    return children;
+    return false;
+  }
+
+  async #children(parent: readonly string[], kind: 'table' | 'namespace'): Promise<string[]> {
+    const folder = await this.#folder(parent);
+    const found: string[] = [];
+    await forEachConcurrently((await this.#storage.names(folder)).filter(isName), async (name) => {
+      const isTable = await this.#isTable(`${folder}/${name}`);
+      if (kind === 'table' ? isTable : !isTable && (await this.#isNamespace(`${folder}/${name}`))) found.push(name);
+    });
+    return found.sort();
   }
 
   async #refuseInsideTable(namespace: readonly string[]): Promise<void> {
     for (let depth = 1; depth <= namespace.length; depth++) {
-      if (await listNewest(this.#storage, await this.#folder(namespace.slice(0, depth)))) {
+      if (await this.#isTable(await this.#folder(namespace.slice(0, depth)))) {
         throw new ChronopartError(
           'INVALID_DEFINITION',
           `${joinName(namespace.slice(0, depth))} is a table, not a namespace.`,

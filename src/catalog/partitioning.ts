@@ -8,7 +8,7 @@ import type { PartitionSyntax } from '../sql/syntax.js';
 import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
-import { createTransform, type Entry, getEntry } from '../transforms/registry.js';
+import { createTransform, type Entry, findEntry, getEntry } from '../transforms/registry.js';
 import type { Derivation } from '../transforms/spec.js';
 
 type SpecField = SpecJson['fields'][number];
@@ -44,7 +44,7 @@ export function badDefinition(message: string): ChronopartError {
   return new ChronopartError('INVALID_DEFINITION', message);
 }
 
-export function resolveWanted(draft: Draft, syntax: PartitionSyntax, sessionZone: Zone): Wanted {
+function resolveWanted(draft: Draft, syntax: PartitionSyntax, sessionZone: Zone): Wanted {
   const entry = getEntry(syntax.transform);
   const path = resolvePath(
     draft.fields.filter((field) => !draft.derivations.has(field.id)),
@@ -74,7 +74,7 @@ function derivedId({ derivations }: Draft, wanted: Derivation): number | undefin
   return [...derivations].find(([, derivation]) => isSame(derivation))?.[0];
 }
 
-export function findWanted(
+function findWanted(
   draft: Draft,
   { source, derivation, transform }: Wanted,
   among: readonly SpecField[],
@@ -105,15 +105,58 @@ function addDerivedColumn(draft: Draft, { entry, column }: Wanted, derivation: D
   return id;
 }
 
+export function defaultFieldName(entry: Entry, column: string): string {
+  return entry.name === 'identity' ? column : `${column}_${entry.suffix}`;
+}
+
 function fieldName(draft: Draft, { entry, column }: Wanted, given: string | undefined): string {
-  if (given === undefined) return entry.name === 'identity' ? column : unusedName(draft, `${column}_${entry.suffix}`);
+  if (given === undefined)
+    return entry.name === 'identity' ? column : unusedName(draft, defaultFieldName(entry, column));
   if (unusedName(draft, given) === given || (entry.name === 'identity' && given === column)) return given;
   throw badDefinition(
     `A partition field cannot be named ${quoted(given)}: a column or a partition field has or had that name.`,
   );
 }
 
-export function addPartitionField(draft: Draft, syntax: PartitionSyntax, sessionZone: Zone): void {
+/** Finds the field by its name or by its transform, whose zone need not be repeated. Returns where it stood. */
+export function dropPartitionField(draft: Draft, syntax: PartitionSyntax): number {
+  const { partitionFields, derivations } = draft;
+  const { transform, column, size, zone } = syntax;
+  let index = partitionFields.findIndex(
+    (field) => transform === 'identity' && field.name.toLowerCase() === column.join('.').toLowerCase(),
+  );
+  if (index < 0) {
+    const { id } = lastOf(resolvePath(draft.fields, column, 'INVALID_DEFINITION'));
+    const entry = findEntry(transform);
+    index = partitionFields.findIndex((field) => {
+      const origin = derivations.get(field['source-id']);
+      if (origin)
+        return (
+          origin.sourceId === id &&
+          origin.transform === (entry?.name ?? transform) &&
+          (zone === undefined || getZone(zone).id === origin.zone)
+        );
+      return (
+        field['source-id'] === id &&
+        field.transform === `${entry?.standard}${size === undefined ? '' : `[${size}]`}` &&
+        getZone(zone).fixedOffset === 0
+      );
+    });
+  }
+  if (index < 0)
+    throw badDefinition(
+      `The table has no such partition field. Its fields are: ${partitionFields.map((field) => field.name).join(', ') || 'none'}.`,
+    );
+  draft.partitionFields = partitionFields.toSpliced(index, 1);
+  return index;
+}
+
+export function addPartitionField(
+  draft: Draft,
+  syntax: PartitionSyntax,
+  sessionZone: Zone,
+  index = draft.partitionFields.length,
+): void {
   const wanted = resolveWanted(draft, syntax, sessionZone);
   const { entry, source, column, derivation, transform } = wanted;
   if (findWanted(draft, wanted, draft.partitionFields))
@@ -143,5 +186,5 @@ export function addPartitionField(draft: Draft, syntax: PartitionSyntax, session
     'source-id': sourceId,
     'field-id': earlier?.['field-id'] ?? ++draft.lastPartitionId,
   };
-  draft.partitionFields = [...draft.partitionFields, field];
+  draft.partitionFields = draft.partitionFields.toSpliced(index, 0, field);
 }

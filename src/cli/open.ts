@@ -17,11 +17,16 @@ export async function openTable(name: string, options: GlobalOptions): Promise<T
   return handleFor(await contextFrom(options), tableName(splitName(name)));
 }
 
-export interface FilterFlags {
+export interface VersionFlags {
+  readonly snapshot?: string;
+  readonly asOf?: string;
+}
+
+export interface FilterFlags extends VersionFlags {
   readonly where?: string;
   readonly param?: Readonly<Record<string, string>>;
 }
 
-export function queryOptions({ where, param }: FilterFlags): QueryOptions {
-  return { where, params: param };
+export function queryOptions({ where, param, snapshot, asOf }: FilterFlags): QueryOptions {
+  return { where, params: param, snapshotId: snapshot, asOf };
 }

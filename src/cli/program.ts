@@ -19,6 +19,10 @@ const param = () =>
     },
   );
 
+const snapshot = () => new Option('--snapshot <id>', 'use this snapshot');
+const asOf = () => new Option('--as-of <time>', 'use the snapshot that was current at this time').conflicts('snapshot');
+const dryRun = () => new Option('--dry-run', 'show what would happen, and change nothing');
+
 type Runner = (args: never, options: never, command: Command) => Promise<void>;
 
 function define(
@@ -65,6 +69,15 @@ export function buildProgram(): Command {
     async () => (await import('./commands/write.js')).write,
   )
     .option('--partition-by <fields>', "create the table if it is missing, from the files' columns", collect)
+    .addOption(
+      new Option('--mode <mode>', 'what happens to the rows already there (default: append)').choices([
+        'append',
+        'overwrite',
+        'overwrite-partitions',
+      ]),
+    )
+    .option('--where <expr>', 'with --mode overwrite, the rows to replace (default: all)')
+    .option('--idempotency-key <key>', 'do nothing if a write with this key has been committed')
     .option('--memory <size>', 'the memory for buffered rows, past which they are spilled (default: 256MB)')
     .option('--max-partitions <count>', 'refuse to touch more partitions than this (default: 10000)', wholeNumber);
 
@@ -76,7 +89,9 @@ export function buildProgram(): Command {
     async () => (await import('./commands/plan.js')).plan,
   )
     .addOption(where())
-    .addOption(param());
+    .addOption(param())
+    .addOption(snapshot())
+    .addOption(asOf());
 
   define(
     program,
@@ -87,6 +102,8 @@ export function buildProgram(): Command {
   )
     .addOption(where())
     .addOption(param())
+    .addOption(snapshot())
+    .addOption(asOf())
     .option('--select <columns>', 'the columns to print, separated by commas')
     .option('--limit <rows>', 'the most rows to print', wholeNumber)
     .option('--count', 'print only the number of rows')
@@ -114,5 +131,60 @@ export function buildProgram(): Command {
     [`eval "date_trunc('week', '2024-03-15 14:32:05')"`],
     async () => (await import('./commands/eval.js')).evaluate,
   ).allowUnknownOption();
+
+  define(program, 'tables', 'list the tables', ['tables'], async () => (await import('./commands/tables.js')).tables);
+  define(
+    program,
+    'history <table>',
+    "list a table's snapshots",
+    ['history events'],
+    async () => (await import('./commands/history.js')).history,
+  );
+  define(
+    program,
+    'rollback <table> [snapshot]',
+    'go back to an earlier snapshot',
+    ['rollback events 5184430069070270604', "rollback events --as-of '2024-03-15 09:00:00'"],
+    async () => (await import('./commands/history.js')).rollback,
+  )
+    .addOption(snapshot())
+    .addOption(asOf());
+  define(
+    program,
+    'delete <table>',
+    'delete the rows that match a filter',
+    [`delete events --where "ts < now() - INTERVAL 90 DAYS"`],
+    async () => (await import('./commands/maintain.js')).remove,
+  )
+    .addOption(where().makeOptionMandatory())
+    .addOption(param())
+    .addOption(dryRun());
+  define(
+    program,
+    'compact <table>',
+    'merge small files, and move old ones to the current partitioning',
+    ['compact events'],
+    async () => (await import('./commands/maintain.js')).compact,
+  )
+    .addOption(where())
+    .addOption(param());
+  define(
+    program,
+    'expire <table>',
+    'drop old snapshots and free their files',
+    ['expire events --older-than 7d --retain-last 10 --dry-run'],
+    async () => (await import('./commands/maintain.js')).expire,
+  )
+    .option('--older-than <age>', 'an age such as 12h or 7d, or a time (default: 5d)')
+    .option('--retain-last <count>', 'snapshots to keep whatever their age (default: 1)', wholeNumber)
+    .option('--orphans-older-than <age>', 'the same for files that no snapshot ever had (default: 3d; at least 1h)')
+    .addOption(dryRun());
+  define(
+    program,
+    'verify <table>',
+    'check every live file against its manifest',
+    ['verify events --deep'],
+    async () => (await import('./commands/maintain.js')).verify,
+  ).option('--deep', 'read every row too');
   return program;
 }

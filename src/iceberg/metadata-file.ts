@@ -11,10 +11,19 @@ const OPENING = '{"snapshots":[\n';
 /** A smaller file is parsed whole, which also finds any damage in it at once. */
 const LAZY_BYTES = 64 << 10;
 
+/** History never changes, so each item is turned into text once, not at every commit. */
+const texts = new WeakMap<object, string>();
+
+function textOf(item: object): string {
+  const text = texts.get(item) ?? toJson(item);
+  texts.set(item, text);
+  return text;
+}
+
 export function metadataBytes(metadata: TableMetadata): Buffer {
   const { snapshots, 'snapshot-log': snapshotLog, 'metadata-log': metadataLog, ...rest } = metadata;
-  const logs = `"snapshot-log":${toJson(snapshotLog)},"metadata-log":${toJson(metadataLog)}`;
-  return Buffer.from(`${OPENING}${snapshots.map(toJson).join('\n,')}\n],${logs},\n${toJson(rest).slice(1)}`);
+  const logs = `"snapshot-log":[${snapshotLog.map(textOf)}],"metadata-log":[${metadataLog.map(textOf)}]`;
+  return Buffer.from(`${OPENING}${snapshots.map(textOf).join('\n,')}\n],${logs},\n${toJson(rest).slice(1)}`);
 }
 
 const currents = new WeakMap<TableMetadata, Snapshot>();

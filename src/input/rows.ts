@@ -27,7 +27,11 @@ function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterabl
 
 /** A quicker test that settles the usual case. */
 function isPlainRow(input: unknown): boolean {
-  return isPlainObject(input) && (input as Partial<Iterable<unknown>>)[Symbol.iterator] === undefined && (input as Partial<AsyncIterable<unknown>>)[Symbol.asyncIterator] === undefined;
+  return (
+    isPlainObject(input) &&
+    (input as Partial<Iterable<unknown>>)[Symbol.iterator] === undefined &&
+    (input as Partial<AsyncIterable<unknown>>)[Symbol.asyncIterator] === undefined
+  );
 }
 
 async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): AsyncGenerator<Batch> {
@@ -42,8 +46,7 @@ async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): Async
   /** Kept out of the generator below, where a loop runs several times slower. Returns the index reached. */
   const addPlainRows = (items: readonly unknown[], from: number): number => {
     let next = from;
-    while (next < items.length && !collector.isFull && isPlainRow(items[next]))
-      addRow(items[next++]);
+    while (next < items.length && !collector.isFull && isPlainRow(items[next])) addRow(items[next++]);
     return next;
   };
   async function* walk(input: unknown, depth: number): AsyncGenerator<Batch> {

@@ -7,7 +7,7 @@ import { type Field, isFloating, isNested, isTimestamp, type PrimitiveType } fro
 import { type Scalar, valueFromBytes } from '../schema/values.js';
 import { UTC } from '../time/zone.js';
 import type { ParquetFile, SchemaNode } from './file.js';
-import { readRowGroup } from './read.js';
+import { BATCH_ROWS, readRowGroup } from './read.js';
 import { CONVERTED, type ColumnMetaData, PHYSICAL, REPETITION, type SchemaElement } from './thrift.js';
 
 /** Iceberg's name mapping, which gives ids to the columns of files that were written without any. */
@@ -131,8 +131,10 @@ export class Projection {
       .map((field) => ({ ...field, required: false }));
     const columns = file.columns.filter((node) => fields.some(({ id }) => this.#nodes.get(id) === node));
     if (columns.length === 0) {
-      const length = file.metadata.row_groups[group].num_rows;
-      yield { length, columns: fields.map((field) => nullColumn(field.type, length)) };
+      for (let rest = file.metadata.row_groups[group].num_rows; rest > 0; rest -= BATCH_ROWS) {
+        const length = Math.min(rest, BATCH_ROWS);
+        yield { length, columns: fields.map((field) => nullColumn(field.type, length)) };
+      }
       return;
     }
     const find = (among: readonly Field[], name: string) => among.find((field) => field.name === name);

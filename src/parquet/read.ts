@@ -13,7 +13,7 @@ import { type ColumnMetaData, MAGIC, readPageHeader, writeFooter } from './thrif
 const SMALL_GAP = 64 << 10;
 /** About how much is decoded at once. */
 const WINDOW_BYTES = 32 << 20;
-const BATCH_ROWS = 1 << 17;
+export const BATCH_ROWS = 1 << 17;
 
 let wasm: typeof Wasm | undefined;
 

@@ -1,12 +1,12 @@
 // Which of a filter's conditions helped to prune.
 import { type BoundFilter, filterOf } from '../expr/filter.js';
-import type { Known } from '../expr/known.js';
 import { connective } from '../expr/nodes.js';
 import type { TableState } from '../iceberg/state.js';
-import { type FileTask, Pruner } from './planner.js';
+import { Pruner } from './planner.js';
+import type { FileTask } from './select.js';
 
-/** Something that a plan skipped, as what a pruner knows of it. */
-export type Skipped = (pruner: Pruner) => readonly Known[];
+/** Something that a plan skipped, as whether a pruner would keep it. */
+export type Skipped = (pruner: Pruner) => boolean;
 
 /** Enough to find what a condition did, without explaining taking longer than planning. */
 const MAX_SAMPLES = 2000;
@@ -41,12 +41,8 @@ export function unprunedConditions(
     .slice(0, MAX_CONDITIONS)
     .filter((part) => {
       const [alone, without] = [prunerOf([part]), prunerOf(parts.filter((other) => other !== part))];
-      const helped = gone.some(
-        (known) => !alone.judge.mayMatch(known(alone)) || (parts.length > 1 && without.judge.mayMatch(known(without))),
-      );
-      return (
-        !helped && kept.some(({ entry }) => alone.judge.verdict(alone.ofFile(entry.specId, entry.file)) === 'some')
-      );
+      const helped = gone.some((isKeptBy) => !isKeptBy(alone) || (parts.length > 1 && isKeptBy(without)));
+      return !helped && kept.some(({ entry }) => alone.verdict(entry) === 'some');
     })
     .map((part) => part.text);
 }

@@ -1,7 +1,8 @@
 // What manifests and files say of a column's values.
 import { anything, intersect, type Known, ONLY_NANS, ONLY_NULLS } from '../expr/known.js';
-import { type DataFile, valueFor } from '../iceberg/data-file.js';
-import type { FieldSummary } from '../iceberg/summaries.js';
+import { type DataFile, type ManifestEntry, valueFor } from '../iceberg/data-file.js';
+import { specOf, type TableState } from '../iceberg/state.js';
+import type { FieldSummary, Summarized } from '../iceberg/summaries.js';
 import type { ChunkStatistics } from '../parquet/projection.js';
 import { lastOf } from '../schema/fields.js';
 import { type Field, isNested, type PrimitiveType } from '../schema/types.js';
@@ -93,6 +94,35 @@ export class ColumnFacts {
         known = intersect(known, ofPartitionValue(file.partition[index], field, originPreimage));
     }
     return known;
+  }
+}
+
+/** What is known of several columns, under whichever spec a manifest or a file has. */
+export class TableFacts {
+  readonly #state: TableState;
+  readonly #columns: readonly (readonly Field[])[];
+  readonly #bySpec = new Map<number, readonly ColumnFacts[]>();
+
+  constructor(state: TableState, columns: readonly (readonly Field[])[]) {
+    this.#state = state;
+    this.#columns = columns;
+  }
+
+  ofManifest({ partition_spec_id: specId, partitions }: Summarized): Known[] {
+    return this.#factsFor(specId).map((facts) => facts.ofManifest(partitions));
+  }
+
+  ofFile({ specId, file }: Pick<ManifestEntry, 'specId' | 'file'>): Known[] {
+    return this.#factsFor(specId).map((facts) => facts.ofFile(file));
+  }
+
+  #factsFor(specId: number): readonly ColumnFacts[] {
+    let facts = this.#bySpec.get(specId);
+    if (!facts) {
+      facts = this.#columns.map((path) => new ColumnFacts(path, specOf(this.#state, specId)));
+      this.#bySpec.set(specId, facts);
+    }
+    return facts;
   }
 }
 

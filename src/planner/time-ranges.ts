@@ -47,7 +47,7 @@ export function timeRanges(
   const path = times.find((candidate) => partitioned.includes(lastOf(candidate).id)) ?? times[0];
   if (!path) return undefined;
   const slot = judge.columns.indexOf(path);
-  const kept = tasks.map(({ entry }) => pruner.ofFile(entry.specId, entry.file)[slot]);
+  const kept = tasks.map(({ entry }) => pruner.facts.ofFile(entry)[slot]);
   const rangeOf = ({ min, max }: (typeof kept)[number]): TimeRange => [
     BigInt(min as number | bigint),
     BigInt(max as number | bigint),

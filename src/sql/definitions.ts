@@ -1,5 +1,5 @@
 // The parts of a table definition: types, columns and partition fields.
-import type { Cursor } from './cursor.js';
+import { type Cursor, parseWhole } from './cursor.js';
 import type { ColumnSyntax, PartitionSyntax, TypeSyntax } from './syntax.js';
 
 function member(cursor: Cursor, name: string): ColumnSyntax {
@@ -59,4 +59,26 @@ function readTransform(cursor: Cursor): PartitionSyntax {
 export function readPartitionField(cursor: Cursor): PartitionSyntax {
   const field = readTransform(cursor);
   return cursor.accept('AS') ? { ...field, name: cursor.name() } : field;
+}
+
+/** A quoted key is one token, because its value may follow with no = between them. */
+export function readPropertyKey(cursor: Cursor): string {
+  return cursor.peek().kind === 'string' ? cursor.next().text : cursor.path('a property name').join('.');
+}
+
+export function readProperties(cursor: Cursor): Record<string, string> {
+  const pairs = cursor.bracketed(() => {
+    const key = readPropertyKey(cursor);
+    cursor.accept('=');
+    const isBare = cursor.peek().kind === 'number' || ['TRUE', 'FALSE'].includes(cursor.keyword());
+    return [key, isBare ? cursor.next().text.toLowerCase() : cursor.string()];
+  });
+  return Object.fromEntries(pairs);
+}
+
+/** Partition fields separated by commas. An empty text has none. */
+export function parsePartitionFields(text: string): PartitionSyntax[] {
+  return parseWhole(text, (cursor) =>
+    cursor.peek().kind === 'end' ? [] : cursor.list(() => readPartitionField(cursor)),
+  );
 }

@@ -80,7 +80,10 @@ export async function commit(
       } catch (error) {
         if (hasCode(error, 'COMMIT_UNKNOWN')) unknown.push(error);
         else await discard(scratch);
-        if (!sent || !hasCode(error, 'COMMIT_CONFLICT', 'COMMIT_UNKNOWN')) throw error;
+        // While this try was prepared, later commits and an expiry may have removed files that it started from.
+        const isOutdated = async () =>
+          hasCode(error, 'CORRUPT_FILE') && (await store.load()).metadataLocation !== state.metadataLocation;
+        if (!(sent ? hasCode(error, 'COMMIT_CONFLICT', 'COMMIT_UNKNOWN') : await isOutdated())) throw error;
       }
     }
   } catch (error) {

@@ -1,3 +1,4 @@
+import { summaryCount } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/state.js';
 import { typeSql } from '../schema/types.js';
 
@@ -30,8 +31,7 @@ export interface TableDescription {
 
 export function describe(name: string, state: TableState): TableDescription {
   const { metadata, storage, snapshot } = state;
-  const total = (key: string) =>
-    !snapshot ? 0 : snapshot.summary?.[key] === undefined ? null : Number(snapshot.summary[key]);
+  const total = (key: string) => (snapshot ? summaryCount(snapshot, key) : 0);
   return {
     name,
     location: storage.locate(metadata.location),

@@ -53,12 +53,12 @@ export async function explain(query: Query) {
     ...manifests.map(
       (manifest): Skipped =>
         (pruner) =>
-          pruner.ofManifest(manifest),
+          pruner.mayHold(manifest),
     ),
     ...entries.map(
-      ({ specId, file }): Skipped =>
+      (entry): Skipped =>
         (pruner) =>
-          pruner.ofFile(specId, file),
+          pruner.verdict(entry) !== 'none',
     ),
   ];
   const times = timeRanges(state, filter, plan);

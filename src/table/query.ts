@@ -5,8 +5,13 @@ import type { Parameters } from '../expr/bind.js';
 import { type Filter, isFilter } from '../expr/builder.js';
 import type { Session } from '../expr/expr.js';
 import { type BoundFilter, bindFilter } from '../expr/filter.js';
-import { sessionOf, type TimeOptions } from '../expr/session.js';
-import type { TableState } from '../iceberg/state.js';
+import { instantOf, sessionOf, type TimeOptions, type TimestampInput } from '../expr/session.js';
+import type { Snapshot } from '../iceberg/metadata.js';
+import { stateAt, type TableState } from '../iceberg/state.js';
+import { showValue } from '../schema/misfit.js';
+import { quoted } from '../text.js';
+import type { Zone } from '../time/zone.js';
+import { checkCommittable } from './commit.js';
 import type { TableHandle } from './handle.js';
 
 export interface FilterOptions extends TimeOptions {
@@ -16,7 +21,14 @@ export interface FilterOptions extends TimeOptions {
   readonly params?: Parameters;
 }
 
-export interface QueryOptions extends FilterOptions {}
+/** An earlier version of a table. Give at most one. */
+export interface VersionOptions {
+  readonly snapshotId?: string | bigint;
+  /** The snapshot that was current at this time. */
+  readonly asOf?: TimestampInput;
+}
+
+export interface QueryOptions extends FilterOptions, VersionOptions {}
 
 export interface Query {
   readonly state: TableState;
@@ -32,11 +44,44 @@ export function sessionFor(handle: TableHandle, state: TableState, options: Time
   );
 }
 
+export function chooseSnapshot(
+  { metadata }: TableState,
+  { snapshotId, asOf }: VersionOptions,
+  zone: Zone,
+): Snapshot | undefined {
+  if (snapshotId !== undefined && asOf !== undefined)
+    throw new ChronopartError('INVALID_ARGUMENT', 'Give either a snapshot id or a time, not both.');
+  if (snapshotId === undefined && asOf === undefined) return undefined;
+  const millis = asOf === undefined ? 0 : Number(instantOf(asOf, zone, 'asOf')) / 1000;
+  const id =
+    snapshotId ?? metadata['snapshot-log'].findLast((entry) => entry['timestamp-ms'] <= millis)?.['snapshot-id'];
+  const snapshot = metadata.snapshots.find((candidate) => String(candidate['snapshot-id']) === String(id));
+  if (snapshot) return snapshot;
+  const which = asOf === undefined ? quoted(String(id)) : `from ${showValue(asOf)} or before`;
+  throw new ChronopartError(
+    'NOT_FOUND',
+    `The table has no snapshot ${which}. It may have expired; history lists those that remain.`,
+  );
+}
+
 export async function openQuery(handle: TableHandle, options: QueryOptions): Promise<Query> {
   if (typeof options !== 'object' || options === null) {
     throw new ChronopartError('INVALID_ARGUMENT', 'Options must be an object, as in { where: "id = 1" }.');
   }
-  const state = await handle.store.load();
+  const newest = await handle.store.load();
+  const session = sessionFor(handle, newest, options);
+  const snapshot = chooseSnapshot(newest, options, session.zone);
+  const state = snapshot ? stateAt(newest, snapshot) : newest;
   const { sql, params } = isFilter(options.where) ? options.where : { sql: options.where, params: options.params };
-  return { state, filter: bindFilter(sql, state.fields, sessionFor(handle, state, options), params) };
+  return { state, filter: bindFilter(sql, state.fields, session, params) };
+}
+
+/** The query that a change begins from, which is always on the newest state. */
+export async function openChange(handle: TableHandle, options: FilterOptions): Promise<Query> {
+  const { snapshotId, asOf } = (options ?? {}) as VersionOptions;
+  if ((snapshotId ?? asOf) !== undefined)
+    throw new ChronopartError('INVALID_ARGUMENT', 'Only the current snapshot can be changed.');
+  const query = await openQuery(handle, options);
+  checkCommittable(handle.name, query.state);
+  return query;
 }

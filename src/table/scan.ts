@@ -1,13 +1,16 @@
 // Reading the rows that match a filter.
 
 import { ChronopartError, throwIfAborted } from '../errors.js';
+import { bindFilter } from '../expr/filter.js';
 import type { Verdict } from '../expr/judge.js';
 import { intersect } from '../expr/known.js';
 import { batchReader } from '../expr/rows.js';
+import { sessionOf } from '../expr/session.js';
 import type { TableState } from '../iceberg/state.js';
 import type { Projection } from '../parquet/projection.js';
 import { ofStatistics } from '../planner/knowledge.js';
-import { type FileTask, type Pruner, planFiles } from '../planner/planner.js';
+import { Pruner, planFiles } from '../planner/planner.js';
+import type { FileTask } from '../planner/select.js';
 import { type Batch, sliceBatch } from '../schema/column.js';
 import { lastOf, resolvePath } from '../schema/fields.js';
 import { showValue } from '../schema/misfit.js';
@@ -37,7 +40,7 @@ export function selectedFields(state: TableState, select: readonly string[] | un
 /** The verdict on each row group of a planned file. */
 export function groupVerdicts(pruner: Pruner, { entry, allRowsMatch }: FileTask, projection: Projection): Verdict[] {
   const { judge } = pruner;
-  const ofFile = pruner.ofFile(entry.specId, entry.file);
+  const ofFile = pruner.facts.ofFile(entry);
   return projection.file.metadata.row_groups.map((_, group) => {
     if (allRowsMatch) return 'all';
     const known = judge.columns.map((path, i) => {
@@ -48,6 +51,10 @@ export function groupVerdicts(pruner: Pruner, { entry, allRowsMatch }: FileTask,
   });
 }
 
+function withFilterColumns(fields: readonly Field[], { judge }: Pruner): Field[] {
+  return [...new Set([...fields, ...judge.columns.map((path) => path[0])])];
+}
+
 async function* readTask(
   { state, filter }: Query,
   pruner: Pruner,
@@ -56,7 +63,7 @@ async function* readTask(
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
   const { entry } = task;
-  const withFilter = [...new Set([...fields, ...pruner.judge.columns.map((path) => path[0])])];
+  const withFilter = withFilterColumns(fields, pruner);
   for (const [group, verdict] of groupVerdicts(pruner, task, projection).entries()) {
     if (verdict === 'all') yield* readGroup(state, entry, projection, group, fields);
     if (verdict !== 'some') continue;
@@ -78,9 +85,10 @@ export async function* readTasks(
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
   const opening: Promise<Projection>[] = [];
+  const needed = withFilterColumns(fields, pruner);
   for (const [index, task] of tasks.entries()) {
     for (const ahead of tasks.slice(index + opening.length, index + LOOKAHEAD)) {
-      opening.push(openDataFile(query.state, ahead.entry, query.state.fields));
+      opening.push(openDataFile(query.state, ahead.entry, needed));
       // A failure is reported when its file's turn comes, if it does.
       lastOf(opening).catch(() => {});
     }
@@ -88,6 +96,22 @@ export async function* readTasks(
       if (batch.length > 0) yield batch;
     }
   }
+}
+
+/** Every row of some files. */
+export function readWhole(
+  state: TableState,
+  tasks: readonly FileTask[],
+  fields: readonly Field[],
+): AsyncGenerator<Batch> {
+  const filter = bindFilter(undefined, fields, sessionOf({}, true));
+  return readTasks({ state, filter }, new Pruner(state, filter), tasks, fields);
+}
+
+export async function countBatches(batches: AsyncIterable<Batch>): Promise<number> {
+  let count = 0;
+  for await (const batch of batches) count += batch.length;
+  return count;
 }
 
 export async function* scanBatches(
@@ -111,13 +135,16 @@ export async function* scanBatches(
 /** Files in which every row matches are counted from the metadata, unread. */
 export async function countTasks(query: Query, pruner: Pruner, tasks: readonly FileTask[]): Promise<number> {
   const isCounted = (task: FileTask) => task.allRowsMatch;
-  let count = tasks.filter(isCounted).reduce((sum, task) => sum + task.entry.file.record_count, 0);
-  for await (const batch of readTasks(
-    query,
-    pruner,
-    tasks.filter((task) => !isCounted(task)),
-    [],
-  ))
-    count += batch.length;
-  return count;
+  const counted = tasks.filter(isCounted).reduce((sum, task) => sum + task.entry.file.record_count, 0);
+  return (
+    counted +
+    (await countBatches(
+      readTasks(
+        query,
+        pruner,
+        tasks.filter((task) => !isCounted(task)),
+        [],
+      ),
+    ))
+  );
 }

@@ -1,87 +1,108 @@
 // Committing a snapshot that adds and removes files.
 import { randomBytes, randomUUID } from 'node:crypto';
-import { compareEntries, type DataFile, type ManifestEntry, STATUS } from '../iceberg/data-file.js';
-import { inSnapshot, type NewManifest, writeManifest } from '../iceberg/manifest.js';
-import { manifestListBytes, readManifestList } from '../iceberg/manifest-list.js';
+import { type DataFile, STATUS } from '../iceberg/data-file.js';
+import { manifestListBytes } from '../iceberg/manifest-list.js';
 import { findSnapshot, type Snapshot } from '../iceberg/metadata.js';
+import { type OperationName, summaryOf } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/state.js';
 import { moveMain, nextTimestamp, type Update } from '../iceberg/updates.js';
-import { forEachConcurrently } from '../storage/storage.js';
 import { commit } from './commit.js';
 import type { TableHandle } from './handle.js';
+import { KEY_FIELD, wasWritten } from './idempotency.js';
+import { type Edit, nextManifests } from './manifests.js';
 
 export interface CommitResult {
-  /** The new snapshot's id in decimal digits, or null if there was nothing to change. */
+  /** The new snapshot's id in decimal digits, or null if none was made. */
   readonly snapshotId: string | null;
+  /** True if nothing was written because the idempotency key had been used. */
+  readonly duplicate: boolean;
+  /** Rows that came into or left the table. Those that only moved to another file are in neither. */
   readonly addedRows: number;
+  readonly removedRows: number;
   readonly addedFiles: number;
+  readonly removedFiles: number;
   readonly addedBytes: number;
 }
 
+export const NOTHING_DONE: CommitResult = {
+  snapshotId: null,
+  duplicate: false,
+  addedRows: 0,
+  removedRows: 0,
+  addedFiles: 0,
+  removedFiles: 0,
+  addedBytes: 0,
+};
+
 export interface Change {
+  /** Files of new rows. */
   readonly added: readonly DataFile[];
+  readonly rewrite?: {
+    readonly operation: OperationName;
+    /** Files of rows that were already in the table. */
+    readonly moved: readonly DataFile[];
+    readonly removedRows: number;
+    /** The files to remove from this state. It throws if the state has changed in a way that conflicts. */
+    removals(state: TableState): Promise<Edit['removed']>;
+  };
+  readonly idempotencyKey?: string;
   readonly signal?: AbortSignal;
 }
 
-/** Few enough that a manifest covers a narrow range of partitions. */
-const FILES_PER_MANIFEST = 256;
-
+/** The files were written under `base`'s spec. */
 export async function commitSnapshot(
   handle: TableHandle,
   base: TableState,
-  { added, signal }: Change,
+  { added, rewrite, idempotencyKey, signal }: Change,
 ): Promise<CommitResult> {
   const id = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
-  const files = added.map((file) => file.file_path);
-  const entries = added
-    .map(
-      (file): ManifestEntry => ({
-        status: STATUS.added,
-        snapshotId: id,
-        sequence: null,
-        fileSequence: null,
-        specId: base.spec.id,
-        file,
-      }),
-    )
-    .sort(compareEntries);
-  const addedRows = added.reduce((sum, file) => sum + file.record_count, 0);
-  const addedBytes = added.reduce((sum, file) => sum + file.file_size_in_bytes, 0);
+  const files = [...added, ...(rewrite?.moved ?? [])];
+  const entries = files.map((file) => ({
+    status: STATUS.added,
+    snapshotId: id,
+    sequence: null,
+    fileSequence: null,
+    specId: base.spec.id,
+    file,
+  }));
+  let removed: Edit['removed'] = [];
   const prepare = async (state: TableState, scratch: string[]): Promise<Update[]> => {
-    if (added.length === 0) return [];
     const { metadata, snapshot: parent } = state;
-    const newUri = (name: string) => scratch[scratch.push(`${metadata.location}/metadata/${name}.avro`) - 1];
+    if (wasWritten(metadata, idempotencyKey)) return [];
+    removed = (await rewrite?.removals(state)) ?? [];
+    if (files.length + removed.length === 0) return [];
     const sequence = metadata['last-sequence-number'] + 1;
-    const written: NewManifest[] = [];
-    const chunks = Array.from({ length: Math.ceil(entries.length / FILES_PER_MANIFEST) }, (_, i) =>
-      entries.slice(i * FILES_PER_MANIFEST, (i + 1) * FILES_PER_MANIFEST),
+    const manifests = await nextManifests(state, { snapshotId: id, sequence, added: entries, removed, scratch });
+    const list = `${metadata.location}/metadata/snap-${id}-${randomUUID()}.avro`;
+    const summary = summaryOf(
+      rewrite?.operation ?? 'append',
+      parent,
+      files,
+      removed.map(({ entry }) => entry.file),
     );
-    await forEachConcurrently(chunks, async (chunk, i) => {
-      written[i] = await writeManifest(state, newUri(`${randomUUID()}-m0`), id, chunk);
-    });
-    const total = (key: string, count: number) => String(Number(parent?.summary?.[key] ?? 0) + count);
-    const list = newUri(`snap-${id}-${randomUUID()}`);
     const snapshot: Snapshot = {
       'snapshot-id': id,
       'parent-snapshot-id': parent?.['snapshot-id'],
       'sequence-number': sequence,
       'timestamp-ms': nextTimestamp(metadata),
       'manifest-list': list,
-      summary: {
-        operation: 'append',
-        'total-records': total('total-records', addedRows),
-        'total-data-files': total('total-data-files', added.length),
-      },
+      summary: idempotencyKey === undefined ? summary : { ...summary, [KEY_FIELD]: idempotencyKey },
       'schema-id': metadata['current-schema-id'],
     };
-    const manifests = [
-      ...written.map((manifest) => inSnapshot(manifest, sequence)),
-      ...(await readManifestList(state, parent)),
-    ];
+    scratch.push(list);
     await state.storage.write(list, [manifestListBytes(state, snapshot, manifests)]);
     return [{ action: 'add-snapshot', snapshot }, moveMain(metadata, id)];
   };
   const landed = (state: TableState) => findSnapshot(state.metadata, id) !== undefined;
-  const after = await commit(handle, base, { prepare, landed, files, signal });
-  return { snapshotId: landed(after) ? String(id) : null, addedRows, addedFiles: added.length, addedBytes };
+  const after = await commit(handle, base, { prepare, landed, files: files.map((file) => file.file_path), signal });
+  if (!landed(after)) return { ...NOTHING_DONE, duplicate: wasWritten(after.metadata, idempotencyKey) };
+  return {
+    snapshotId: String(id),
+    duplicate: false,
+    addedRows: added.reduce((sum, file) => sum + file.record_count, 0),
+    removedRows: rewrite?.removedRows ?? 0,
+    addedFiles: files.length,
+    removedFiles: removed.length,
+    addedBytes: files.reduce((sum, file) => sum + file.file_size_in_bytes, 0),
+  };
 }

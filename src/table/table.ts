@@ -2,14 +2,20 @@ import type { RecordBatch } from 'apache-arrow';
 import { batchesOf, type Rows } from '../input/rows.js';
 import { planFiles } from '../planner/planner.js';
 import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
+import { byPartition, type CompactOptions, compact } from './compact.js';
+import { type DeleteOptions, deleteRows } from './delete.js';
 import { describe, type TableDescription } from './describe.js';
+import { type ExpireOptions, type ExpireResult, expire } from './expire.js';
 import { type Explanation, explain } from './explain.js';
 import type { TableHandle } from './handle.js';
+import { history, rollback, type SnapshotInfo } from './history.js';
+import { type PartitionInfo, partitionInfo } from './partitions.js';
 import { type Plan, publicPlan } from './plan.js';
-import { openQuery, type QueryOptions } from './query.js';
+import { openQuery, type QueryOptions, type VersionOptions } from './query.js';
 import { countTasks, type ScanOptions, scanBatches, selectedFields } from './scan.js';
 import type { CommitResult } from './snapshot.js';
-import { append, type WriteOptions } from './write.js';
+import { type VerifyResult, verify } from './verify.js';
+import { type OverwriteOptions, type WriteMode, type WriteOptions, write } from './write.js';
 
 /** A table in a catalog. Every method works on the table's newest state, so a handle never goes stale. */
 export class Table {
@@ -24,7 +30,37 @@ export class Table {
 
   /** Adds rows in one atomic snapshot. If any row does not fit the table, none is added. */
   append(rows: Rows, options: WriteOptions = {}): Promise<CommitResult> {
-    return append(this.#handle, (fields, zone) => batchesOf(rows, fields, zone), options);
+    return this.#write('append', rows, options);
+  }
+
+  /** Replaces the rows that match `where`, or without it all rows, in one atomic snapshot. */
+  overwrite(rows: Rows, options: OverwriteOptions = {}): Promise<CommitResult> {
+    return this.#write('overwrite', rows, options);
+  }
+
+  /** Replaces just the partitions that the new rows fall in, in one atomic snapshot. */
+  overwritePartitions(rows: Rows, options: WriteOptions = {}): Promise<CommitResult> {
+    return this.#write('overwrite-partitions', rows, options);
+  }
+
+  /** Deletes the matching rows. Files in which every row matches are dropped unread. */
+  delete(options: DeleteOptions): Promise<CommitResult> {
+    return deleteRows(this.#handle, options);
+  }
+
+  /** Merges each partition's small files, and moves files of earlier partition specs to the current one. */
+  compact(options: CompactOptions = {}): Promise<CommitResult> {
+    return compact(this.#handle, options);
+  }
+
+  /** Drops old snapshots, then removes the files that only they used, and old orphans. */
+  expire(options: ExpireOptions = {}): Promise<ExpireResult> {
+    return expire(this.#handle, options);
+  }
+
+  /** Makes an earlier snapshot the current one. The later ones stay until they expire. */
+  rollback(to: VersionOptions): Promise<{ readonly snapshotId: string }> {
+    return rollback(this.#handle, to);
   }
 
   /** The files that may hold matching rows, found from metadata alone. */
@@ -55,5 +91,25 @@ export class Table {
 
   async describe(): Promise<TableDescription> {
     return describe(this.name, await this.#handle.store.load());
+  }
+
+  /** The snapshots, oldest first. */
+  async history(): Promise<SnapshotInfo[]> {
+    return history(await this.#handle.store.load());
+  }
+
+  /** Rows, files and bytes for each partition, from metadata alone. */
+  async partitions(options: QueryOptions = {}): Promise<PartitionInfo[]> {
+    const { state, filter } = await openQuery(this.#handle, options);
+    return byPartition((await planFiles(state, filter)).tasks).map((tasks) => partitionInfo(state, tasks));
+  }
+
+  /** Checks every live file against its manifest. With `deep`, reads every row too. */
+  async verify({ deep = false }: { readonly deep?: boolean } = {}): Promise<VerifyResult> {
+    return verify(await this.#handle.store.load(), deep);
+  }
+
+  #write(mode: WriteMode, rows: Rows, options: OverwriteOptions): Promise<CommitResult> {
+    return write(this.#handle, mode, (fields, zone) => batchesOf(rows, fields, zone), options);
   }
 }

@@ -4,7 +4,7 @@ import { splitName, tableName } from '../../catalog/names.js';
 import { fileBatches, inferFields } from '../../input/files.js';
 import { parseWhole } from '../../sql/cursor.js';
 import { readPartitionField } from '../../sql/definitions.js';
-import { append } from '../../table/write.js';
+import { type WriteMode, write as writeRows } from '../../table/write.js';
 import { plural } from '../../text.js';
 import { getZone } from '../../time/zone-ids.js';
 import { contextFrom, type GlobalOptions } from '../open.js';
@@ -13,7 +13,7 @@ import { report, sizeText } from '../terminal.js';
 
 export async function write(
   [table, files]: [string, string[]],
-  options: GlobalOptions & { partitionBy?: string[] },
+  options: GlobalOptions & { partitionBy?: string[]; mode?: WriteMode },
 ): Promise<void> {
   const context = await contextFrom(options);
   const name = tableName(splitName(table));
@@ -28,10 +28,15 @@ export async function write(
       )
     : undefined;
   const result = await watching((watched) =>
-    append(handleFor(context, name, staged), (fields, zone) => fileBatches(files, fields, zone), {
-      ...options,
-      ...watched,
-    }),
+    writeRows(
+      handleFor(context, name, staged),
+      options.mode ?? 'append',
+      (fields, zone) => fileBatches(files, fields, zone),
+      {
+        ...options,
+        ...watched,
+      },
+    ),
   );
   await report(options, result, () => [
     `Wrote ${plural(result.addedRows, 'row')} to ${plural(result.addedFiles, 'file')} (${sizeText(result.addedBytes)}).`,

@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { rollback as rollBack, history as snapshotsOf } from '../../table/history.js';
+import { sessionFor } from '../../table/query.js';
+import { grouped } from '../../text.js';
+import { formatWall } from '../../time/format.js';
+import { grid } from '../grid.js';
+import { type GlobalOptions, openTable, type VersionFlags } from '../open.js';
+import { report } from '../terminal.js';
+
+export async function history([name]: [string], options: GlobalOptions): Promise<void> {
+  const handle = await openTable(name, options);
+  const state = await handle.store.load();
+  const { zone } = sessionFor(handle, state, {});
+  const snapshots = snapshotsOf(state);
+  const rows = snapshots.map((snapshot) => [
+    snapshot.snapshotId,
+    formatWall(zone.toWall(BigInt(Date.parse(snapshot.committedAt)) * 1000n)),
+    snapshot.operation ?? '',
+    `+${grouped(snapshot.addedFiles)} -${grouped(snapshot.removedFiles)}`,
+    snapshot.totalRows === null ? '' : grouped(snapshot.totalRows),
+    snapshot.isCurrent ? 'current' : snapshot.isAncestor ? '' : 'not in the current line',
+  ]);
+  await report(options, snapshots, () =>
+    grid(['snapshot', `committed (${zone.id})`, 'operation', 'files', 'rows', ''], rows, [
+      true,
+      false,
+      false,
+      true,
+      true,
+    ]),
+  );
+}
+
+export async function rollback(
+  [name, id]: [string, string?],
+  options: GlobalOptions & VersionFlags,
+  command: Command,
+): Promise<void> {
+  const { snapshot: snapshotId = id, asOf } = options;
+  if ((snapshotId === undefined) === (asOf === undefined))
+    command.error('error: give either a snapshot id or --as-of TIME');
+  const result = await rollBack(await openTable(name, options), { snapshotId, asOf });
+  await report(options, result, () => [`The table is back at snapshot ${result.snapshotId}.`]);
+}

@@ -1,0 +1,54 @@
+// Finding the files that may have rows in some partitions of one spec, whatever spec they were written under.
+import type { Verdict } from '../expr/judge.js';
+import { intersect, isEmpty, type Known } from '../expr/known.js';
+import type { DataFile, ManifestEntry } from '../iceberg/data-file.js';
+import type { TableState } from '../iceberg/state.js';
+import type { Summarized } from '../iceberg/summaries.js';
+import { tupleKey, type Value } from '../schema/values.js';
+import type { PartitionSpec } from '../transforms/spec.js';
+import { TableFacts } from './knowledge.js';
+import type { Selector } from './select.js';
+
+export class PartitionSelector implements Selector {
+  readonly #spec: PartitionSpec;
+  readonly #keys: ReadonlySet<string>;
+  readonly #facts: TableFacts;
+  /** What each partition says of the source columns. */
+  readonly #regions: readonly (readonly Known[])[];
+
+  constructor(state: TableState, spec: PartitionSpec, partitions: readonly (readonly Value[])[]) {
+    const distinct = new Map(partitions.map((partition) => [tupleKey(partition), partition]));
+    this.#spec = spec;
+    this.#keys = new Set(distinct.keys());
+    this.#facts = new TableFacts(
+      state,
+      spec.fields.flatMap(({ origin, applied }) =>
+        [(origin?.applied ?? applied).path].filter((path) => path !== undefined),
+      ),
+    );
+    this.#regions = [...distinct.values()].map((partition) =>
+      this.#facts.ofFile({ specId: spec.id, file: { partition, record_count: 1 } as DataFile }),
+    );
+  }
+
+  includes(partition: readonly Value[]): boolean {
+    return this.#keys.has(tupleKey(partition));
+  }
+
+  mayHold(summary: Summarized): boolean {
+    return this.#meets(this.#facts.ofManifest(summary));
+  }
+
+  verdict(entry: ManifestEntry): Verdict {
+    const { partition } = entry.file;
+    // Another engine may have left a derived column null, so such a partition says nothing of its rows.
+    const isReliable =
+      entry.specId === this.#spec.id && !this.#spec.fields.some((field, i) => field.origin && partition[i] === null);
+    if (isReliable) return this.includes(partition) ? 'all' : 'none';
+    return this.#meets(this.#facts.ofFile(entry)) ? 'some' : 'none';
+  }
+
+  #meets(known: readonly Known[]): boolean {
+    return this.#regions.some((region) => region.every((column, i) => !isEmpty(intersect(column, known[i]))));
+  }
+}

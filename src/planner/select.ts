@@ -1,0 +1,72 @@
+// Walking a snapshot's manifests for the files that a selector wants.
+import type { Verdict } from '../expr/judge.js';
+import { CONTENT, compareEntries, type ManifestEntry } from '../iceberg/data-file.js';
+import { readManifest } from '../iceberg/manifest.js';
+import { liveFiles, type ManifestFile, readManifestList } from '../iceberg/manifest-list.js';
+import type { TableState } from '../iceberg/state.js';
+import type { BlockFilter, Summarized } from '../iceberg/summaries.js';
+import { forEachConcurrently } from '../storage/storage.js';
+
+export interface FileTask {
+  readonly entry: ManifestEntry;
+  /** The manifest that lists it. */
+  readonly manifest: string;
+  readonly allRowsMatch: boolean;
+}
+
+export interface Selection {
+  /** By spec, partition and age. */
+  readonly tasks: readonly FileTask[];
+  readonly totalFiles: number;
+  readonly manifestsRead: number;
+  readonly totalManifests: number;
+}
+
+export interface Selector {
+  /** Whether a manifest, or a block of one, may hold a wanted row. */
+  mayHold(summary: Summarized): boolean;
+  verdict(entry: ManifestEntry): Verdict;
+}
+
+export const EVERYTHING: Selector = { mayHold: () => true, verdict: () => 'all' };
+
+/** Told of everything that is skipped. */
+export interface Observer {
+  skippedManifest(manifest: ManifestFile): void;
+  skippedFile(entry: ManifestEntry): void;
+}
+
+export async function selectFiles(state: TableState, selector: Selector, observer?: Observer): Promise<Selection> {
+  let [totalFiles, totalManifests] = [0, 0];
+  const isWanted: BlockFilter = (block) => {
+    if (selector.mayHold(block)) return true;
+    totalFiles += block.files;
+    totalManifests += block.manifests;
+    return false;
+  };
+  // An observer is told of each thing that is skipped, so for one every block is decoded.
+  const blocks = observer ? undefined : isWanted;
+  const manifests = await readManifestList(state, state.snapshot, blocks);
+  const wanted: ManifestFile[] = [];
+  totalManifests += manifests.length;
+  for (const manifest of manifests) {
+    const live = liveFiles(manifest);
+    // A manifest that gives no counts has to be read, if only to count its files.
+    if (live === undefined || (live > 0 && selector.mayHold(manifest))) wanted.push(manifest);
+    else if (manifest.content === CONTENT.data) {
+      totalFiles += live;
+      observer?.skippedManifest(manifest);
+    }
+  }
+  const found = wanted.map((): FileTask[] => []);
+  await forEachConcurrently(wanted, async (manifest, index) => {
+    for (const entry of await readManifest(state, manifest, blocks)) {
+      totalFiles++;
+      const verdict = entry.file.record_count === 0 ? 'none' : selector.verdict(entry);
+      if (verdict === 'none') observer?.skippedFile(entry);
+      else found[index].push({ entry, manifest: manifest.manifest_path, allRowsMatch: verdict === 'all' });
+    }
+  });
+  const tasks = found.flat().sort((a, b) => compareEntries(a.entry, b.entry));
+  return { tasks, totalFiles, manifestsRead: wanted.length, totalManifests };
+}

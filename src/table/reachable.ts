@@ -1,0 +1,40 @@
+// The files that snapshots need. They are compared by where they are, since one file can have several URIs.
+import { hasCode } from '../errors.js';
+import { readManifest } from '../iceberg/manifest.js';
+import { type ManifestFile, readManifestList } from '../iceberg/manifest-list.js';
+import type { Snapshot } from '../iceberg/metadata.js';
+import type { TableState } from '../iceberg/state.js';
+import { forEachConcurrently } from '../storage/storage.js';
+
+/** URIs by location. */
+export type FileSet = Map<string, string>;
+
+/**
+ * The manifest lists, manifests, statistics and live files of some snapshots. With `known`, what that holds is left out,
+ * and a file that is already gone is passed over.
+ */
+export async function filesOf(state: TableState, snapshots: readonly Snapshot[], known?: FileSet): Promise<FileSet> {
+  const files: FileSet = new Map();
+  const isNew = (uri: string) => {
+    const location = state.storage.locate(uri);
+    return !known?.has(location) && !files.has(location) && Boolean(files.set(location, uri));
+  };
+  const orGone = (error: unknown) => {
+    if (known && hasCode(error, 'CORRUPT_FILE')) return [];
+    throw error;
+  };
+  const manifests: ManifestFile[] = [];
+  await forEachConcurrently(snapshots, async (snapshot) => {
+    const listed = await readManifestList(state, snapshot).catch(orGone);
+    isNew(snapshot['manifest-list'] as string);
+    for (const manifest of listed) if (isNew(manifest.manifest_path)) manifests.push(manifest);
+  });
+  await forEachConcurrently(manifests, async (manifest) => {
+    for (const { file } of await readManifest(state, manifest).catch(orGone)) isNew(file.file_path);
+  });
+  const ids = new Set(snapshots.map((snapshot) => snapshot['snapshot-id']));
+  for (const file of [...(state.metadata.statistics ?? []), ...(state.metadata['partition-statistics'] ?? [])]) {
+    if (ids.has(file['snapshot-id'])) isNew(file['statistics-path']);
+  }
+  return files;
+}

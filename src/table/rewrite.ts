@@ -1,0 +1,102 @@
+// Removing rows: files in which all go are dropped unread, and those in which some stay are rewritten.
+import { throwIfAborted } from '../errors.js';
+import type { DataFile } from '../iceberg/data-file.js';
+import type { TableState } from '../iceberg/state.js';
+import { type FileTask, selectFiles } from '../planner/select.js';
+import { removeQuietly } from '../storage/storage.js';
+import type { WriterOptions } from '../writer/options.js';
+import { writeFiles } from '../writer/writer.js';
+import { conflict } from './commit.js';
+import type { TableHandle } from './handle.js';
+import { type CommitResult, commitSnapshot } from './snapshot.js';
+import type { Target } from './targets.js';
+
+export interface Removal {
+  /** Files in which every row goes, and those in which only some do. */
+  readonly dropped: readonly FileTask[];
+  readonly rewritten: readonly FileTask[];
+  readonly rows: number;
+  /** Every file that was looked at, whether or not it held a row to remove. */
+  readonly examined: ReadonlySet<string>;
+}
+
+const pathOf = (task: FileTask) => task.entry.file.file_path;
+
+export async function planRemoval(state: TableState, target: Target, signal?: AbortSignal): Promise<Removal> {
+  const { tasks } = await selectFiles(state, target.selector(state));
+  const [dropped, rewritten]: FileTask[][] = [[], []];
+  let rows = 0;
+  for (const task of tasks) {
+    throwIfAborted(signal);
+    const { record_count: all } = task.entry.file;
+    const count = task.allRowsMatch ? all : await target.count(state, task);
+    if (task.allRowsMatch || count === all) dropped.push(task);
+    else if (count > 0) rewritten.push(task);
+    rows += count;
+  }
+  return { dropped, rewritten, rows, examined: new Set(tasks.map(pathOf)) };
+}
+
+/** The same files as a later state lists them. Losing one means that its rows were changed by someone else. */
+export function stillLive(table: string, wanted: readonly FileTask[], current: readonly FileTask[]): FileTask[] {
+  const byPath = new Map(current.map((task) => [pathOf(task), task]));
+  return wanted.map((task) => {
+    const now = byPath.get(pathOf(task));
+    if (!now) throw conflict(table, 'another commit removed or rewrote rows that this one changes');
+    return now;
+  });
+}
+
+export function sameSnapshot(a: TableState, b: TableState): boolean {
+  return a.snapshot?.['snapshot-id'] === b.snapshot?.['snapshot-id'];
+}
+
+interface Replacement extends WriterOptions {
+  /** New rows, for an overwrite. */
+  readonly added?: readonly DataFile[];
+  readonly idempotencyKey?: string;
+}
+
+async function prepareFiles(base: TableState, target: Target, options: Replacement) {
+  try {
+    const removal = await planRemoval(base, target, options.signal);
+    const survivors = target.survivors(base, removal.rewritten);
+    return {
+      removal,
+      moved:
+        removal.rewritten.length > 0 ? await writeFiles(survivors, base, { ...options, maxPartitions: Infinity }) : [],
+    };
+  } catch (error) {
+    await removeQuietly(base.storage, options.added?.map((file) => file.file_path) ?? []);
+    throw error;
+  }
+}
+
+/** Removes the target's rows and adds any new ones, as one snapshot. */
+export async function replaceRows(
+  handle: TableHandle,
+  base: TableState,
+  target: Target,
+  options: Replacement,
+): Promise<CommitResult> {
+  const { added = [], idempotencyKey, signal } = options;
+  const { removal, moved } = await prepareFiles(base, target, options);
+  const doomed = [...removal.dropped, ...removal.rewritten];
+  const removals = async (state: TableState) => {
+    if (sameSnapshot(base, state)) return doomed;
+    const { tasks } = await selectFiles(state, target.selector(state));
+    const found = stillLive(handle.name, doomed, tasks);
+    for (const task of tasks.filter((each) => !removal.examined.has(pathOf(each)))) {
+      if (task.allRowsMatch || (await target.count(state, task)) > 0)
+        throw conflict(handle.name, 'another commit added rows among those that this one removes');
+    }
+    return found;
+  };
+  const operation = added.length + moved.length > 0 ? 'overwrite' : 'delete';
+  return commitSnapshot(handle, base, {
+    added,
+    rewrite: { operation, moved, removedRows: removal.rows, removals },
+    idempotencyKey,
+    signal,
+  });
+}

@@ -1,0 +1,124 @@
+// Checking a table's files against what its manifests say of them.
+import { ChronopartError, hasCode } from '../errors.js';
+import type { Known } from '../expr/known.js';
+import { type ManifestEntry, valueFor } from '../iceberg/data-file.js';
+import { specOf, type TableState } from '../iceberg/state.js';
+import { ColumnFacts } from '../planner/knowledge.js';
+import { EVERYTHING, selectFiles } from '../planner/select.js';
+import { type Batch, columnAt } from '../schema/column.js';
+import { allFields, lastOf, pathTo } from '../schema/fields.js';
+import { readerOf } from '../schema/reader.js';
+import { isFloating, isNested, type PrimitiveType } from '../schema/types.js';
+import { compare, type Scalar, tupleKey, type Value, valueFromBytes } from '../schema/values.js';
+import { forEachConcurrently } from '../storage/storage.js';
+import { grouped } from '../text.js';
+import type { PartitionField } from '../transforms/spec.js';
+import { openDataFile, readGroup } from './data-reader.js';
+
+export interface VerifyResult {
+  readonly ok: boolean;
+  readonly files: number;
+  readonly rows: number;
+  readonly problems: readonly { readonly path: string; readonly message: string }[];
+}
+
+/** How a source value is checked against one field of a file's partition, if it can be. */
+function partitionCheck(field: PartitionField, stored: Value) {
+  const { path, transform, entry } = field.origin?.applied ?? field.applied;
+  // Another engine may leave a derived column null.
+  if (!path || !transform || (field.origin && stored === null)) return undefined;
+  const expected = tupleKey([field.origin ? (entry?.carrier?.resultOf(stored as Scalar) ?? null) : stored]);
+  return {
+    path,
+    sql: field.sql,
+    holds: (value: Value) => tupleKey([value === null ? null : transform.apply(value as Scalar)]) === expected,
+  };
+}
+
+function partitionChecks(state: TableState, { specId, file }: ManifestEntry) {
+  return specOf(state, specId).fields.flatMap((field, i) => partitionCheck(field, file.partition[i]) ?? []);
+}
+
+function checkBounds(state: TableState, entry: ManifestEntry): string | undefined {
+  for (const { path, sql, holds } of partitionChecks(state, entry)) {
+    const { id, type } = lastOf(path);
+    const bounds = [entry.file.lower_bounds, entry.file.upper_bounds].flatMap((side) => {
+      const bytes = valueFor(side, id);
+      return (bytes && valueFromBytes(bytes, type as PrimitiveType)) ?? [];
+    });
+    // Bounds of text may be cut short, and those of zero may have either sign, so neither need be a value of the file.
+    const areValues =
+      type.kind === 'string' || type.kind === 'binary'
+        ? bounds.length === 2 && compare(bounds[0], bounds[1]) === 0
+        : !isFloating(type);
+    if (areValues && !bounds.every(holds)) return `its bounds lie outside its partition of ${sql}`;
+  }
+  return undefined;
+}
+
+function isWithin(value: Value, { nulls, nans, values, min, max }: Known): boolean {
+  if (value === null || Number.isNaN(value)) return value === null ? nulls : nans;
+  return (
+    values &&
+    (min === undefined || compare(value as Scalar, min) >= 0) &&
+    (max === undefined || compare(value as Scalar, max) <= 0)
+  );
+}
+
+function checkRows(state: TableState, entry: ManifestEntry, batch: Batch): string | undefined {
+  const { fields } = state;
+  const ofPartitions = partitionChecks(state, entry)
+    .filter(({ path }) => pathTo(fields, lastOf(path).id))
+    .map(({ path, sql, holds }) => ({ path, holds, problem: `a row lies outside its partition of ${sql}` }));
+  const ofStatistics = allFields(fields).flatMap(({ id, name, type }) => {
+    const path = isNested(type) ? undefined : pathTo(fields, id);
+    const known = path && new ColumnFacts(path, { id: 0, fields: [] }).ofFile(entry.file);
+    return path && known
+      ? [
+          {
+            path,
+            holds: (value: Value) => isWithin(value, known),
+            problem: `a value of ${name} contradicts its recorded bounds or counts`,
+          },
+        ]
+      : [];
+  });
+  return [...ofPartitions, ...ofStatistics].find(({ path, holds }) => {
+    const read = readerOf(columnAt(batch, fields, path), lastOf(path).type);
+    for (let row = 0; row < batch.length; row++) if (!holds(read(row))) return true;
+    return false;
+  })?.problem;
+}
+
+async function checkFile(state: TableState, entry: ManifestEntry, deep: boolean): Promise<string | undefined> {
+  const { file_path: uri, file_size_in_bytes: size } = entry.file;
+  const stored = await state.storage.stat(uri);
+  if (!stored) return 'it is missing';
+  if (stored.bytes !== size) return `it has ${grouped(stored.bytes)} bytes, but its manifest says ${grouped(size)}`;
+  const projection = await openDataFile(state, entry, state.fields);
+  let problem = checkBounds(state, entry);
+  for (const group of deep ? projection.file.metadata.row_groups.keys() : []) {
+    for await (const batch of readGroup(state, entry, projection, group, state.fields))
+      problem ??= checkRows(state, entry, batch);
+  }
+  return problem;
+}
+
+export async function verify(state: TableState, deep: boolean): Promise<VerifyResult> {
+  const problems: { path: string; message: string }[] = [];
+  const report = (error: unknown) => {
+    if (!(error instanceof ChronopartError && hasCode(error, 'CORRUPT_FILE'))) throw error;
+    problems.push({ path: error.context.file ?? '', message: error.message });
+  };
+  const entries = (await selectFiles(state, EVERYTHING).catch(report))?.tasks.map((task) => task.entry) ?? [];
+  const check = async (entry: ManifestEntry) => {
+    const problem = await checkFile(state, entry, deep).catch(report);
+    const path = state.storage.locate(entry.file.file_path);
+    if (problem) problems.push({ path, message: `${path}: ${problem}` });
+  };
+  // Rows are read a file at a time, to bound memory.
+  if (deep) for (const entry of entries) await check(entry);
+  else await forEachConcurrently(entries, check);
+  const rows = entries.reduce((sum, entry) => sum + entry.file.record_count, 0);
+  return { ok: problems.length === 0, files: entries.length, rows, problems };
+}
