@@ -35,7 +35,7 @@ async function manifestBytesRead(where) {
 const allBytes = await manifestBytesRead(undefined);
 const rows = [];
 for (const [filter, where, rounds] of [
-  ['one day', ONE_DAY, 51],
+  ['one day', ONE_DAY, 201],
   ['every manifest', EVERY_MANIFEST, 3],
 ]) {
   const { ours } = await inTurn({ ours: planner(small, where) }, rounds);

@@ -1,6 +1,7 @@
 export { type Catalog, openCatalog } from './catalog/catalog.js';
 export type { CatalogOptions } from './catalog/context.js';
 export type { StatementResult } from './catalog/execute.js';
+export type { ImportOptions } from './catalog/import.js';
 export type { TableDefinition } from './catalog/typed-definition.js';
 export { ChronopartError, type ErrorCode, type ErrorContext } from './errors.js';
 export { type Filter, filter } from './expr/builder.js';

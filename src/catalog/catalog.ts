@@ -1,6 +1,10 @@
+import type { TableHandle } from '../table/handle.js';
+import type { CommitResult } from '../table/snapshot.js';
 import { Table } from '../table/table.js';
+import { type Input, write } from '../table/write.js';
 import { type CatalogContext, type CatalogOptions, createTable, handleFor, openContext } from './context.js';
 import { execute, type StatementResult } from './execute.js';
+import { type ImportDetails, type ImportOptions, importFiles } from './import.js';
 import { displayName, splitName, type TableName, tableName } from './names.js';
 import { allTables } from './namespaces.js';
 import { type TableDefinition, tableSyntax } from './typed-definition.js';
@@ -29,6 +33,16 @@ export class Catalog {
   ): Promise<Table> {
     await createTable(this.#context, this.#resolve(name), tableSyntax(definition), ifNotExists);
     return this.loadTable(name);
+  }
+
+  /** Loads CSV, JSON, Parquet or Arrow files, or folders of them, in one commit. */
+  async importFiles(
+    name: string,
+    paths: readonly string[],
+    options: ImportOptions = {},
+  ): Promise<CommitResult & ImportDetails> {
+    const run = (handle: TableHandle, input: Input) => write(handle, options.mode ?? 'append', input, options);
+    return importFiles(this.#context, this.#resolve(name), paths, options, { run });
   }
 
   /** The names of all tables, in every namespace. */

@@ -47,9 +47,9 @@ async function orMissing(loading: Promise<TableState>): Promise<TableState | und
   });
 }
 
-export async function noSuchTable({ backend }: CatalogContext, name: TableName): Promise<never> {
+export async function noSuchTable({ backend }: CatalogContext, name: TableName, advice = ''): Promise<never> {
   const hint = didYouMean(name.table, await backend.tables(name.namespace).catch(() => []));
-  throw new ChronopartError('NOT_FOUND', `The table ${displayName(name)} does not exist.${hint}`);
+  throw new ChronopartError('NOT_FOUND', `The table ${displayName(name)} does not exist.${hint || advice}`);
 }
 
 /** With `staged`, the handle stands for that new table for as long as none exists under the name. */

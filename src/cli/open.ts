@@ -30,3 +30,10 @@ export interface FilterFlags extends VersionFlags {
 export function queryOptions({ where, param, snapshot, asOf }: FilterFlags): QueryOptions {
   return { where, params: param, snapshotId: snapshot, asOf };
 }
+
+/** Splits at commas outside backticks. */
+export function columnNames(list: string): string[] {
+  return [...`${list},`.matchAll(/\s*`((?:[^`]|``)*)`\s*,|([^,]*),/g)].map(
+    ([, inBackticks, bare]) => inBackticks?.replaceAll('``', '`') ?? bare.trim(),
+  );
+}

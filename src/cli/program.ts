@@ -1,6 +1,8 @@
 // The commands, their options and their help. Each command's code is loaded only when it runs, so help starts quickly.
+
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { DATE_ORDERS, DECIMAL_MARKS, EPOCH_UNITS, INPUT_FORMATS } from '../input/options.js';
 
 function wholeNumber(text: string): number {
   if (/^\d+$/.test(text)) return Number(text);
@@ -23,7 +25,16 @@ const snapshot = () => new Option('--snapshot <id>', 'use this snapshot');
 const asOf = () => new Option('--as-of <time>', 'use the snapshot that was current at this time').conflicts('snapshot');
 const dryRun = () => new Option('--dry-run', 'show what would happen, and change nothing');
 
+const memory = () =>
+  new Option('--memory <size>', 'the memory for buffered rows, past which they are spilled (default: 256MB)');
+const choice = (flags: string, summary: string, choices: readonly string[]) =>
+  new Option(flags, summary).choices(choices);
+
 type Runner = (args: never, options: never, command: Command) => Promise<void>;
+
+function examplesText(examples: readonly string[]): string {
+  return `\nExamples:\n${examples.map((example) => `  chronopart ${example}`).join('\n')}`;
+}
 
 function define(
   program: Command,
@@ -35,7 +46,7 @@ function define(
   return program
     .command(usage)
     .description(summary)
-    .addHelpText('after', `\nExamples:\n${examples.map((example) => `  chronopart ${example}`).join('\n')}`)
+    .addHelpText('after', examplesText(examples))
     .action(async function (this: Command) {
       await (await load())(this.processedArgs as never, this.optsWithGlobals() as never, this);
     });
@@ -51,6 +62,14 @@ export function buildProgram(): Command {
     .option('--json', 'print the result as JSON')
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('(add --help for usage and examples)')
+    .addHelpText(
+      'after',
+      examplesText([
+        "write events export.csv --partition-by 'days(created)'",
+        'partitions events',
+        `scan events --where "to_date(created) = '2024-03-15'"`,
+      ]),
+    )
     .exitOverride();
 
   define(
@@ -63,23 +82,45 @@ export function buildProgram(): Command {
 
   define(
     program,
-    'write <table> <files...>',
-    'load files into a table, in one commit',
-    ["write flights flights.parquet --partition-by 'days(date)'"],
+    'write <table> [files...]',
+    'load CSV, JSON, Parquet or Arrow files, folders or standard input',
+    [
+      "write events export.csv --partition-by 'days(created)' --dry-run",
+      "write events export.csv --partition-by 'days(created)'",
+      'write events logs/ --rejects bad.jsonl',
+      'write events march.parquet --mode overwrite-partitions',
+    ],
     async () => (await import('./commands/write.js')).write,
   )
-    .option('--partition-by <fields>', "create the table if it is missing, from the files' columns", collect)
+    .option(
+      '--partition-by <fields>',
+      "create the table if it is missing, from the files' columns ('' for no partitions)",
+      collect,
+    )
     .addOption(
-      new Option('--mode <mode>', 'what happens to the rows already there (default: append)').choices([
+      choice('--mode <mode>', 'what happens to the rows already there (default: append)', [
         'append',
         'overwrite',
         'overwrite-partitions',
       ]),
     )
     .option('--where <expr>', 'with --mode overwrite, the rows to replace (default: all)')
+    .addOption(param())
+    .option('--rejects <file>', 'set bad rows aside in this file, with their reasons, and load the rest')
     .option('--idempotency-key <key>', 'do nothing if a write with this key has been committed')
-    .option('--memory <size>', 'the memory for buffered rows, past which they are spilled (default: 256MB)')
-    .option('--max-partitions <count>', 'refuse to touch more partitions than this (default: 10000)', wholeNumber);
+    .addOption(memory())
+    .option('--max-partitions <count>', 'refuse to touch more partitions than this (default: 10000)', wholeNumber)
+    .option('--dry-run', 'show the columns and the partitions that would be made, and write nothing')
+    .option('--all', 'with --dry-run, list every partition')
+    .optionsGroup('Reading (found from the data unless given):')
+    .addOption(choice('--format <format>', "the files' format", INPUT_FORMATS))
+    .option('--encoding <name>', 'the encoding of text, such as shift_jis')
+    .option('--delimiter <char>', 'what separates the fields of a CSV file')
+    .option('--columns <names>', 'the columns of a CSV file that has no header, separated by commas')
+    .option('--null <text>', 'a CSV field that means null, such as NA; may be repeated', collect)
+    .addOption(choice('--date-order <order>', 'whether 01/02/2024 has the day or the month first', DATE_ORDERS))
+    .addOption(choice('--epoch-unit <unit>', 'what a number in a time column counts', EPOCH_UNITS))
+    .addOption(choice('--decimal <mark>', 'the decimal mark', DECIMAL_MARKS));
 
   define(
     program,
@@ -108,12 +149,7 @@ export function buildProgram(): Command {
     .option('--limit <rows>', 'the most rows to print', wholeNumber)
     .option('--count', 'print only the number of rows')
     .addOption(
-      new Option('--format <format>', 'how to print the rows (default: table)').choices([
-        'table',
-        'csv',
-        'jsonl',
-        'arrow',
-      ]),
+      choice('--format <format>', 'how to print the rows (default: table)', ['table', 'csv', 'jsonl', 'arrow']),
     );
 
   define(
@@ -132,6 +168,16 @@ export function buildProgram(): Command {
     async () => (await import('./commands/eval.js')).evaluate,
   ).allowUnknownOption();
 
+  define(
+    program,
+    'partitions <table>',
+    'show rows, files and bytes for each partition, with gaps in time',
+    ['partitions events', 'partitions events --where "year(ts) = 2024" --all'],
+    async () => (await import('./commands/partitions.js')).partitions,
+  )
+    .addOption(where())
+    .addOption(param())
+    .option('--all', 'list every partition, however many');
   define(program, 'tables', 'list the tables', ['tables'], async () => (await import('./commands/tables.js')).tables);
   define(
     program,
@@ -166,6 +212,7 @@ export function buildProgram(): Command {
     ['compact events'],
     async () => (await import('./commands/maintain.js')).compact,
   )
+    .addOption(memory())
     .addOption(where())
     .addOption(param());
   define(

@@ -1,7 +1,9 @@
 // The forms that `scan` prints rows in. All but the table load back to the same values.
+
 import { RecordBatchStreamWriter } from 'apache-arrow';
 import { isNumeric } from '../expr/cast-numbers.js';
 import { print } from '../expr/print.js';
+import { NULL_ROW } from '../input/csv/reader.js';
 import type { Batch } from '../schema/column.js';
 import { readerOf } from '../schema/reader.js';
 import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
@@ -63,7 +65,9 @@ const table: Format = async (batches, fields, zone) => {
 
 /** An empty string is quoted, which tells it from a null. */
 function csvField(text: string): string {
-  return text === '' || /["\r\n,;|\t]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return text === '' || text === NULL_ROW || /["\r\n,;|\t]|^\s|\s$/.test(text)
+    ? `"${text.replaceAll('"', '""')}"`
+    : text;
 }
 
 const csv: Format = async (batches, fields, zone) => {
@@ -71,9 +75,12 @@ const csv: Format = async (batches, fields, zone) => {
     value === null
       ? ''
       : csvField(isNested(type) ? valueJson(value, type, zone) : scalarText(value as Scalar, type, zone));
+  // A row of nulls must not look like an empty line. Outside text, a quoted empty field is null too.
+  const marked = fields.findIndex(({ type }) => type.kind !== 'string' && type.kind !== 'binary');
+  const nullRow = fields.map(() => '').with(Math.max(marked, 0), marked < 0 ? NULL_ROW : '""');
   let header = [fields.map((field) => csvField(field.name)).join(',')];
   for await (const page of pages(batches, fields, cell)) {
-    await printLines([...header, ...page.map((row) => row.join(','))]);
+    await printLines([...header, ...page.map((row) => (row.some(Boolean) ? row : nullRow).join(','))]);
     header = [];
   }
 };

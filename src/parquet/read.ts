@@ -1,13 +1,15 @@
 // Decoding a row group with parquet-wasm. The wanted chunks are fetched here and handed over as a small file of their
 // own, which keeps I/O in our hands, and makes a failure inside WebAssembly an exception that can be caught.
+
 import { createRequire } from 'node:module';
 import { crc32 } from 'node:zlib';
-import type { RecordBatch } from 'apache-arrow';
+import type { RecordBatch, Schema } from 'apache-arrow';
 import type * as Wasm from 'parquet-wasm';
-import { ChronopartError, corruptFile, decoding } from '../errors.js';
+import { ChronopartError, corruptFile, decoding, messageOf } from '../errors.js';
+import { elementsOf, restoreTypes } from './arrow-fixes.js';
 import { type ParquetFile, readExactly, type SchemaNode } from './file.js';
 import { Sink } from './sink.js';
-import { type ColumnMetaData, MAGIC, readPageHeader, writeFooter } from './thrift.js';
+import { type ColumnMetaData, MAGIC, PHYSICAL, readPageHeader, writeFooter } from './thrift.js';
 
 /** Chunks closer together than this are fetched in one read. */
 const SMALL_GAP = 64 << 10;
@@ -49,10 +51,6 @@ function verifyPages(chunk: Uint8Array, metadata: ColumnMetaData): void {
   }
 }
 
-function elementsOf(node: SchemaNode): object[] {
-  return [node.encoded, ...node.children.flatMap(elementsOf)];
-}
-
 function assemble(
   columns: readonly SchemaNode[],
   rows: number,
@@ -71,7 +69,7 @@ function assemble(
       dictionary_page_offset: start === chunk.data_page_offset ? null : offset,
     };
     const meta_data = {
-      type,
+      type: type === PHYSICAL.int96 ? PHYSICAL.fixed : type,
       encodings: [],
       path_in_schema,
       codec,
@@ -86,14 +84,44 @@ function assemble(
     version: 1,
     schema: [{ name: 'table', num_children: columns.length }, ...columns.flatMap(elementsOf)],
     num_rows: rows,
-    row_groups: [{ columns: moved, total_byte_size: 0, num_rows: rows }],
+    row_groups: rows === 0 ? [] : [{ columns: moved, total_byte_size: 0, num_rows: rows }],
   });
   return sink.written();
 }
 
-function decode(bytes: Uint8Array, options: Wasm.ReaderOptions): Uint8Array {
+async function decode(
+  file: ParquetFile,
+  columns: readonly SchemaNode[],
+  bytes: Uint8Array,
+  options: Wasm.ReaderOptions,
+) {
+  const { name } = file.source;
+  // Both are loaded on use, since that takes longer than most commands do.
+  const { RecordBatchReader, TimestampMicrosecond } = await import('apache-arrow');
   wasm ??= createRequire(import.meta.url)('parquet-wasm') as typeof Wasm;
-  return wasm.readParquet(bytes, options).intoIPCStream();
+  try {
+    const reader = RecordBatchReader.from(wasm.readParquet(bytes, options).intoIPCStream()).open();
+    const { schema } = reader;
+    const batches = [...reader].filter((batch) => batch.numRows > 0);
+    restoreTypes(
+      columns,
+      schema.fields,
+      batches.map((batch) => batch.data),
+      new TimestampMicrosecond('UTC'),
+    );
+    return { schema, batches };
+  } catch (error) {
+    if (!/not (yet )?(implemented|supported)|NYI|unsupported/i.test(messageOf(error))) throw corruptFile(name, error);
+    throw new ChronopartError(
+      'UNSUPPORTED',
+      `${name} uses a Parquet feature that is not supported: ${messageOf(error)}`,
+      { file: name, cause: error },
+    );
+  }
+}
+
+export async function readSchema(file: ParquetFile): Promise<Schema> {
+  return (await decode(file, file.columns, assemble(file.columns, 0, [], []), {})).schema;
 }
 
 /** The rows of some top-level columns in one row group. */
@@ -111,8 +139,6 @@ export async function* readRowGroup(
       file: name,
     });
   }
-  // Loaded on use, since it takes longer than most commands do.
-  const { RecordBatchReader } = await import('apache-arrow');
   const bodies = await fetchChunks(file, chunks);
   const bytes = decoding(name, () => assemble(columns, rows, chunks, bodies));
   const decodedBytes = chunks.reduce(
@@ -121,9 +147,7 @@ export async function* readRowGroup(
   );
   const limit = Math.ceil(rows / Math.ceil(decodedBytes / WINDOW_BYTES));
   for (let offset = 0; offset < rows; offset += limit) {
-    const batches = decoding(name, () => [
-      ...RecordBatchReader.from(decode(bytes, { batchSize: BATCH_ROWS, offset, limit })),
-    ]);
+    const { batches } = await decode(file, columns, bytes, { batchSize: BATCH_ROWS, offset, limit });
     const found = batches.reduce((sum, batch) => sum + batch.numRows, 0);
     if (found !== Math.min(limit, rows - offset))
       throw corruptFile(name, `row group ${index} holds fewer rows than its footer says`);

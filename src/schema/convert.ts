@@ -6,7 +6,7 @@ import { widenInts } from './arrow-flat.js';
 import { columnOf } from './builder.js';
 import { type BytesColumn, type Column, type FixedColumn, fixedColumn, viewAs, wordsOf } from './column.js';
 import { fitsPrecision, formatDecimal, shortestFloat } from './decimal.js';
-import { type Converter, converterFor, doesNotFit } from './from-js.js';
+import { converterFor, doesNotFit } from './from-js.js';
 import { Misfit } from './misfit.js';
 import { readerOf } from './reader.js';
 import { scalarText } from './to-text.js';
@@ -20,8 +20,6 @@ export interface Conversion {
   readonly naiveZone: Zone;
   /** Skips the checks on values of the right type, for data that has passed them before. */
   readonly trusted?: boolean;
-  /** Replaces the rules for reading text as another type. */
-  readonly fromText?: (type: PrimitiveType) => Converter;
 }
 
 function checkUtf8(column: BytesColumn, type: PrimitiveType): void {
@@ -98,7 +96,7 @@ function valueConverter(
 ): ((value: Scalar) => Value) | undefined {
   const { zone, naiveZone } = how;
   const fit = converterFor(to, zone);
-  if (from.kind === 'string') return how.fromText?.(to) ?? fit;
+  if (from.kind === 'string') return fit;
   if (from.kind === 'decimal' && NUMBERS.includes(to.kind)) {
     return (value) => {
       const text = formatDecimal(value as bigint, from.scale).replace(/\.0*$|(\.\d*[1-9])0+$/, '$1');

@@ -1,6 +1,6 @@
 import { summaryCount } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/state.js';
-import { typeSql } from '../schema/types.js';
+import { type Field, typeSql } from '../schema/types.js';
 
 export interface ColumnDescription {
   readonly name: string;
@@ -29,6 +29,15 @@ export interface TableDescription {
   readonly bytes: number | null;
 }
 
+export function describeColumns(fields: readonly Field[]): ColumnDescription[] {
+  return fields.map(({ name, type, required, doc }) => ({
+    name,
+    type: typeSql(type),
+    required,
+    ...(doc === undefined ? {} : { comment: doc }),
+  }));
+}
+
 export function describe(name: string, state: TableState): TableDescription {
   const { metadata, storage, snapshot } = state;
   const total = (key: string) => (snapshot ? summaryCount(snapshot, key) : 0);
@@ -37,12 +46,7 @@ export function describe(name: string, state: TableState): TableDescription {
     location: storage.locate(metadata.location),
     metadataLocation: storage.locate(state.metadataLocation ?? metadata.location),
     formatVersion: metadata['format-version'],
-    columns: state.visible.map(({ name, type, required, doc }) => ({
-      name,
-      type: typeSql(type),
-      required,
-      ...(doc === undefined ? {} : { comment: doc }),
-    })),
+    columns: describeColumns(state.visible),
     partitionBy: state.spec.fields.map(({ name, sql }) => ({ name, transform: sql })),
     timeZone: state.zone.id,
     properties: { ...metadata.properties },

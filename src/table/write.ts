@@ -33,6 +33,8 @@ export async function write(
   input: Input,
   options: OverwriteOptions,
 ): Promise<CommitResult> {
+  if (!['append', 'overwrite', 'overwrite-partitions'].includes(mode))
+    throw new ChronopartError('INVALID_ARGUMENT', 'mode must be append, overwrite or overwrite-partitions.');
   if (mode !== 'overwrite' && options.where !== undefined)
     throw new ChronopartError('INVALID_ARGUMENT', `A filter goes with overwrite, not with ${mode}.`);
   const query = await openChange(handle, options);

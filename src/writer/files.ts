@@ -7,12 +7,12 @@ import type { TableState } from '../iceberg/state.js';
 import { footerBytes } from '../parquet/footer.js';
 import { MAGIC } from '../parquet/thrift.js';
 import type { Value } from '../schema/values.js';
+import { readSpill, type SpillFile } from '../storage/spill.js';
 import { removeQuietly } from '../storage/storage.js';
 import { partitionFolders } from '../transforms/spec.js';
 import type { EncodedGroup, Format } from './job.js';
 import { Limiter } from './limiter.js';
 import { metricsOf } from './metrics.js';
-import { readSpill, type SpillFile } from './spill.js';
 
 const OPEN_FILES = 16;
 /** About what the footer spends on each column chunk. */

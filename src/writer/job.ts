@@ -5,10 +5,10 @@ import { type GroupSummary, type PageOptions, writeRowGroup } from '../parquet/r
 import type { Entries } from '../parquet/shred.js';
 import { Sink } from '../parquet/sink.js';
 import { type FlatColumn, sliceColumn } from '../schema/column.js';
+import { appendSpill, type Extent, readSpill, type SpillFile } from '../storage/spill.js';
 import type { RunRange, RunTable } from './arena.js';
 import { aligned, type Piece, Run, runSize, writeRun } from './run.js';
 import { onePartition } from './scatter.js';
-import { appendSpill, type Extent, readSpill, type SpillFile } from './spill.js';
 
 export interface Format extends PageOptions {
   readonly leaves: readonly Leaf[];

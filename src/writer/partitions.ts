@@ -2,11 +2,11 @@
 
 import { ChronopartError } from '../errors.js';
 import type { Value } from '../schema/values.js';
+import type { Extent } from '../storage/spill.js';
 import { grouped } from '../text.js';
 import type { PartitionSpec } from '../transforms/spec.js';
 import type { OpenFile } from './files.js';
 import { type Groups, partitionKey } from './route.js';
-import type { Extent } from './spill.js';
 
 export interface Partition extends OpenFile {
   readonly id: number;

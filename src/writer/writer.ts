@@ -8,6 +8,7 @@ import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/state.js';
 import { type Batch, byteSize, sliceBatch } from '../schema/column.js';
 import { MAX_DISTINCT } from '../schema/distinct.js';
+import { closeSpill, openSpill } from '../storage/spill.js';
 import { FileWriter } from './files.js';
 import { Intake } from './intake.js';
 import { type Format, type Job, type JobResult, runJob, type Task } from './job.js';
@@ -16,7 +17,6 @@ import { formatOf, memoryBytes, partitionLimit, sharesOf, type WriterOptions } f
 import { type Partition, Partitions } from './partitions.js';
 import { hasWorkers, runInWorker, startWorkers } from './pool.js';
 import { checkWritable } from './route.js';
-import { closeSpill, openSpill } from './spill.js';
 
 /** A write smaller than this is done sooner than a worker would start. */
 const SMALL_WRITE = 4 << 20;

@@ -1,5 +1,4 @@
-import type { TableDescription } from '../../table/describe.js';
-import { Table } from '../../table/table.js';
+import { describe as describeTable, type TableDescription } from '../../table/describe.js';
 import { plural } from '../../text.js';
 import { grid, pairs } from '../grid.js';
 import { type GlobalOptions, openTable } from '../open.js';
@@ -36,6 +35,7 @@ function linesOf(table: TableDescription): string[] {
 }
 
 export async function describe([name]: [string], options: GlobalOptions): Promise<void> {
-  const table = await new Table(await openTable(name, options)).describe();
+  const handle = await openTable(name, options);
+  const table = describeTable(handle.name, await handle.store.load());
   await report(options, table, () => linesOf(table));
 }

@@ -1,10 +1,13 @@
+import { planFiles } from '../../planner/planner.js';
 import { type Explanation, explain } from '../../table/explain.js';
+import { publicPlan } from '../../table/plan.js';
 import { openQuery } from '../../table/query.js';
-import { Table } from '../../table/table.js';
 import { grouped, plural } from '../../text.js';
 import { grid } from '../grid.js';
 import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
+import { partitionLabel } from '../partition-view.js';
 import { printable, printLines, report, sizeText, style } from '../terminal.js';
+import { timeline } from '../timeline.js';
 
 const MAX_LISTED = 10;
 
@@ -22,23 +25,16 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', style('bold', title), ...lines.map((line) => `  ${line}`)];
 }
 
-function linesOf({
-  files,
-  totalFiles,
-  totalManifests,
-  skipped,
-  timeColumn,
-  timeRanges,
-  unpruned,
-}: Explanation): string[] {
+function linesOf(
+  { files, totalFiles, totalManifests, skipped, timeColumn, timeRanges, unpruned }: Explanation,
+  drawn: readonly string[],
+): string[] {
   const sum = (key: 'rows' | 'bytes') => files.reduce((total, file) => total + file[key], 0);
   const whole = files.filter((file) => file.allRowsMatch).length;
   const [header, ...rows] = grid(
     ['partition', 'rows', 'size', 'matching'],
     files.map((file) => [
-      Object.entries(file.partition)
-        .map((pair) => pair.map(String).join('='))
-        .join('/') || '-',
+      partitionLabel(file.partition),
       grouped(file.rows),
       sizeText(file.bytes),
       file.allRowsMatch ? 'all rows' : 'some rows',
@@ -48,6 +44,7 @@ function linesOf({
   const readable = (iso: string) => iso.replace('T', ' ');
   return [
     `Kept ${grouped(files.length)} of ${plural(totalFiles, 'file')}: ${plural(sum('rows'), 'row')}, ${sizeText(sum('bytes'))}. Every row matches in ${grouped(whole)} of them.`,
+    ...section('Timeline', drawn),
     ...section('Skipped', [
       `${grouped(skipped.manifests)} of ${plural(totalManifests, 'manifest')}, unread, holding ${plural(skipped.filesInManifests, 'file')}`,
       `${plural(skipped.files, 'file')}, by partition value or column bounds`,
@@ -66,8 +63,24 @@ function linesOf({
 }
 
 export async function plan([name]: [string], options: GlobalOptions & FilterFlags): Promise<void> {
-  const handle = await openTable(name, options);
-  if (options.json) return report(options, await new Table(handle).plan(queryOptions(options)), () => []);
-  const { explanation } = await explain(await openQuery(handle, queryOptions(options)));
-  await printLines(linesOf(explanation));
+  const query = await openQuery(await openTable(name, options), queryOptions(options));
+  const { state, filter } = query;
+  if (options.json) return report(options, publicPlan(state, await planFiles(state, filter)), () => []);
+  const {
+    explanation,
+    plan: { tasks },
+    skippedEntries,
+    skippedManifests,
+  } = await explain(query);
+  await printLines(
+    linesOf(
+      explanation,
+      timeline(
+        state,
+        tasks.map((task) => task.entry),
+        skippedEntries,
+        skippedManifests,
+      ),
+    ),
+  );
 }

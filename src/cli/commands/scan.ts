@@ -1,7 +1,7 @@
 import { openQuery } from '../../table/query.js';
 import { scanBatches, selectedFields } from '../../table/scan.js';
 import { Table } from '../../table/table.js';
-import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
+import { columnNames, type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
 import { ROW_FORMATS } from '../row-formats.js';
 import { printLines } from '../terminal.js';
 
@@ -10,13 +10,6 @@ interface Options extends GlobalOptions, FilterFlags {
   readonly limit?: number;
   readonly count?: boolean;
   readonly format?: keyof typeof ROW_FORMATS;
-}
-
-/** Splits at commas outside backticks. */
-function columnNames(list: string): string[] {
-  return [...`${list},`.matchAll(/\s*`((?:[^`]|``)*)`\s*,|([^,]*),/g)].map(
-    ([, inBackticks, bare]) => inBackticks?.replaceAll('``', '`') ?? bare.trim(),
-  );
 }
 
 export async function scan([name]: [string], options: Options): Promise<void> {

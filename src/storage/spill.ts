@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { storageError } from '../storage/storage.js';
+import { storageError } from './storage.js';
 
 export interface SpillFile {
   readonly descriptor: number;

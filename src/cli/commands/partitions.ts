@@ -1,0 +1,18 @@
+import { planFiles } from '../../planner/planner.js';
+import { openQuery } from '../../table/query.js';
+import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
+import { partitionLines, placePartitions } from '../partition-view.js';
+import { report } from '../terminal.js';
+
+export async function partitions(
+  [name]: [string],
+  options: GlobalOptions & FilterFlags & { all?: boolean },
+): Promise<void> {
+  const { state, filter } = await openQuery(await openTable(name, options), queryOptions(options));
+  const placed = placePartitions(state, (await planFiles(state, filter)).tasks);
+  await report(
+    options,
+    placed.map(({ period: _, ...info }) => info),
+    () => partitionLines(placed, options.all ?? false),
+  );
+}
