@@ -68,7 +68,8 @@ function chooseLines(
     members: [member],
   }));
   if (showsAll || each.length <= MAX_LINES) return { lines: each };
-  const finest = TIME_UNITS.findIndex((unit) => placed.some(({ period }) => period?.unit === unit));
+  const units = new Set(placed.map(({ period }) => period?.unit));
+  const finest = TIME_UNITS.findIndex((unit) => units.has(unit));
   for (const unit of finest < 0 ? [] : TIME_UNITS.slice(finest).filter((unit, i) => i === 0 || unit !== 'weeks')) {
     const lines = groupedBy(unit, placed);
     if (lines.length <= MAX_LINES) return { lines, heading: `Summed by ${unitNoun(unit)}` };

@@ -43,11 +43,9 @@ async function openText(
   for (const size of [256 << 10, MAX_RECORD_BYTES]) {
     const head = await headOf(chunks(), size);
     const text = head.toString('utf8', 0, 256 << 10);
-    if (
-      format
-        ? format.startsWith('json')
-        : /^\s*(\{\s*["}]|\[\s*[{\]])/.test(text) || (/\.(nd)?jsonl?(\.gz)?$/i.test(name) && /^\s*[[{]/.test(text))
-    ) {
+    const isJson =
+      /^\s*(\{\s*["}]|\[\s*[{\]])/.test(text) || (/\.(nd)?jsonl?(\.gz)?$/i.test(name) && text.trim() !== '');
+    if (format ? format.startsWith('json') : isJson) {
       return new JsonReader(name, chunks, format === 'jsonl' || isJsonLines(text), columns, notes);
     }
     if (/^[^\r\n]*\0/.test(text))

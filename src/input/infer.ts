@@ -29,8 +29,7 @@ function numberType({ kinds, fitsLong, fitsDouble, wholeDigits, scale }: Profile
 
 function timeType({ kinds, evidence, declared, wholeDigits }: Profile, needsClock: boolean): Type {
   if (declared && (isTimestamp(declared) || declared.kind === 'date')) return declared;
-  const hasNumbers = kinds.has('integer') || kinds.has('fraction');
-  const onlyDates = hasNumbers ? evidence.has('calendar') && wholeDigits <= 8 : kinds.has('date');
+  const onlyDates = wholeDigits > 0 ? evidence.has('calendar') && wholeDigits <= 8 : kinds.has('date');
   return onlyDates && !kinds.has('timestamp') && !needsClock ? DATE : TIMESTAMP;
 }
 

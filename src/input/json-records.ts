@@ -18,7 +18,13 @@ export function parseRecord(text: string): unknown {
   // The parser would set the object's prototype, and the value would be lost.
   if (/"__proto__"\s*:/.test(text)) throw new Misfit(text, 'has the key __proto__, which is not supported.');
   try {
-    return parse(text);
+    // Python writes these three bare, though JSON has no such words.
+    const hasBare = /[:,[]\s*(NaN|-?Infinity)\s*[,\]}]/.test(text);
+    return parse(
+      hasBare
+        ? text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/g, (match, word) => (word ? `"${word}"` : match))
+        : text,
+    );
   } catch (error) {
     throw new Misfit(text, `is not valid JSON: ${messageOf(error)}.`);
   }

@@ -60,7 +60,9 @@ export class Profile {
     const text = input.trim();
     if (text === '') return;
     const kind = /^(true|false)$/i.test(text) ? 'boolean' : (this.#observeNumber(text) ?? this.#observeDate(text));
-    this.kinds.add(isQuoted && kind !== 'date' && kind !== 'timestamp' ? 'text' : kind);
+    // JSON has no way but a string to write a date or NaN.
+    const needsQuotes = kind === 'date' || kind === 'timestamp' || /^(NaN|-?Infinity)$/.test(text);
+    this.kinds.add(isQuoted && !needsQuotes ? 'text' : kind);
   }
 
   observeJson(value: unknown): void {

@@ -74,6 +74,8 @@ export class CompactReader {
   position: number;
   /** The bytes of each struct in the outermost struct's field 2, which in a footer is the schema. */
   readonly schemaBytes: Uint8Array[] = [];
+  /** The ids of the outermost struct's fields, including those that the model skips. */
+  readonly fieldIds = new Set<number>();
   readonly #bytes: Buffer;
   readonly #outer: { readonly id: number; readonly start: number }[] = [];
   #lastId = 0;
@@ -100,6 +102,7 @@ export class CompactReader {
     const header = this.readByte();
     const code = header & 15;
     if (code !== 0) this.#lastId = header >> 4 ? this.#lastId + (header >> 4) : this.readI32();
+    if (this.#outer.length === 1) this.fieldIds.add(this.#lastId);
     this.#pendingBool = code === 1 || code === 2 ? code === 1 : undefined;
     return { ftype: TYPES[code], fid: this.#lastId };
   }

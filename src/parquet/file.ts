@@ -3,7 +3,7 @@ import { ChronopartError, corruptFile, decoding } from '../errors.js';
 import { MAX_NESTING } from '../schema/types.js';
 import { asBuffer } from '../schema/values.js';
 import type { Source } from '../storage/storage.js';
-import { type FileMetaData, readFileMetaData, type SchemaElement } from './thrift.js';
+import { type ColumnMetaData, type FileMetaData, readFileMetaData, type SchemaElement } from './thrift.js';
 
 export interface SchemaNode {
   readonly name: string;
@@ -44,6 +44,26 @@ function buildTree(name: string, elements: readonly SchemaElement[], encoded: re
   return build(0);
 }
 
+export function unsupportedFeature(file: string, feature: string): ChronopartError {
+  return new ChronopartError('UNSUPPORTED', `${file} uses ${feature}, which is not supported.`, { file });
+}
+
+export function chunkStart({ dictionary_page_offset: dictionary, data_page_offset: data }: ColumnMetaData): number {
+  return dictionary && (dictionary < data || !data) ? dictionary : data;
+}
+
+/** Before 1.2.9, parquet-mr left the dictionary's header out of a chunk's size. There each chunk ends where the next begins. */
+function withTrueSizes(metadata: FileMetaData, footerStart: number): FileMetaData {
+  if (!/^parquet-mr($| version 1\.([01]\.|2\.[0-8]\b))/.test(String(metadata.created_by))) return metadata;
+  const chunks = metadata.row_groups.flatMap((group) => group.columns.flatMap((column) => column.meta_data ?? []));
+  chunks.forEach((chunk, i) => {
+    Object.assign(chunk, {
+      total_compressed_size: (i + 1 < chunks.length ? chunkStart(chunks[i + 1]) : footerStart) - chunkStart(chunk),
+    });
+  });
+  return metadata;
+}
+
 export async function readExactly(source: Source, start: number, end: number): Promise<Uint8Array> {
   const bytes = start >= 0 && start <= end && end <= source.bytes ? await source.read(start, end) : undefined;
   if (bytes?.length === end - start) return bytes;
@@ -55,10 +75,7 @@ export async function openParquet(source: Source): Promise<ParquetFile> {
   const tailStart = Math.max(0, size - TAIL_BYTES);
   const tail = asBuffer(await readExactly(source, tailStart, size));
   const magic = size < 12 ? '' : tail.toString('latin1', tail.length - 4);
-  if (magic === 'PARE')
-    throw new ChronopartError('UNSUPPORTED', `${name} uses Parquet encryption, which is not supported.`, {
-      file: name,
-    });
+  if (magic === 'PARE') throw unsupportedFeature(name, 'encryption');
   if (magic !== 'PAR1') throw corruptFile(name, 'it does not end as a Parquet file does');
   const cached: Source = {
     ...source,
@@ -67,10 +84,11 @@ export async function openParquet(source: Source): Promise<ParquetFile> {
   };
   const footer = await readExactly(cached, size - 8 - tail.readUInt32LE(tail.length - 8), size - 8);
   return decoding(name, () => {
-    const { metadata, schemaBytes } = readFileMetaData(footer);
+    const { metadata, schemaBytes, isEncrypted } = readFileMetaData(footer);
+    if (isEncrypted) throw unsupportedFeature(name, 'encryption');
     const root = buildTree(name, metadata.schema, schemaBytes);
     if (metadata.row_groups.some((group) => group.columns.length !== root.leaves.length))
       throw new Error('a row group does not match its schema');
-    return { source: cached, metadata, columns: root.children };
+    return { source: cached, metadata: withTrueSizes(metadata, size - 8 - footer.length), columns: root.children };
   });
 }

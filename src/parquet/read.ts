@@ -7,7 +7,7 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import type * as Wasm from 'parquet-wasm';
 import { ChronopartError, corruptFile, decoding, messageOf } from '../errors.js';
 import { elementsOf, restoreTypes } from './arrow-fixes.js';
-import { type ParquetFile, readExactly, type SchemaNode } from './file.js';
+import { chunkStart, type ParquetFile, readExactly, type SchemaNode, unsupportedFeature } from './file.js';
 import { Sink } from './sink.js';
 import { type ColumnMetaData, MAGIC, PHYSICAL, readPageHeader, writeFooter } from './thrift.js';
 
@@ -19,14 +19,10 @@ export const BATCH_ROWS = 1 << 17;
 
 let wasm: typeof Wasm | undefined;
 
-function startOf({ dictionary_page_offset: dictionary, data_page_offset: data }: ColumnMetaData): number {
-  return dictionary && (dictionary < data || !data) ? dictionary : data;
-}
-
 async function fetchChunks({ source }: ParquetFile, chunks: readonly ColumnMetaData[]): Promise<Uint8Array[]> {
   const spans: { start: number; end: number; bytes?: Promise<Uint8Array> }[] = [];
   const homes = chunks.map((chunk) => {
-    const start = startOf(chunk);
+    const start = chunkStart(chunk);
     const end = start + chunk.total_compressed_size;
     const last = spans.at(-1);
     if (last && start >= last.end && start - last.end <= SMALL_GAP) last.end = end;
@@ -61,7 +57,7 @@ function assemble(
   sink.append(MAGIC);
   const moved = chunks.map((chunk, i) => {
     verifyPages(bodies[i], chunk);
-    const [start, offset] = [startOf(chunk), sink.length];
+    const [start, offset] = [chunkStart(chunk), sink.length];
     sink.append(bodies[i]);
     const { type, path_in_schema, codec, num_values, total_uncompressed_size, total_compressed_size } = chunk;
     const places = {
@@ -134,17 +130,17 @@ export async function* readRowGroup(
   const { num_rows: rows, columns: all } = file.metadata.row_groups[index];
   if (rows === 0) return;
   const chunks = columns.flatMap((column) => column.leaves).map((leaf) => all[leaf].meta_data);
-  if (!chunks.every((chunk) => chunk !== null)) {
-    throw new ChronopartError('UNSUPPORTED', `${name} uses Parquet encryption, which is not supported.`, {
-      file: name,
-    });
-  }
-  const bodies = await fetchChunks(file, chunks);
-  const bytes = decoding(name, () => assemble(columns, rows, chunks, bodies));
+  if (!chunks.every((chunk) => chunk !== null)) throw unsupportedFeature(name, 'encryption');
   const decodedBytes = chunks.reduce(
     (sum, chunk) => sum + Math.max(chunk.total_uncompressed_size, 8 * chunk.num_values),
     1,
   );
+  // The decoder has 4 GB of memory, and holds its input twice and its output three times.
+  if (decodedBytes / rows > 2 ** 28 || chunks.reduce((sum, chunk) => sum + chunk.total_compressed_size, 0) > 2 ** 30) {
+    throw unsupportedFeature(name, 'rows of over 256 MB or row groups of over 1 GB');
+  }
+  const bodies = await fetchChunks(file, chunks);
+  const bytes = decoding(name, () => assemble(columns, rows, chunks, bodies));
   const limit = Math.ceil(rows / Math.ceil(decodedBytes / WINDOW_BYTES));
   for (let offset = 0; offset < rows; offset += limit) {
     const { batches } = await decode(file, columns, bytes, { batchSize: BATCH_ROWS, offset, limit });

@@ -176,6 +176,8 @@ export function writeFooter(sink: Sink, footer: FileMetaData<object>): void {
   sink.append(MAGIC);
 }
 
+const ENCRYPTION_FIELD = 8;
+
 export const MAGIC: Uint8Array = Buffer.from('PAR1');
 
 export function readPageHeader(bytes: Uint8Array, position: number): { header: PageHeader; end: number } {
@@ -186,9 +188,17 @@ export function readPageHeader(bytes: Uint8Array, position: number): { header: P
 }
 
 /** `schemaBytes` has each schema element as it was encoded, with any logical type that the model does not know. */
-export function readFileMetaData(bytes: Uint8Array): { metadata: FileMetaData; schemaBytes: readonly Uint8Array[] } {
+export function readFileMetaData(bytes: Uint8Array): {
+  metadata: FileMetaData;
+  schemaBytes: readonly Uint8Array[];
+  isEncrypted: boolean;
+} {
   const reader = new CompactReader(asBuffer(bytes), 0);
   const metadata = new model.FileMetaData();
   metadata.read(reader);
-  return { metadata: metadata as unknown as FileMetaData, schemaBytes: reader.schemaBytes };
+  return {
+    metadata: metadata as unknown as FileMetaData,
+    schemaBytes: reader.schemaBytes,
+    isEncrypted: reader.fieldIds.has(ENCRYPTION_FIELD),
+  };
 }

@@ -1,10 +1,10 @@
 // Reading one of a table's files.
-import { ChronopartError, corruptFile, hasCode } from '../errors.js';
+import { corruptFile, hasCode } from '../errors.js';
 import type { ManifestEntry } from '../iceberg/data-file.js';
 import { missingFile } from '../iceberg/manifest-list.js';
 import type { TableState } from '../iceberg/state.js';
 import { specOf } from '../iceberg/state.js';
-import { openParquet } from '../parquet/file.js';
+import { openParquet, unsupportedFeature } from '../parquet/file.js';
 import { Projection } from '../parquet/projection.js';
 import { columnOf } from '../schema/builder.js';
 import type { Batch } from '../schema/column.js';
@@ -24,8 +24,7 @@ export async function openDataFile(
     : file.file_format.toUpperCase() === 'PARQUET'
       ? undefined
       : `the ${file.file_format.toUpperCase()} format`;
-  if (feature)
-    throw new ChronopartError('UNSUPPORTED', `${name} uses ${feature}, which is not supported.`, { file: name });
+  if (feature) throw unsupportedFeature(name, feature);
   const parquet = await openParquet(source).catch((error) => {
     throw hasCode(error, 'NOT_FOUND') ? missingFile(name) : error;
   });

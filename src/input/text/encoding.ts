@@ -46,11 +46,14 @@ async function* decoded(input: InputBytes, decoder: TextDecoder): AsyncGenerator
   yield decode();
 }
 
-/** The first character outside ASCII decides between UTF-8 and Windows-1252, however late it comes. */
+/** The first chunk that is not ASCII decides between UTF-8 and Windows-1252, however late it comes. */
 async function* guessed(input: InputBytes, notes: Set<string>): AsyncGenerator<Buffer> {
   let convert: ((chunk: Buffer) => Buffer) | undefined;
-  const decide = (bytes: Buffer, first: number) => {
-    if ([2, 3, 4].some((length) => isUtf8(bytes.subarray(first, first + length)))) return (chunk: Buffer) => chunk;
+  const decide = (bytes: Buffer) => {
+    // UTF-8 with a stray byte has more good characters than bad. Windows-1252 almost never has a good one.
+    const odd = bytes.toString().match(/\P{ASCII}/gu) ?? [];
+    if (2 * odd.filter((character) => character === '\ufffd').length <= odd.length || isUtf8(bytes))
+      return (chunk: Buffer) => chunk;
     notes.add(`${input.name} is not UTF-8, and was read as Windows-1252. If that is wrong, give --encoding.`);
     return fromWindows1252;
   };
@@ -59,14 +62,10 @@ async function* guessed(input: InputBytes, notes: Set<string>): AsyncGenerator<B
     const chunk: Buffer = held ? Buffer.concat([held, piece]) : piece;
     const first: number = convert || isAscii(chunk) ? -1 : chunk.findIndex((byte) => byte > 0x7f);
     held = first >= 0 && first + 4 > chunk.length ? chunk : undefined;
-    if (first >= 0 && !held) convert = decide(chunk, first);
+    if (first >= 0 && !held) convert = decide(chunk);
     if (!held) yield convert ? convert(chunk) : chunk;
   }
-  if (held)
-    yield decide(
-      held,
-      held.findIndex((byte) => byte > 0x7f),
-    )(held);
+  if (held) yield decide(held)(held);
 }
 
 /** Without a byte-order mark. Chunks may end inside a character, and bad UTF-8 is left for the reader of a value to find. */
