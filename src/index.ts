@@ -58,6 +58,7 @@ export {
   year,
 } from './expr/typed-functions.js';
 export type { Rows } from './input/rows.js';
+export type { S3Options } from './storage/s3-client.js';
 export type { CompactOptions } from './table/compact.js';
 export type { DeleteOptions } from './table/delete.js';
 export type { TableDescription } from './table/describe.js';
@@ -72,6 +73,7 @@ export type { CommitResult } from './table/snapshot.js';
 export type { Table } from './table/table.js';
 export type { VerifyResult } from './table/verify.js';
 export type { OverwriteOptions, WriteOptions } from './table/write.js';
+export type { WrittenFiles } from './table/written-files.js';
 export type { CustomTransform } from './transforms/custom.js';
 export { type TransformOptions, transforms } from './transforms/standalone.js';
 export type { Progress } from './writer/options.js';

@@ -47,3 +47,8 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
   const match = nearest(word, candidates);
   return match === undefined ? '' : ` Did you mean ${quoted(match)}?`;
 }
+
+/** For text from a server, which may repeat the secrets that it was sent. */
+export function redacted(text: string, secrets: Iterable<string | undefined>): string {
+  return [...secrets].reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, '[hidden]') : rest), text);
+}

@@ -1,4 +1,4 @@
-import type { Properties, SpecJson } from '../iceberg/metadata.js';
+import { EMPTY_METADATA, type Properties, type SpecJson, type TableMetadata } from '../iceberg/metadata.js';
 import type { SchemaJson } from '../iceberg/schema-json.js';
 import type { TableState } from '../iceberg/state.js';
 import type { TableStore } from '../table/handle.js';
@@ -9,6 +9,26 @@ export interface NewTable {
   readonly lastColumnId: number;
   readonly spec: SpecJson;
   readonly properties: Properties;
+}
+
+export function firstMetadata(
+  { schema, lastColumnId, spec, properties }: NewTable,
+  location: string,
+  uuid: string,
+): TableMetadata {
+  return {
+    'format-version': 2,
+    'table-uuid': uuid,
+    location,
+    'last-updated-ms': Date.now() - 1,
+    ...EMPTY_METADATA,
+    'last-column-id': lastColumnId,
+    schemas: [schema],
+    'partition-specs': [spec],
+    'last-partition-id': 999 + spec.fields.length,
+    properties,
+    refs: {},
+  };
 }
 
 /** Where a catalog keeps its names. */
@@ -25,6 +45,6 @@ export interface Backend {
   dropTable(name: TableName, purge: boolean): Promise<boolean>;
   /** A store for the name. Loading a table that does not exist is `NOT_FOUND`. */
   store(name: TableName): TableStore;
-  /** The state of a table that comes to exist with the first commit on it. */
+  /** The state of a table that comes to exist with the first commit on it, or of one that just took the name. */
   stage(name: TableName, table: NewTable): Promise<TableState>;
 }

@@ -4,7 +4,9 @@ import { ChronopartError, hasCode } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { TableState } from '../iceberg/state.js';
 import type { TableSyntax } from '../sql/statements.js';
-import { localStorage, localUri } from '../storage/local.js';
+import { s3Storage } from '../storage/s3.js';
+import type { S3Options } from '../storage/s3-client.js';
+import { anyStorage, folderUri } from '../storage/schemes.js';
 import { commit } from '../table/commit.js';
 import type { TableHandle } from '../table/handle.js';
 import { didYouMean } from '../text.js';
@@ -13,10 +15,13 @@ import type { Backend } from './backend.js';
 import { fieldOf, newTable } from './definition.js';
 import { FolderBackend } from './folder.js';
 import { DEFAULT_NAMESPACE, displayName, type TableName } from './names.js';
+import { RestBackend } from './rest/backend.js';
+import { RestClient, type RestOptions } from './rest/client.js';
 
-export interface CatalogOptions extends TimeOptions {
-  /** The folder that holds the tables. By default `./warehouse`. */
+export interface CatalogOptions extends TimeOptions, RestOptions {
+  /** The folder or `s3://` URI that holds the tables, by default `./warehouse`. With `uri`, the warehouse to ask the catalog for. */
   readonly warehouse?: string;
+  readonly s3?: S3Options;
 }
 
 export interface CatalogContext {
@@ -27,17 +32,19 @@ export interface CatalogContext {
   namespace: readonly string[];
 }
 
-export async function openContext({
-  warehouse = './warehouse',
-  timeZone,
-  now,
-}: CatalogOptions): Promise<CatalogContext> {
+async function openBackend({ warehouse, uri, s3 = {}, ...options }: CatalogOptions): Promise<Backend> {
+  if (uri !== undefined) return new RestBackend(await RestClient.open(uri, warehouse, options), s3);
+  const bucket = s3Storage(s3);
+  return new FolderBackend(
+    anyStorage(() => bucket),
+    folderUri(warehouse ?? './warehouse'),
+  );
+}
+
+export async function openContext(options: CatalogOptions): Promise<CatalogContext> {
+  const { timeZone, now } = options;
   getZone(timeZone);
-  return {
-    backend: new FolderBackend(localStorage, localUri(localStorage.locate(warehouse))),
-    settings: { timeZone, now },
-    namespace: DEFAULT_NAMESPACE,
-  };
+  return { backend: await openBackend(options), settings: { timeZone, now }, namespace: DEFAULT_NAMESPACE };
 }
 
 async function orMissing(loading: Promise<TableState>): Promise<TableState | undefined> {
@@ -80,7 +87,9 @@ export async function createTable(
   if (!(await findTable(context, name))) {
     const staged = await context.backend.stage(name, table);
     const isOurs = ({ metadata, metadataLocation }: TableState) =>
-      metadataLocation !== undefined && metadata['table-uuid'] === staged.metadata['table-uuid'];
+      staged.metadataLocation === undefined &&
+      metadataLocation !== undefined &&
+      metadata['table-uuid'] === staged.metadata['table-uuid'];
     try {
       if (isOurs(await commit(handleFor(context, name, staged), staged, { prepare: () => [], landed: isOurs })))
         return true;

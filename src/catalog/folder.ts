@@ -1,12 +1,11 @@
 // The embedded catalog: a folder in Hadoop layout, <warehouse>/<namespace>/<table>/.
 import { randomUUID } from 'node:crypto';
 import { ChronopartError } from '../errors.js';
-import { EMPTY_METADATA, type TableMetadata } from '../iceberg/metadata.js';
 import { type TableState, tableState } from '../iceberg/state.js';
 import { localUri } from '../storage/local.js';
 import { forEachConcurrently, type Storage } from '../storage/storage.js';
 import type { TableStore } from '../table/handle.js';
-import type { Backend, NewTable } from './backend.js';
+import { type Backend, firstMetadata, type NewTable } from './backend.js';
 import { dropFolder, FolderStore, listNewest } from './folder-store.js';
 import { displayName, joinName, type TableName } from './names.js';
 
@@ -67,7 +66,7 @@ export class FolderBackend implements Backend {
     };
   }
 
-  async stage(name: TableName, { schema, lastColumnId, spec, properties }: NewTable): Promise<TableState> {
+  async stage(name: TableName, table: NewTable): Promise<TableState> {
     const parts = [...name.namespace, name.table];
     await this.#refuseInsideTable(name.namespace);
     // Maintenance treats all under a table's folder as the table's own, so it must not hold another.
@@ -77,20 +76,7 @@ export class FolderBackend implements Backend {
         `The table ${displayName(name)} cannot be created: a namespace has that name.`,
       );
     }
-    const metadata: TableMetadata = {
-      'format-version': 2,
-      'table-uuid': randomUUID(),
-      location: await this.#folder(parts),
-      'last-updated-ms': Date.now() - 1,
-      ...EMPTY_METADATA,
-      'last-column-id': lastColumnId,
-      schemas: [schema],
-      'partition-specs': [spec],
-      'last-partition-id': 999 + spec.fields.length,
-      properties,
-      refs: {},
-    };
-    return tableState(metadata, undefined, this.#storage);
+    return tableState(firstMetadata(table, await this.#folder(parts), randomUUID()), undefined, this.#storage);
   }
 
   /** Names match in any letter case, as in Spark, though an exact match wins. */

@@ -5,12 +5,17 @@ import type { QueryOptions } from '../table/query.js';
 
 export interface GlobalOptions {
   readonly warehouse?: string;
+  readonly uri?: string;
   readonly timeZone?: string;
   readonly json?: boolean;
 }
 
-export function contextFrom({ warehouse, timeZone }: GlobalOptions): Promise<CatalogContext> {
-  return openContext({ warehouse, timeZone });
+/** Secrets come from the environment, because arguments show in the process list. */
+export function contextFrom({ warehouse, uri, timeZone }: GlobalOptions): Promise<CatalogContext> {
+  const [token, credential, scope, oauthUri] = ['TOKEN', 'CREDENTIAL', 'SCOPE', 'OAUTH_URI'].map(
+    (name) => process.env[`CHRONOPART_${name}`] || undefined,
+  );
+  return openContext({ warehouse, uri, timeZone, token, credential, scope, oauthUri });
 }
 
 export async function openTable(name: string, options: GlobalOptions): Promise<TableHandle> {

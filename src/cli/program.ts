@@ -57,7 +57,8 @@ export function buildProgram(): Command {
   const program = new Command('chronopart')
     .description('Write, prune and read time-partitioned Parquet tables in the Apache Iceberg format.')
     .version(version)
-    .option('--warehouse <dir>', 'the folder that holds the tables (default: ./warehouse)')
+    .option('--warehouse <dir>', 'the folder or s3:// URI that holds the tables (default: ./warehouse)')
+    .option('--uri <url>', 'use this REST catalog, signing in with CHRONOPART_TOKEN or CHRONOPART_CREDENTIAL')
     .option('--time-zone <zone>', "the session time zone (default: the table's pinned zone, else UTC)")
     .option('--json', 'print the result as JSON')
     .configureHelp({ showGlobalOptions: true })
@@ -129,6 +130,12 @@ export function buildProgram(): Command {
     [`plan events --where "ts >= '2024-03-01' AND ts < '2024-03-08'"`],
     async () => (await import('./commands/plan.js')).plan,
   )
+    .addOption(
+      choice('--predicate [dialect]', 'print only the kept time ranges, as a condition for another engine', [
+        'spark',
+        'trino',
+      ]).preset('spark'),
+    )
     .addOption(where())
     .addOption(param())
     .addOption(snapshot())

@@ -1,4 +1,5 @@
 // Walking a snapshot's manifests for the files that a selector wants.
+
 import type { Verdict } from '../expr/judge.js';
 import { CONTENT, compareEntries, type ManifestEntry } from '../iceberg/data-file.js';
 import { readManifest } from '../iceberg/manifest.js';
@@ -6,12 +7,15 @@ import { liveFiles, type ManifestFile, readManifestList } from '../iceberg/manif
 import type { TableState } from '../iceberg/state.js';
 import type { BlockFilter, Summarized } from '../iceberg/summaries.js';
 import { forEachConcurrently } from '../storage/storage.js';
+import { deleteFinder } from './deletes.js';
 
 export interface FileTask {
   readonly entry: ManifestEntry;
   /** The manifest that lists it. */
   readonly manifest: string;
   readonly allRowsMatch: boolean;
+  /** The delete files that apply to it, if any do. */
+  readonly deletes?: readonly ManifestEntry[];
 }
 
 export interface Selection {
@@ -49,11 +53,13 @@ export async function selectFiles(state: TableState, selector: Selector, observe
   const manifests = await readManifestList(state, state.snapshot, blocks);
   const wanted: ManifestFile[] = [];
   totalManifests += manifests.length;
+  const ofDeletes = manifests.filter((manifest) => manifest.content !== CONTENT.data);
   for (const manifest of manifests) {
+    if (manifest.content !== CONTENT.data) continue;
     const live = liveFiles(manifest);
     // A manifest that gives no counts has to be read, if only to count its files.
     if (live === undefined || (live > 0 && selector.mayHold(manifest))) wanted.push(manifest);
-    else if (manifest.content === CONTENT.data) {
+    else {
       totalFiles += live;
       observer?.skippedManifest(manifest);
     }
@@ -68,5 +74,12 @@ export async function selectFiles(state: TableState, selector: Selector, observe
     }
   });
   const tasks = found.flat().sort((a, b) => compareEntries(a.entry, b.entry));
-  return { tasks, totalFiles, manifestsRead: wanted.length, totalManifests };
+  if (ofDeletes.length === 0 || tasks.length === 0)
+    return { tasks, totalFiles, manifestsRead: wanted.length, totalManifests };
+  const deletesOf = await deleteFinder(state, ofDeletes);
+  const withDeletes = (task: FileTask) => {
+    const deletes = deletesOf(task.entry);
+    return deletes.length > 0 ? { ...task, deletes } : task;
+  };
+  return { tasks: tasks.map(withDeletes), totalFiles, manifestsRead: wanted.length + ofDeletes.length, totalManifests };
 }

@@ -36,7 +36,8 @@ function smallFiles(state: TableState, partition: readonly FileTask[]): FileTask
 export function needingCompaction(state: TableState, partition: readonly FileTask[]): readonly FileTask[] {
   if (partition[0].entry.specId !== state.spec.id) return partition;
   const small = smallFiles(state, partition);
-  return small.length > 1 ? small : [];
+  const chosen = new Set([...small, ...partition.filter((task) => task.deletes)]);
+  return chosen.size > 1 || partition.some((task) => task.deletes) ? [...chosen] : [];
 }
 
 function chooseFiles(state: TableState, tasks: readonly FileTask[]): FileTask[] {

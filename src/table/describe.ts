@@ -1,6 +1,7 @@
 import { summaryCount } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/state.js';
 import { type Field, typeSql } from '../schema/types.js';
+import { derivedSql } from '../transforms/spark-sql.js';
 
 export interface ColumnDescription {
   readonly name: string;
@@ -19,6 +20,12 @@ export interface TableDescription {
   readonly columns: readonly ColumnDescription[];
   /** Each partition field's name, and its transform as PARTITIONED BY spells it. */
   readonly partitionBy: readonly { readonly name: string; readonly transform: string }[];
+  /** The hidden columns that partitioning needs. Another engine that writes must fill them: `sparkSql` says how, unless the transform is custom. */
+  readonly derivedColumns: readonly {
+    readonly name: string;
+    readonly type: string;
+    readonly sparkSql: string | null;
+  }[];
   /** The pinned zone, else UTC. */
   readonly timeZone: string;
   readonly properties: Readonly<Record<string, string>>;
@@ -38,6 +45,16 @@ export function describeColumns(fields: readonly Field[]): ColumnDescription[] {
   }));
 }
 
+function derivedColumns({ fields, derivations, specs }: TableState): TableDescription['derivedColumns'] {
+  const partitionFields = [...specs.values()].flatMap((spec) => spec.fields);
+  return fields
+    .filter(({ id }) => derivations.has(id))
+    .map(({ id, name, type }) => {
+      const origin = partitionFields.find((field) => field.sourceId === id && field.origin)?.origin;
+      return { name, type: typeSql(type), sparkSql: origin ? derivedSql(origin) : null };
+    });
+}
+
 export function describe(name: string, state: TableState): TableDescription {
   const { metadata, storage, snapshot } = state;
   const total = (key: string) => (snapshot ? summaryCount(snapshot, key) : 0);
@@ -48,6 +65,7 @@ export function describe(name: string, state: TableState): TableDescription {
     formatVersion: metadata['format-version'],
     columns: describeColumns(state.visible),
     partitionBy: state.spec.fields.map(({ name, sql }) => ({ name, transform: sql })),
+    derivedColumns: derivedColumns(state),
     timeZone: state.zone.id,
     properties: { ...metadata.properties },
     snapshotId: snapshot ? String(snapshot['snapshot-id']) : null,

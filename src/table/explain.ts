@@ -2,6 +2,7 @@ import type { ManifestEntry } from '../iceberg/data-file.js';
 import type { ManifestFile } from '../iceberg/manifest-list.js';
 import { type Skipped, unprunedConditions } from '../planner/attribution.js';
 import { type FilePlan, planFiles } from '../planner/planner.js';
+import { type Dialect, timePredicate } from '../planner/time-predicate.js';
 import { timeRanges } from '../planner/time-ranges.js';
 import { lastOf } from '../schema/fields.js';
 import { scalarText } from '../schema/to-text.js';
@@ -24,6 +25,8 @@ export interface Explanation extends Plan {
   readonly timeColumn: string | null;
   /** Every matching row with a time lies in one of these. `from` is inclusive and `to` exclusive, both ISO 8601. */
   readonly timeRanges: readonly { readonly from: string; readonly to: string }[];
+  /** The same ranges as a condition for other engines. Like them, it holds for the planned snapshot. */
+  readonly timePredicate: Readonly<Record<Dialect, string>>;
   /** The conditions that ruled nothing out, and are checked row by row. */
   readonly unpruned: readonly string[];
 }
@@ -75,6 +78,7 @@ export async function explain(query: Query) {
     },
     timeColumn: times?.path.map((field) => field.name).join('.') ?? null,
     timeRanges: times?.ranges.map(([first, last]) => ({ from: text(first), to: text(last + 1n) })) ?? [],
+    timePredicate: { spark: timePredicate(times, 'spark'), trino: timePredicate(times, 'trino') },
     unpruned: unprunedConditions(state, filter, skipped, plan.tasks),
   };
   return { explanation, plan, skippedManifests: manifests, skippedEntries: entries };

@@ -1,4 +1,5 @@
 // Removing rows: files in which all go are dropped unread, and those in which some stay are rewritten.
+
 import { throwIfAborted } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/state.js';
@@ -8,6 +9,7 @@ import type { WriterOptions } from '../writer/options.js';
 import { writeFiles } from '../writer/writer.js';
 import { conflict } from './commit.js';
 import type { TableHandle } from './handle.js';
+import { countBatches, readWhole } from './scan.js';
 import { type CommitResult, commitSnapshot } from './snapshot.js';
 import type { Target } from './targets.js';
 
@@ -28,7 +30,7 @@ export async function planRemoval(state: TableState, target: Target, signal?: Ab
   let rows = 0;
   for (const task of tasks) {
     throwIfAborted(signal);
-    const { record_count: all } = task.entry.file;
+    const all = task.deletes ? await countBatches(readWhole(state, [task], [])) : task.entry.file.record_count;
     const count = task.allRowsMatch ? all : await target.count(state, task);
     if (task.allRowsMatch || count === all) dropped.push(task);
     else if (count > 0) rewritten.push(task);
@@ -37,12 +39,15 @@ export async function planRemoval(state: TableState, target: Target, signal?: Ab
   return { dropped, rewritten, rows, examined: new Set(tasks.map(pathOf)) };
 }
 
-/** The same files as a later state lists them. Losing one means that its rows were changed by someone else. */
+/** The same files as a later state lists them. Losing one, or a change in its deletes, means that its rows were changed by someone else. */
 export function stillLive(table: string, wanted: readonly FileTask[], current: readonly FileTask[]): FileTask[] {
   const byPath = new Map(current.map((task) => [pathOf(task), task]));
   return wanted.map((task) => {
     const now = byPath.get(pathOf(task));
-    if (!now) throw conflict(table, 'another commit removed or rewrote rows that this one changes');
+    const known = new Set(task.deletes?.map(({ file }) => file.file_path));
+    const isSame =
+      (now?.deletes?.length ?? 0) === known.size && !now?.deletes?.some(({ file }) => !known.has(file.file_path));
+    if (!now || !isSame) throw conflict(table, 'another commit removed or rewrote rows that this one changes');
     return now;
   });
 }

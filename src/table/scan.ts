@@ -17,6 +17,8 @@ import { showValue } from '../schema/misfit.js';
 import { filterBatch } from '../schema/take.js';
 import type { Field } from '../schema/types.js';
 import { openDataFile, readGroup } from './data-reader.js';
+import { DeletedRows } from './deleted-rows.js';
+import type { PlannedFile } from './plan.js';
 import type { Query, QueryOptions } from './query.js';
 
 export interface ScanOptions extends QueryOptions {
@@ -24,6 +26,8 @@ export interface ScanOptions extends QueryOptions {
   readonly select?: readonly string[];
   /** The most rows to return. */
   readonly limit?: number;
+  /** Reads only these files of a plan. Pass the plan's `snapshotId` and filter with them. */
+  readonly files?: readonly Pick<PlannedFile, 'path'>[];
   readonly signal?: AbortSignal;
 }
 
@@ -61,18 +65,20 @@ async function* readTask(
   task: FileTask,
   projection: Projection,
   fields: readonly Field[],
+  deleted: Uint8Array | undefined,
 ): AsyncGenerator<Batch> {
-  const { entry } = task;
-  const withFilter = withFilterColumns(fields, pruner);
+  let groupStart = 0;
   for (const [group, verdict] of groupVerdicts(pruner, task, projection).entries()) {
-    if (verdict === 'all') yield* readGroup(state, entry, projection, group, fields);
-    if (verdict !== 'some') continue;
-    for await (const batch of readGroup(state, entry, projection, group, withFilter)) {
-      const test = batchReader(filter.expr, batch, withFilter);
-      yield filterBatch(
-        { length: batch.length, columns: batch.columns.slice(0, fields.length) },
-        (row) => test(row) === true,
-      );
+    let position = groupStart;
+    groupStart += projection.file.metadata.row_groups[group].num_rows;
+    if (verdict === 'none') continue;
+    const needed = verdict === 'all' ? fields : withFilterColumns(fields, pruner);
+    for await (const batch of readGroup(state, task.entry, projection, group, needed)) {
+      const test = verdict === 'all' ? undefined : batchReader(filter.expr, batch, needed);
+      const selected = { length: batch.length, columns: batch.columns.slice(0, fields.length) };
+      const gone = deleted?.subarray(position);
+      position += batch.length;
+      yield test || gone ? filterBatch(selected, (row) => !gone?.[row] && (!test || test(row) === true)) : selected;
     }
   }
 }
@@ -85,6 +91,7 @@ export async function* readTasks(
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
   const opening: Promise<Projection>[] = [];
+  const deletedRows = new DeletedRows(query.state);
   const needed = withFilterColumns(fields, pruner);
   for (const [index, task] of tasks.entries()) {
     for (const ahead of tasks.slice(index + opening.length, index + LOOKAHEAD)) {
@@ -92,7 +99,9 @@ export async function* readTasks(
       // A failure is reported when its file's turn comes, if it does.
       lastOf(opening).catch(() => {});
     }
-    for await (const batch of readTask(query, pruner, task, await (opening.shift() as Promise<Projection>), fields)) {
+    const projection = await (opening.shift() as Promise<Projection>);
+    const deleted = task.deletes && (await deletedRows.of(task, projection));
+    for await (const batch of readTask(query, pruner, task, projection, fields, deleted)) {
       if (batch.length > 0) yield batch;
     }
   }
@@ -114,17 +123,33 @@ export async function countBatches(batches: AsyncIterable<Batch>): Promise<numbe
   return count;
 }
 
+function shareOf(
+  { storage }: TableState,
+  tasks: readonly FileTask[],
+  files: NonNullable<ScanOptions['files']>,
+): FileTask[] {
+  const byPath = new Map(tasks.map((task) => [storage.locate(task.entry.file.file_path), task]));
+  return files.map(({ path }) => {
+    const task = byPath.get(path);
+    if (task) return task;
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `${path} is not in the plan. Pass the snapshotId and the filter that it was planned with.`,
+    );
+  });
+}
+
 export async function* scanBatches(
   query: Query,
   fields: readonly Field[],
-  { limit = Infinity, signal }: ScanOptions,
+  { limit = Infinity, files, signal }: ScanOptions,
 ): AsyncGenerator<Batch> {
   if (!(limit >= 0 && Math.floor(limit) === limit))
     throw new ChronopartError('INVALID_ARGUMENT', `limit must be a whole number, but is ${showValue(limit)}.`);
   if (limit === 0) return;
   const { tasks, pruner } = await planFiles(query.state, query.filter);
   let remaining = limit;
-  for await (const batch of readTasks(query, pruner, tasks, fields)) {
+  for await (const batch of readTasks(query, pruner, files ? shareOf(query.state, tasks, files) : tasks, fields)) {
     throwIfAborted(signal);
     yield sliceBatch(batch, 0, remaining);
     remaining -= batch.length;
@@ -134,7 +159,7 @@ export async function* scanBatches(
 
 /** Files in which every row matches are counted from the metadata, unread. */
 export async function countTasks(query: Query, pruner: Pruner, tasks: readonly FileTask[]): Promise<number> {
-  const isCounted = (task: FileTask) => task.allRowsMatch;
+  const isCounted = (task: FileTask) => task.allRowsMatch && !task.deletes;
   const counted = tasks.filter(isCounted).reduce((sum, task) => sum + task.entry.file.record_count, 0);
   return (
     counted +

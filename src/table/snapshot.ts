@@ -37,6 +37,8 @@ export const NOTHING_DONE: CommitResult = {
 export interface Change {
   /** Files of new rows. */
   readonly added: readonly DataFile[];
+  /** Set if the added files are the caller's: they outlive a failed commit, and each try first passes `check`. */
+  readonly borrowed?: { check(state: TableState): Promise<void> };
   readonly rewrite?: {
     readonly operation: OperationName;
     /** Files of rows that were already in the table. */
@@ -53,7 +55,7 @@ export interface Change {
 export async function commitSnapshot(
   handle: TableHandle,
   base: TableState,
-  { added, rewrite, idempotencyKey, signal }: Change,
+  { added, borrowed, rewrite, idempotencyKey, signal }: Change,
 ): Promise<CommitResult> {
   const id = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
   const files = [...added, ...(rewrite?.moved ?? [])];
@@ -69,6 +71,7 @@ export async function commitSnapshot(
   const prepare = async (state: TableState, scratch: string[]): Promise<Update[]> => {
     const { metadata, snapshot: parent } = state;
     if (wasWritten(metadata, idempotencyKey)) return [];
+    await borrowed?.check(state);
     removed = (await rewrite?.removals(state)) ?? [];
     if (files.length + removed.length === 0) return [];
     const sequence = metadata['last-sequence-number'] + 1;
@@ -94,7 +97,12 @@ export async function commitSnapshot(
     return [{ action: 'add-snapshot', snapshot }, moveMain(metadata, id)];
   };
   const landed = (state: TableState) => findSnapshot(state.metadata, id) !== undefined;
-  const after = await commit(handle, base, { prepare, landed, files: files.map((file) => file.file_path), signal });
+  const after = await commit(handle, base, {
+    prepare,
+    landed,
+    files: borrowed ? [] : files.map((file) => file.file_path),
+    signal,
+  });
   if (!landed(after)) return { ...NOTHING_DONE, duplicate: wasWritten(after.metadata, idempotencyKey) };
   return {
     snapshotId: String(id),

@@ -16,6 +16,13 @@ import { countTasks, type ScanOptions, scanBatches, selectedFields } from './sca
 import type { CommitResult } from './snapshot.js';
 import { type VerifyResult, verify } from './verify.js';
 import { type OverwriteOptions, type WriteMode, type WriteOptions, write } from './write.js';
+import {
+  type CommitFilesOptions,
+  commitFiles,
+  type WriteFilesOptions,
+  type WrittenFiles,
+  writeUncommitted,
+} from './written-files.js';
 
 /** A table in a catalog. Every method works on the table's newest state, so a handle never goes stale. */
 export class Table {
@@ -41,6 +48,16 @@ export class Table {
   /** Replaces just the partitions that the new rows fall in, in one atomic snapshot. */
   overwritePartitions(rows: Rows, options: WriteOptions = {}): Promise<CommitResult> {
     return this.#write('overwrite-partitions', rows, options);
+  }
+
+  /** Writes rows to files without committing them, for a worker to send the result to whoever calls `commitFiles`. */
+  writeFiles(rows: Rows, options: WriteFilesOptions = {}): Promise<WrittenFiles> {
+    return writeUncommitted(this.#handle, (fields, zone) => batchesOf(rows, fields, zone), options);
+  }
+
+  /** Appends the files of many `writeFiles` calls as one snapshot. Repeating the call adds nothing. */
+  commitFiles(results: readonly WrittenFiles[], options: CommitFilesOptions = {}): Promise<CommitResult> {
+    return commitFiles(this.#handle, results, options);
   }
 
   /** Deletes the matching rows. Files in which every row matches are dropped unread. */

@@ -1,7 +1,7 @@
 // Checking a table's files against what its manifests say of them.
 import { ChronopartError, hasCode } from '../errors.js';
 import type { Known } from '../expr/known.js';
-import { type ManifestEntry, valueFor } from '../iceberg/data-file.js';
+import { CONTENT, type ManifestEntry, valueFor } from '../iceberg/data-file.js';
 import { specOf, type TableState } from '../iceberg/state.js';
 import { ColumnFacts } from '../planner/knowledge.js';
 import { EVERYTHING, selectFiles } from '../planner/select.js';
@@ -96,6 +96,7 @@ async function checkFile(state: TableState, entry: ManifestEntry, deep: boolean)
   if (!stored) return 'it is missing';
   if (stored.bytes !== size) return `it has ${grouped(stored.bytes)} bytes, but its manifest says ${grouped(size)}`;
   const projection = await openDataFile(state, entry, state.fields);
+  if (entry.file.content !== CONTENT.data) return undefined;
   let problem = checkBounds(state, entry);
   for (const group of deep ? projection.file.metadata.row_groups.keys() : []) {
     for await (const batch of readGroup(state, entry, projection, group, state.fields))
@@ -110,7 +111,8 @@ export async function verify(state: TableState, deep: boolean): Promise<VerifyRe
     if (!(error instanceof ChronopartError && hasCode(error, 'CORRUPT_FILE'))) throw error;
     problems.push({ path: error.context.file ?? '', message: error.message });
   };
-  const entries = (await selectFiles(state, EVERYTHING).catch(report))?.tasks.map((task) => task.entry) ?? [];
+  const tasks = (await selectFiles(state, EVERYTHING).catch(report))?.tasks ?? [];
+  const entries = [...new Set(tasks.flatMap(({ entry, deletes = [] }) => [entry, ...deletes]))];
   const check = async (entry: ManifestEntry) => {
     const problem = await checkFile(state, entry, deep).catch(report);
     const path = state.storage.locate(entry.file.file_path);
@@ -119,6 +121,6 @@ export async function verify(state: TableState, deep: boolean): Promise<VerifyRe
   // Rows are read a file at a time, to bound memory.
   if (deep) for (const entry of entries) await check(entry);
   else await forEachConcurrently(entries, check);
-  const rows = entries.reduce((sum, entry) => sum + entry.file.record_count, 0);
-  return { ok: problems.length === 0, files: entries.length, rows, problems };
+  const rows = tasks.reduce((sum, { entry }) => sum + entry.file.record_count, 0);
+  return { ok: problems.length === 0, files: tasks.length, rows, problems };
 }

@@ -2,7 +2,7 @@ import { describe as describeTable, type TableDescription } from '../../table/de
 import { plural } from '../../text.js';
 import { grid, pairs } from '../grid.js';
 import { type GlobalOptions, openTable } from '../open.js';
-import { report, sizeText } from '../terminal.js';
+import { printable, report, sizeText } from '../terminal.js';
 
 function linesOf(table: TableDescription): string[] {
   const { rows, files, bytes } = table;
@@ -30,6 +30,11 @@ function linesOf(table: TableDescription): string[] {
       ]),
     ),
     '',
+    ...table.derivedColumns.flatMap(({ name, type, sparkSql }) => [
+      printable(`Derived column ${name} ${type}, in Spark SQL:`),
+      printable(`  ${sparkSql ?? 'none, since its transform is custom'}`),
+      '',
+    ]),
     ...grid(['property', 'value'], Object.entries(table.properties)),
   ];
 }

@@ -1,4 +1,6 @@
 import { planFiles } from '../../planner/planner.js';
+import { type Dialect, timePredicate } from '../../planner/time-predicate.js';
+import { timeRanges as keptRanges } from '../../planner/time-ranges.js';
 import { type Explanation, explain } from '../../table/explain.js';
 import { publicPlan } from '../../table/plan.js';
 import { openQuery } from '../../table/query.js';
@@ -62,9 +64,16 @@ function linesOf(
   ];
 }
 
-export async function plan([name]: [string], options: GlobalOptions & FilterFlags): Promise<void> {
+export async function plan(
+  [name]: [string],
+  options: GlobalOptions & FilterFlags & { readonly predicate?: Dialect },
+): Promise<void> {
   const query = await openQuery(await openTable(name, options), queryOptions(options));
   const { state, filter } = query;
+  if (options.predicate) {
+    const predicate = timePredicate(keptRanges(state, filter, await planFiles(state, filter)), options.predicate);
+    return report(options, { predicate }, () => [printable(predicate)]);
+  }
   if (options.json) return report(options, publicPlan(state, await planFiles(state, filter)), () => []);
   const {
     explanation,

@@ -1,0 +1,58 @@
+// Storage settings and credentials that a catalog hands out with a table. They are held in memory only.
+import type { Properties } from '../../iceberg/metadata.js';
+import { s3Storage } from '../../storage/s3.js';
+import type { S3Credentials, S3Options } from '../../storage/s3-client.js';
+import { anyStorage } from '../../storage/schemes.js';
+import type { Storage } from '../../storage/storage.js';
+
+export interface Vended {
+  readonly config?: Properties;
+  readonly 'storage-credentials'?: readonly { readonly prefix: string; readonly config: Properties }[];
+}
+
+/** The SDK asks for new credentials this long before the old ones end. */
+const RENEWAL_MS = 300_000;
+
+/** Of the credentials whose prefix fits, the longest wins. */
+function settingsFor(vended: Vended, uri: string): Properties {
+  const fitting = (vended['storage-credentials'] ?? []).filter(({ prefix }) => uri.startsWith(prefix));
+  return { ...vended.config, ...fitting.sort((a, b) => b.prefix.length - a.prefix.length)[0]?.config };
+}
+
+function credentialsIn(settings: Properties): S3Credentials {
+  const expires = settings['s3.session-token-expires-at-ms'];
+  return {
+    accessKeyId: settings['s3.access-key-id'],
+    secretAccessKey: settings['s3.secret-access-key'],
+    sessionToken: settings['s3.session-token'],
+    expiration: expires ? new Date(Number(expires)) : undefined,
+  };
+}
+
+/** `latest` gives what the catalog last sent, and `reload` asks it again, so that a long write outlives its credentials. */
+export function vendedStorage(own: S3Options, latest: () => Vended, reload: () => Promise<unknown>): Storage {
+  const clients = new Map<string, Storage>();
+  return anyStorage((uri) => {
+    const settings = settingsFor(latest(), uri);
+    const given = credentialsIn(settings);
+    const current = () => credentialsIn(settingsFor(latest(), uri));
+    const renewing = async () => {
+      if (Number(current().expiration) < Date.now() + RENEWAL_MS) await reload().catch(() => {});
+      return current();
+    };
+    const pathStyle = settings['s3.path-style-access'];
+    const options = {
+      endpoint: own.endpoint ?? settings['s3.endpoint'],
+      region: own.region ?? settings['client.region'] ?? settings['s3.region'],
+      forcePathStyle: own.forcePathStyle ?? (pathStyle ? pathStyle === 'true' : undefined),
+      credentials: given.accessKeyId ? renewing : own.credentials,
+    };
+    // A client renews credentials that expire by itself. Any others need a new client when they change.
+    const prefixes = latest()['storage-credentials']?.flatMap(({ prefix }) => (uri.startsWith(prefix) ? prefix : []));
+    const key = JSON.stringify([options.endpoint, options.region, prefixes, given.expiration ? '' : given]);
+    const storage = clients.get(key) ?? s3Storage(options);
+    if (clients.size > 16) clients.clear();
+    clients.set(key, storage);
+    return storage;
+  });
+}

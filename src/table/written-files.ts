@@ -1,0 +1,122 @@
+// Writing on many machines: each worker writes files and describes them as plain data, and one process commits them all.
+import { createHash } from 'node:crypto';
+import { ChronopartError, messageOf } from '../errors.js';
+import type { TimeOptions } from '../expr/session.js';
+import type { DataFile } from '../iceberg/data-file.js';
+import { specOf, type TableState } from '../iceberg/state.js';
+import { abortable } from '../input/abortable.js';
+import { PartitionSelector } from '../planner/partition-selector.js';
+import { selectFiles } from '../planner/select.js';
+import { asBuffer, type Scalar, valueFromBytes, valueToBytes } from '../schema/values.js';
+import { forEachConcurrently } from '../storage/storage.js';
+import type { PartitionSpec } from '../transforms/spec.js';
+import type { WriterOptions } from '../writer/options.js';
+import { writeFiles } from '../writer/writer.js';
+import type { TableHandle } from './handle.js';
+import { wasWritten } from './idempotency.js';
+import { openChange } from './query.js';
+import { type CommitResult, commitSnapshot, NOTHING_DONE } from './snapshot.js';
+import type { Input, WriteOptions } from './write.js';
+
+/** Files that are written but not yet part of the table. It survives `JSON.stringify`. */
+export interface WrittenFiles {
+  readonly version: 1;
+  readonly tableUuid: string;
+  readonly specId: number;
+  readonly rows: number;
+  /** Each file's manifest entry, in a form that only `commitFiles` reads. */
+  readonly files: readonly string[];
+}
+
+export type WriteFilesOptions = WriterOptions & TimeOptions;
+export type CommitFilesOptions = Pick<WriteOptions, 'idempotencyKey' | 'signal'>;
+
+function encodeFile(file: DataFile, { fields }: PartitionSpec): string {
+  const partition = file.partition.map((value, i) =>
+    value === null ? null : valueToBytes(value as Scalar, fields[i].resultType),
+  );
+  return JSON.stringify({ ...file, partition }, function (this: Record<string, unknown>, key, value) {
+    return this[key] instanceof Uint8Array ? { base64: asBuffer(this[key]).toString('base64') } : value;
+  });
+}
+
+function decodeFile(text: string, { fields }: PartitionSpec): DataFile {
+  const file: DataFile = JSON.parse(text, (_, value) =>
+    value?.base64 === undefined ? value : Buffer.from(value.base64, 'base64'),
+  );
+  const partition = fields.map(
+    ({ resultType }, i) => file.partition[i] && (valueFromBytes(file.partition[i] as Buffer, resultType) as Scalar),
+  );
+  return { ...file, partition };
+}
+
+export async function writeUncommitted(
+  handle: TableHandle,
+  input: Input,
+  options: WriteFilesOptions,
+): Promise<WrittenFiles> {
+  const { state, filter } = await openChange(handle, options);
+  const files = await writeFiles(abortable(input(state.visible, filter.session.zone), options.signal), state, options);
+  return {
+    version: 1,
+    tableUuid: state.metadata['table-uuid'],
+    specId: state.spec.id,
+    rows: files.reduce((sum, file) => sum + file.record_count, 0),
+    files: files.map((file) => encodeFile(file, state.spec)),
+  };
+}
+
+const refusal = (reason: string) => new ChronopartError('INVALID_ARGUMENT', `Nothing was committed: ${reason}.`);
+
+function decodeAll(name: string, state: TableState, results: readonly WrittenFiles[]) {
+  if (!Array.isArray(results) || !results.every((result) => result?.version === 1 && Array.isArray(result.files)))
+    throw refusal('commitFiles takes an array of the results of writeFiles');
+  if (results.some((result) => result.tableUuid !== state.metadata['table-uuid']))
+    throw refusal(`some files were written for another table than ${name}`);
+  const [specId = state.spec.id, other] = new Set(results.map((result) => result.specId));
+  if (other !== undefined)
+    throw refusal('the partitioning changed between the writes. Commit the results of each specId apart');
+  const spec = specOf(state, specId);
+  // A result that was delivered twice counts once.
+  const texts = [...new Set(results.flatMap((result) => result.files))];
+  try {
+    return { spec, files: texts.map((text) => decodeFile(text, spec)) };
+  } catch (error) {
+    throw refusal(`a result is damaged (${messageOf(error)})`);
+  }
+}
+
+export async function commitFiles(
+  handle: TableHandle,
+  results: readonly WrittenFiles[],
+  options: CommitFilesOptions,
+): Promise<CommitResult> {
+  const { state } = await openChange(handle, {});
+  const { spec, files } = decodeAll(handle.name, state, results);
+  const paths = new Set(files.map((file) => file.file_path));
+  // The files name the commit, so a coordinator that tries again adds nothing.
+  const {
+    idempotencyKey = createHash('sha256')
+      .update([...paths].sort().join('\n'))
+      .digest('hex'),
+    signal,
+  } = options;
+  if (wasWritten(state.metadata, idempotencyKey)) return { ...NOTHING_DONE, duplicate: true };
+  await forEachConcurrently(files, async ({ file_path: uri, file_size_in_bytes: bytes }) => {
+    if ((await state.storage.stat(uri))?.bytes !== bytes)
+      throw refusal(`${state.storage.locate(uri)} is missing or has changed`);
+  });
+  const check = async (current: TableState) => {
+    const { tasks } = await selectFiles(
+      current,
+      new PartitionSelector(
+        current,
+        spec,
+        files.map((file) => file.partition),
+      ),
+    );
+    const twice = tasks.find(({ entry }) => paths.has(entry.file.file_path));
+    if (twice) throw refusal(`${current.storage.locate(twice.entry.file.file_path)} is already in the table`);
+  };
+  return commitSnapshot(handle, { ...state, spec }, { added: files, borrowed: { check }, idempotencyKey, signal });
+}
