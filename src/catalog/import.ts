@@ -107,13 +107,13 @@ export async function importFiles<Result>(
     throw new ChronopartError('INVALID_ARGUMENT', 'Give the files to load as an array of at least one path.');
   const existing = await findTable(context, name);
   const partitionBy = partitionSyntax(options.partitionBy);
-  if (!existing && !options.partitionBy)
+  if (!existing && options.partitionBy === undefined)
     await noSuchTable(
       context,
       name,
       " To create it from the files, add --partition-by, as in --partition-by 'days(ts)'.",
     );
-  if (existing && options.partitionBy) checkPartitioning(displayName(name), existing, partitionBy);
+  if (existing && options.partitionBy !== undefined) checkPartitioning(displayName(name), existing, partitionBy);
   const hints = partitionBy
     .filter(({ transform }) => findEntry(transform)?.zoned)
     .map(({ transform, column }) => ({ path: column, needsClock: findEntry(transform)?.name === 'hours' }));

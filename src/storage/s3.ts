@@ -57,7 +57,7 @@ export function s3Storage(options: S3Options): Storage {
     let mayHaveLanded = false;
     for (let tries = 1; ; tries++) {
       try {
-        await call((s3) => s3.putObject({ ...object, Body, IfNoneMatch: '*' }));
+        await call((s3) => s3.putObject({ ...object, Body, ContentLength: Body.length, IfNoneMatch: '*' }));
         return true;
       } catch (error) {
         if (!(error instanceof S3Failure)) throw error;
@@ -77,7 +77,7 @@ export function s3Storage(options: S3Options): Storage {
   /** A store that ignored the condition would let one commit overwrite another, so each bucket is tried out once. */
   async function checkConditionalPuts({ Bucket, Key }: S3Object): Promise<void> {
     if (trusted.has(Bucket)) return;
-    const probe = { Bucket, Key: Key.replace(/[^/]*$/, `.${randomUUID()}.tmp`), Body: '' };
+    const probe = { Bucket, Key: Key.replace(/[^/]*$/, `.${randomUUID()}.tmp`), Body: 'probe' };
     await call((s3) => s3.putObject(probe));
     try {
       await call((s3) => s3.putObject({ ...probe, IfNoneMatch: '*' }));

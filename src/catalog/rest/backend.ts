@@ -56,7 +56,9 @@ export class RestBackend implements Backend {
   }
 
   store(name: TableName): RestStore {
-    return new RestStore(this.#client, name, this.#tablePath(name), this.#s3);
+    return new RestStore(this.#client, name, this.#tablePath(name), this.#s3, () =>
+      this.#ensureNamespace(name.namespace),
+    );
   }
 
   /** The catalog picks the location and default properties. It would renumber the fields, so the schema stays ours. */
@@ -72,7 +74,7 @@ export class RestBackend implements Backend {
     const send = () => this.#client.send('POST', `${this.#path(namespace)}/tables`, { body });
     let reply = await send();
     if (reply.status === 404) {
-      for (const depth of namespace.keys()) await this.createNamespace(namespace.slice(0, depth + 1));
+      await this.#ensureNamespace(namespace);
       reply = await send();
     }
     const store = this.store(name);
@@ -84,6 +86,12 @@ export class RestBackend implements Backend {
       undefined,
       storage,
     );
+  }
+
+  async #ensureNamespace(namespace: Namespace): Promise<void> {
+    if (namespace.length === 0 || (await this.hasNamespace(namespace))) return;
+    await this.#ensureNamespace(namespace.slice(0, -1));
+    await this.createNamespace(namespace);
   }
 
   #joined(namespace: Namespace): string {

@@ -21,9 +21,11 @@ export class RestStore implements TableStore {
   readonly #name: TableName;
   readonly #path: string;
   readonly #storage: Storage;
+  readonly #createNamespace: () => Promise<void>;
   #vended: Vended = {};
 
-  constructor(client: RestClient, name: TableName, path: string, s3: S3Options) {
+  constructor(client: RestClient, name: TableName, path: string, s3: S3Options, createNamespace: () => Promise<void>) {
+    this.#createNamespace = createNamespace;
     this.#client = client;
     this.#name = name;
     this.#path = path;
@@ -54,6 +56,7 @@ export class RestStore implements TableStore {
       identifier: { namespace: this.#name.namespace, name: this.#name.table },
       ...commitRequest(base, updates),
     };
+    if (base.metadataLocation === undefined) await this.#createNamespace();
     const reply = await this.#client.send('POST', this.#path, { body, token: this.#vended.config?.token });
     if (isUnanswered(reply)) throw new ChronopartError('COMMIT_UNKNOWN', reply.problem);
     // Some catalogs answer 400 when a commit to another branch has used the sequence number.

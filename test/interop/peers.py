@@ -1,0 +1,54 @@
+"""PyIceberg, DuckDB's Iceberg extension, and moto."""
+from importlib.resources import files
+
+import pyarrow.parquet as pq
+from calls import serve
+from pyiceberg.table import StaticTable
+
+
+def pyiceberg_export(metadata, target, properties={}):
+    pq.write_table(StaticTable.from_metadata(metadata, properties).scan().to_arrow(), target)
+
+
+def duckdb_export(metadata, target):
+    import duckdb
+
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    for name in ["avro", "iceberg"]:
+        connection.load_extension(str(next(files(f"duckdb_extension_{name}").rglob("*.duckdb_extension"))))
+    connection.sql("FROM iceberg_scan(?)", params=[metadata]).write_parquet(target)
+
+
+def pyiceberg_create(uri, name, version, source, plain):
+    """Appends one Parquet file, adopts another that has no field ids, then renames a column and deletes rows."""
+    from pyiceberg.catalog.rest import RestCatalog
+
+    catalog = RestCatalog("lake", uri=uri)
+    catalog.create_namespace_if_not_exists(name.split(".")[0])
+    rows = pq.read_table(source)
+    table = catalog.create_table(name, rows.schema, properties={"format-version": version})
+    table.add_files([plain])
+    table.update_spec().add_field("ts", "day").commit()
+    table.append(rows)
+    table.update_schema().rename_column("note", "remark").commit()
+    table.delete("id = 3")
+
+
+def pyiceberg_ids(uri, name):
+    from pyiceberg.catalog.rest import RestCatalog
+
+    return sorted(RestCatalog("lake", uri=uri).load_table(name).scan().to_arrow()["id"].to_pylist())
+
+
+def start_moto(bucket):
+    import boto3
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    boto3.client("s3", endpoint_url=endpoint).create_bucket(Bucket=bucket)
+    return endpoint
+
+
+serve(globals())
