@@ -58,7 +58,7 @@ export {
   year,
 } from './expr/typed-functions.js';
 export type { Rows } from './input/rows.js';
-export type { S3Options } from './storage/s3-client.js';
+export type { S3Options } from './storage/s3-options.js';
 export type { CompactOptions } from './table/compact.js';
 export type { DeleteOptions } from './table/delete.js';
 export type { TableDescription } from './table/describe.js';

@@ -5,7 +5,7 @@ import type { TimeOptions } from '../expr/session.js';
 import type { TableState } from '../iceberg/state.js';
 import type { TableSyntax } from '../sql/statements.js';
 import { s3Storage } from '../storage/s3.js';
-import type { S3Options } from '../storage/s3-client.js';
+import type { S3Options } from '../storage/s3-options.js';
 import { anyStorage, folderUri } from '../storage/schemes.js';
 import { commit } from '../table/commit.js';
 import type { TableHandle } from '../table/handle.js';

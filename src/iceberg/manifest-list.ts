@@ -74,7 +74,8 @@ export function manifestListBytes(
       partition_spec_id,
       files: dataFilesIn(block),
       manifests: block.length,
-      partitions: combine(block, specOf(state, partition_spec_id)),
+      // A block that lists delete files is never skipped.
+      partitions: block.some(({ content }) => content !== 0) ? null : combine(block, specOf(state, partition_spec_id)),
     };
   });
   return avroFile(

@@ -7,6 +7,8 @@ import { anything } from '../expr/known.js';
 import type { TableState } from '../iceberg/state.js';
 import { lastOf } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
+import { truncateTimestamp } from '../time/truncate.js';
+import { UTC } from '../time/zone.js';
 import type { FilePlan } from './planner.js';
 
 /** Inclusive, in days or microseconds. */
@@ -20,6 +22,9 @@ export interface TimeRanges {
 }
 
 const MAX_RANGES = 1000;
+const HOUR = 3_600_000_000n;
+/** Past this, a whole day may not fit a timestamp. */
+const FAR = 2n ** 62n;
 
 /** Sorts ranges, and joins those with at most `gap` between them. */
 function joined(ranges: readonly TimeRange[], gap: bigint): TimeRange[] {
@@ -33,7 +38,7 @@ function joined(ranges: readonly TimeRange[], gap: bigint): TimeRange[] {
 }
 
 /**
- * For the filter's time column, between the table's first and last kept row: every matching row lies in one of the
+ * For the filter's time column, within the days of the kept files: every matching row lies in one of the
  * ranges. Past 1,000 ranges the closest are joined.
  */
 export function timeRanges(
@@ -52,13 +57,25 @@ export function timeRanges(
     BigInt(min as number | bigint),
     BigInt(max as number | bigint),
   ];
+  const { kind } = lastOf(path).type;
+  // Whole days, so that a range ends where the filter does and not at the last row.
+  const dayOf = (micros: bigint) =>
+    truncateTimestamp(micros, 'day', kind === 'timestamptz' ? filter.session.zone : UTC);
+  const widened = ([first, last]: TimeRange): TimeRange => {
+    if (kind === 'date' || first < -FAR || last > FAR) return [first, last];
+    const [start, end] = [dayOf(first), dayOf(dayOf(last) + 36n * HOUR) - 1n];
+    return [start < first ? start : first, end > last ? end : last];
+  };
   const spans = joined(
-    kept.filter((known) => known.values).map(rangeOf),
-    lastOf(path).type.kind === 'date' ? 0n : 3_600_000_000n,
+    kept
+      .filter((known) => known.values)
+      .map(rangeOf)
+      .map(widened),
+    0n,
   );
   const unknown = judge.columns.map((each) => anything(lastOf(each).type));
   const found: TimeRange[] = [];
-  const asHeld = lastOf(path).type.kind === 'date' ? Number : BigInt;
+  const asHeld = kind === 'date' ? Number : BigInt;
   for (const [first, last] of spans) {
     const span = { nulls: false, nans: false, values: true, min: asHeld(first), max: asHeld(last) };
     judge.explore(

@@ -1,23 +1,9 @@
 // The AWS SDK, which is optional and loaded on first use.
+
 import type * as Sdk from '@aws-sdk/client-s3';
 import { ChronopartError, messageOf } from '../errors.js';
 import { redacted } from '../text.js';
-
-export interface S3Credentials {
-  readonly accessKeyId: string;
-  readonly secretAccessKey: string;
-  readonly sessionToken?: string;
-  readonly expiration?: Date;
-}
-
-/** What is left out comes from the AWS SDK's usual sources: the environment, the shared files, then the machine's role. */
-export interface S3Options {
-  readonly endpoint?: string;
-  readonly region?: string;
-  /** Puts the bucket in the path, not the host name. By default on with a custom endpoint. */
-  readonly forcePathStyle?: boolean;
-  readonly credentials?: S3Credentials | (() => Promise<S3Credentials>);
-}
+import type { S3Options } from './s3-options.js';
 
 /** A failed request. The SDK's own error is not kept, since it may quote the signed request. */
 export class S3Failure extends Error {

@@ -2,7 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ChronopartError, messageOf } from '../errors.js';
-import { S3Failure, type S3Options, s3Caller } from './s3-client.js';
+import { S3Failure, s3Caller } from './s3-client.js';
+import type { S3Options } from './s3-options.js';
 import { type S3Object, upload } from './s3-upload.js';
 import { type Storage, type StoredFile, storageError } from './storage.js';
 

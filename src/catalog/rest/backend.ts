@@ -1,6 +1,6 @@
 // An Iceberg REST catalog.
 import { type TableState, tableState } from '../../iceberg/state.js';
-import type { S3Options } from '../../storage/s3-client.js';
+import type { S3Options } from '../../storage/s3-options.js';
 import { type Backend, firstMetadata, type NewTable } from '../backend.js';
 import type { TableName } from '../names.js';
 import { bodyOf, type Reply, type RestClient } from './client.js';

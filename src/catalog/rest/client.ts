@@ -140,7 +140,7 @@ export class RestClient {
 
   async #token(): Promise<string | undefined> {
     const { token, credential } = this.#options;
-    if (!credential) return token;
+    if (!credential) return token?.trim();
     const session = await this.#session?.catch(() => undefined);
     if (session && Date.now() < session.renewAt) return session.token;
     this.#session = this.#signIn(credential);

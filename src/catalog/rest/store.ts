@@ -3,7 +3,7 @@ import { ChronopartError, messageOf } from '../../errors.js';
 import { checkMetadata } from '../../iceberg/metadata.js';
 import { type TableState, tableState } from '../../iceberg/state.js';
 import type { Update } from '../../iceberg/updates.js';
-import type { S3Options } from '../../storage/s3-client.js';
+import type { S3Options } from '../../storage/s3-options.js';
 import type { Storage } from '../../storage/storage.js';
 import type { TableStore } from '../../table/handle.js';
 import { displayName, type TableName } from '../names.js';

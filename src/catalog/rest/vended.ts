@@ -1,7 +1,7 @@
 // Storage settings and credentials that a catalog hands out with a table. They are held in memory only.
 import type { Properties } from '../../iceberg/metadata.js';
 import { s3Storage } from '../../storage/s3.js';
-import type { S3Credentials, S3Options } from '../../storage/s3-client.js';
+import type { S3Credentials, S3Options } from '../../storage/s3-options.js';
 import { anyStorage } from '../../storage/schemes.js';
 import type { Storage } from '../../storage/storage.js';
 

@@ -1,5 +1,5 @@
-// Splitting CSV bytes into records. A field is only a pair of positions: making a string of each, as general CSV
-// libraries do, alone takes longer than DuckDB needs for the whole job.
+// Splitting CSV bytes into records. A field is only a pair of positions, where libraries make a string of each: on the
+// flights, uDSV takes about twice as long and Papa Parse four times.
 import { MAX_COLUMNS } from '../../schema/types.js';
 import { grouped } from '../../text.js';
 import { inputError, MAX_RECORD_BYTES, recordTooLong } from '../options.js';
