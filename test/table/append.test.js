@@ -79,7 +79,13 @@ test('takes Arrow tables, batches, objects, and iterables that mix them', async 
 test('no rows make no snapshot', async () => {
   const { table } = await newTable(EVENTS);
   expect(await table.append([])).toMatchObject({ snapshotId: null, addedRows: 0 });
-  expect(await table.plan()).toEqual({ files: [], totalFiles: 0, manifestsRead: 0, totalManifests: 0 });
+  expect(await table.plan()).toEqual({
+    snapshotId: null,
+    files: [],
+    totalFiles: 0,
+    manifestsRead: 0,
+    totalManifests: 0,
+  });
 });
 
 describe('a row that does not fit', () => {
