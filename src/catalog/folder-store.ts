@@ -150,6 +150,9 @@ export class FolderStore implements TableStore {
     let newest = version - 1;
     do await this.#storage.replace(this.#hint, Buffer.from(String(++newest)));
     while (await this.#storage.stat(this.#uri(newest + 1)));
+    // Hadoop keeps a checksum beside a local file, and would find that the new hint does not match it.
+    const checksum = `${this.#folder}/metadata/.version-hint.text.crc`;
+    if (checksum.startsWith('file:') && (await this.#storage.stat(checksum))) await this.#storage.remove(checksum);
     if (!flagProperty(metadata.properties, 'write.metadata.delete-after-commit.enabled')) return;
     const oldestKept = version - metadata['metadata-log'].length;
     let oldest = Math.min(oldestKept, versionOf(base.metadata['metadata-log'][0]?.['metadata-file']) || oldestKept);

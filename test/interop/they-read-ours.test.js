@@ -134,3 +134,24 @@ test('every engine follows evolution, overwrite, delete, compact and expire', as
   expect(await spark('SELECT count(*) n FROM default.life.snapshots')).toEqual([{ n: 1 }]);
   expect(await spark('SELECT sum(record_count) n FROM default.life.partitions')).toEqual([{ n: await table.count() }]);
 });
+
+test('rows for which Spark leaves the derived column null are still found, and its maintenance works on our files', async () => {
+  const table = await load('mixed', "days(ts, 'Asia/Tokyo')");
+  await spark("INSERT INTO mixed (id, ts) VALUES (1000, TIMESTAMP '2030-01-01 20:00:00')");
+  await table.append([
+    { id: 1001, ts: '2030-01-02 23:00:00' },
+    { id: 1002, ts: '2030-01-03 00:00:00' },
+  ]);
+  const where = "to_date(ts) = '2030-01-02'";
+  expect(await ids(table, where)).toEqual([1000, 1001]);
+  await spark(
+    "CALL system.rewrite_manifests('default.mixed')",
+    "CALL system.rewrite_data_files('default.mixed', options => map('rewrite-all', 'true'))",
+    "CALL system.expire_snapshots('default.mixed', TIMESTAMP '2100-01-01 00:00:00')",
+  );
+  expect([await ids(table, where), await table.verify({ deep: true }), (await table.history()).length]).toMatchObject([
+    [1000, 1001],
+    { ok: true, rows: 303 },
+    1,
+  ]);
+});

@@ -132,7 +132,12 @@ test('after our append, their tags, branches, properties and sort order are inta
   const before = await settings();
   await table.append({ id: 600, ts: '2025-01-01' });
   await table.expire({ olderThan: Date.now() + 60_000 });
+  expect(fs.existsSync(`${warehouse}/default/shared/metadata/.version-hint.text.crc`)).toBe(false);
+  await expect(catalog.sql('ALTER TABLE shared DROP COLUMN id')).rejects.toMatchObject(
+    failure('INVALID_DEFINITION', /sort/),
+  );
   expect(await settings()).toEqual(before);
+  expect(before[1]).toContainEqual({ key: 'sort-order', value: 'id ASC NULLS FIRST' });
   await spark('INSERT INTO shared VALUES (700, NULL)');
   const newest = (version) => sparkIds(`shared VERSION AS OF '${version}'`, 'id >= 299');
   expect([await newest('main'), await newest('audit'), await newest('first'), await ids(table, 'id >= 299')]).toEqual([

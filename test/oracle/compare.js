@@ -8,6 +8,7 @@ import { ChronopartError, evaluate } from '../../dist/index.js';
 import { run } from '../support/command.js';
 import { ROOT, removeTemporaries, tempFolder } from '../support/files.js';
 import { PYSPARK, pythonWith, SPARK_ENV } from '../support/python.js';
+import { digestsIn } from '../support/zone-rules.js';
 import { familiesFor } from './expressions.js';
 import { seeded } from './random.js';
 import { ZONES } from './values.js';
@@ -86,4 +87,8 @@ else if (process.argv.length === 2) {
     .filter((each) => each.sampled && !unlike.includes(each))
     .map(({ zone, sql, spark }) => JSON.stringify([zone, sql, isError(spark) ? false : spark]));
   fs.writeFileSync(join(ROOT, 'test/fixtures/spark-results.jsonl'), `${sample.join('\n')}\n`);
+  fs.writeFileSync(
+    join(ROOT, 'test/fixtures/zone-rules.json'),
+    `${JSON.stringify(digestsIn(sample.join()), null, 2)}\n`,
+  );
 }
