@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { run, script } from '../support/command.js';
+import { run, script, start } from '../support/command.js';
 import { FLIGHTS, ROOT, tempFolder } from '../support/files.js';
 
 const npm = (cwd, ...args) => run('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], { cwd });
@@ -40,6 +40,12 @@ async function mainJobAfterInstalling(what) {
     for await (const batch of table.scan({ where })) rows += batch.numRows;
     console.log(JSON.stringify([(await table.plan({ where })).files.length, rows]));`;
   expect(fs.existsSync(join(cwd, 'node_modules/chronopart/dist/index.d.ts'))).toBe(true);
+  // The AWS SDK is optional, so it is not installed, and is asked for by name.
+  const onS3 = await start(join(cwd, 'node_modules/.bin/chronopart'), ['tables', '--warehouse', 's3://bucket'], {
+    cwd,
+    env: { AWS_ENDPOINT_URL: 'http://127.0.0.1:1', AWS_EC2_METADATA_DISABLED: 'true' },
+  }).done;
+  expect([onS3.code, onS3.stderr]).toEqual([1, expect.stringContaining('npm install @aws-sdk/client-s3')]);
   return JSON.parse(await run(process.execPath, script(program), { cwd }));
 }
 
