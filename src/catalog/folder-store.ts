@@ -16,10 +16,14 @@ function versionOf(name: string | undefined): number {
   return Number(VERSION_FILE.exec(name ?? '')?.[1] ?? 0);
 }
 
+/** The names of the metadata files in a table's folder, in any order. */
+async function listVersions(storage: Storage, folder: string): Promise<string[]> {
+  return (await storage.names(`${folder}/metadata`)).filter(versionOf);
+}
+
 /** The name of the newest metadata file in a table's folder, if it has any. */
 export async function listNewest(storage: Storage, folder: string): Promise<string | undefined> {
-  const names = (await storage.names(`${folder}/metadata`)).filter(versionOf);
-  return names.reduce<string | undefined>(
+  return (await listVersions(storage, folder)).reduce<string | undefined>(
     (newest, name) => (versionOf(name) > versionOf(newest) ? name : newest),
     undefined,
   );
@@ -32,8 +36,9 @@ export async function dropFolder(storage: Storage, folder: string): Promise<bool
   const files: string[] = [];
   for await (const { uri } of storage.walk(folder)) if (!versionOf(uri)) files.push(uri);
   await storage.remove(`${folder}/metadata/version-hint.text`);
-  while (await listNewest(storage, folder)) {
-    const versions = (await storage.names(`${folder}/metadata`)).filter(versionOf);
+  for (;;) {
+    const versions = await listVersions(storage, folder);
+    if (versions.length === 0) break;
     for (const name of versions.sort((a, b) => versionOf(a) - versionOf(b)))
       await storage.remove(`${folder}/metadata/${name}`);
   }

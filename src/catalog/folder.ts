@@ -67,16 +67,16 @@ export class FolderBackend implements Backend {
   }
 
   async stage(name: TableName, table: NewTable): Promise<TableState> {
-    const parts = [...name.namespace, name.table];
     await this.#refuseInsideTable(name.namespace);
+    const folder = await this.#folder([...name.namespace, name.table]);
     // Maintenance treats all under a table's folder as the table's own, so it must not hold another.
-    if (await this.#isNamespace(await this.#folder(parts))) {
+    if (await this.#isNamespace(folder)) {
       throw new ChronopartError(
         'ALREADY_EXISTS',
         `The table ${displayName(name)} cannot be created: a namespace has that name.`,
       );
     }
-    return tableState(firstMetadata(table, await this.#folder(parts), randomUUID()), undefined, this.#storage);
+    return tableState(firstMetadata(table, folder, randomUUID()), undefined, this.#storage);
   }
 
   /** Names match in any letter case, as in Spark, though an exact match wins. */

@@ -1,6 +1,7 @@
 // Loading users' files into a table, which is created from them if it is missing.
+
 import { realpathSync } from 'node:fs';
-import { ChronopartError } from '../errors.js';
+import { ChronopartError, hasCode } from '../errors.js';
 import type { TableState } from '../iceberg/state.js';
 import { Dataset, Surprise } from '../input/dataset.js';
 import type { Expectation } from '../input/formats.js';
@@ -8,13 +9,14 @@ import { inferFields, type TimeHint } from '../input/infer.js';
 import type { InputOptions } from '../input/options.js';
 import { findLoosely } from '../input/reader.js';
 import { Rejects } from '../input/rejects.js';
-import { type Field, fieldSql, isTimestamp } from '../schema/types.js';
+import { type Field, fieldSql, isTemporal } from '../schema/types.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
 import { type ColumnDescription, describeColumns } from '../table/describe.js';
 import type { TableHandle } from '../table/handle.js';
 import type { Input, OverwriteOptions, WriteMode } from '../table/write.js';
 import { getZone } from '../time/zone-ids.js';
 import { findEntry } from '../transforms/registry.js';
+import { asDefined } from '../transforms/spec.js';
 import { type CatalogContext, findTable, handleFor, noSuchTable } from './context.js';
 import { newTable } from './definition.js';
 import { displayName, type TableName } from './names.js';
@@ -48,7 +50,7 @@ function matched(partitionBy: readonly PartitionSyntax[], fields: readonly Field
 function checkPartitioning(name: string, state: TableState, partitionBy: readonly PartitionSyntax[]): void {
   const isSame = ({ transform, column, size, zone }: PartitionSyntax, i: number) => {
     const field = state.spec.fields[i];
-    const { entry, path } = field.origin?.applied ?? field.applied;
+    const { entry, path } = asDefined(field);
     const sameColumn = path?.map((step) => step.name.toLowerCase()).join('.') === column.join('.').toLowerCase();
     const sameZone = zone === undefined || getZone(zone).id === (field.origin?.zone ?? 'UTC');
     return (
@@ -86,7 +88,7 @@ function expectationOf(
 ): Expectation {
   if (!state)
     return { columns: partitionBy.map(({ column }) => column[0]), timeColumns: hints.map(({ path }) => path[0]) };
-  const times = state.visible.filter(({ type }) => type.kind === 'date' || isTimestamp(type));
+  const times = state.visible.filter(({ type }) => isTemporal(type));
   return { columns: state.visible.map(({ name }) => name), timeColumns: times.map(({ name }) => name) };
 }
 
@@ -155,8 +157,7 @@ export async function importFiles<Result>(
   try {
     // A partition column that no sampled row has may still come later.
     const mayBeLate = (error: unknown) =>
-      error instanceof Surprise ||
-      (!existing && error instanceof ChronopartError && error.code === 'INVALID_DEFINITION');
+      error instanceof Surprise || (!existing && hasCode(error, 'INVALID_DEFINITION'));
     return await attempt(false).catch((error) => (mayBeLate(error) ? attempt(true) : Promise.reject(error)));
   } finally {
     await dataset.close();

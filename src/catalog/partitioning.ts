@@ -9,7 +9,7 @@ import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
 import { createTransform, type Entry, findEntry, getEntry } from '../transforms/registry.js';
-import type { Derivation } from '../transforms/spec.js';
+import { type Derivation, TIME_TRANSFORMS } from '../transforms/spec.js';
 
 type SpecField = SpecJson['fields'][number];
 
@@ -37,8 +37,6 @@ interface Wanted {
   /** The Iceberg transform, of the source or of that derived column. */
   readonly transform: string;
 }
-
-const TIME_TRANSFORMS = ['year', 'month', 'day', 'hour'];
 
 export function badDefinition(message: string): ChronopartError {
   return new ChronopartError('INVALID_DEFINITION', message);

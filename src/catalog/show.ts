@@ -3,16 +3,17 @@ import type { TableState } from '../iceberg/state.js';
 import { lastOf } from '../schema/fields.js';
 import { fieldSql, quoteName, quoteString } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
-import type { PartitionField } from '../transforms/spec.js';
+import { asDefined, type PartitionField } from '../transforms/spec.js';
 import { isManaged } from './definition.js';
 import { defaultFieldName } from './partitioning.js';
 
-function partitionSql({ sql, name, origin, applied }: PartitionField, sessionZone: Zone): string {
-  const { entry, path } = origin?.applied ?? applied;
+function partitionSql(field: PartitionField, sessionZone: Zone): string {
+  const { sql, name, origin } = field;
+  const { entry, path } = asDefined(field);
   // Run in this session, a bare time transform would take the session's zone.
   const needsZone =
     !origin && entry?.zoned && path && lastOf(path).type.kind === 'timestamptz' && sessionZone.fixedOffset !== 0;
-  const column = path?.map((field) => field.name).join('.') ?? '';
+  const column = path?.map((step) => step.name).join('.') ?? '';
   const usual = entry ? defaultFieldName(entry, column) : `${column}_${origin?.transform}`;
   return (needsZone ? sql.replace(/\)$/, ", 'UTC')") : sql) + (name === usual ? '' : ` AS ${quoteName(name)}`);
 }

@@ -2,7 +2,7 @@
 import { TIMESTAMP_NTZ } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 import { createTransform, getEntry } from '../transforms/registry.js';
-import type { PartitionSpec } from '../transforms/spec.js';
+import { asDefined, type PartitionSpec } from '../transforms/spec.js';
 
 export const TIME_UNITS = ['hours', 'days', 'weeks', 'months', 'quarters', 'years'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
@@ -29,9 +29,9 @@ export function periodAt(unit: TimeUnit, wall: bigint): Period {
 
 /** The spec's first time field, with its unit and its place among the fields. */
 export function timeField({ fields }: PartitionSpec) {
-  const units = fields.map(({ origin, applied, resultType }) => {
-    const name = (origin?.applied ?? applied).entry?.name;
-    return name === 'identity' && resultType.kind === 'date' ? 'days' : TIME_UNITS.find((unit) => unit === name);
+  const units = fields.map((field) => {
+    const name = asDefined(field).entry?.name;
+    return name === 'identity' && field.resultType.kind === 'date' ? 'days' : TIME_UNITS.find((unit) => unit === name);
   });
   const index = units.findIndex(Boolean);
   return index < 0 ? undefined : { index, field: fields[index], unit: units[index] as TimeUnit };

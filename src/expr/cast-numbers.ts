@@ -6,10 +6,6 @@ import { fitsLong, MAX_LONG, MIN_LONG } from '../time/micros.js';
 import { trimBlanks } from '../time/parse.js';
 import type { ExprType } from './expr.js';
 
-export function isNumeric({ kind }: ExprType): boolean {
-  return kind === 'int' || kind === 'long' || kind === 'float' || kind === 'double' || kind === 'decimal';
-}
-
 export function saturate(value: bigint): bigint {
   return value > MAX_LONG ? MAX_LONG : value < MIN_LONG ? MIN_LONG : value;
 }

@@ -1,14 +1,23 @@
 // CAST, as in Spark with ANSI off.
 import { pow10 } from '../schema/decimal.js';
-import { DOUBLE, isFloating, isNested, isTimestamp, LONG, TIMESTAMP_NTZ } from '../schema/types.js';
-import { compare, type Scalar } from '../schema/values.js';
+import {
+  DOUBLE,
+  isFloating,
+  isNested,
+  isNumeric,
+  isTemporal,
+  isTimestamp,
+  LONG,
+  TIMESTAMP_NTZ,
+} from '../schema/types.js';
+import { compare, parseUuid, type Scalar } from '../schema/values.js';
 import { quoted } from '../text.js';
 import { toDays } from '../time/calendar.js';
 import { FIELD_SIZE, type IntervalType } from '../time/interval.js';
-import { DAY, exactInt, exactLong, floorDiv, floorTo, microsOf, SECOND } from '../time/micros.js';
+import { DAY, exactInt, exactLong, floorDiv, microsOf, SECOND } from '../time/micros.js';
 import { parseDate, parseTime, parseTimestamp, parseWall, trimBlanks } from '../time/parse.js';
 import type { Zone } from '../time/zone.js';
-import { doubleToLong, isNumeric, numberCast, parseNumber, saturate } from './cast-numbers.js';
+import { doubleToLong, numberCast, parseNumber, saturate } from './cast-numbers.js';
 import {
   type Bounds,
   type Expr,
@@ -80,7 +89,7 @@ function textParser(to: ExprType, { zone, now }: Session): ((text: string) => Sc
     case 'timestamptz':
       return (text) => parseTimestamp(text, zone, now);
     case 'uuid':
-      return (text) => (/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text) ? text.toLowerCase() : null);
+      return parseUuid;
     case 'binary':
     case 'fixed':
       return (text) => Buffer.from(text);
@@ -110,11 +119,10 @@ function fromText(value: Expr, to: ExprType, session: Session): Expr | undefined
   const parse = textParser(to, session);
   if (!parse) return undefined;
   const text = constantOf(value);
-  const isTemporal = to.kind === 'date' || isTimestamp(to);
-  const special = typeof text === 'string' && isTemporal ? specialValue(text, to, session) : undefined;
+  const special = typeof text === 'string' && isTemporal(to) ? specialValue(text, to, session) : undefined;
   const pattern = value.op === 'call' ? value.pattern : undefined;
   const isIso =
-    isTemporal && pattern !== undefined && /^yyyy(-MM(-dd(( |'T')HH(:mm(:ss(\.S+)?)?)?)?)?)?$/.test(pattern);
+    isTemporal(to) && pattern !== undefined && /^yyyy(-MM(-dd(( |'T')HH(:mm(:ss(\.S+)?)?)?)?)?)?$/.test(pattern);
   const digits = isNumeric(to) && pattern !== undefined && /^[yMdDHms]+$/.test(pattern);
   // Text that sorts as time does reads back in order, as a wall time; only then does the zone come in.
   if (isIso && to.kind === 'timestamptz')
@@ -210,7 +218,7 @@ function convert(value: Expr, to: ExprType, session: Session): Expr | undefined 
     case 'timestamptz':
       return fromTimestamp(value, to, session);
     case 'timestamp_ntz':
-      if (to.kind === 'date') return call(to, [value], (wall: bigint) => Number(floorTo(wall, DAY) / DAY), rising);
+      if (to.kind === 'date') return call(to, [value], (wall: bigint) => Number(floorDiv(wall, DAY)), rising);
       return to.kind === 'timestamptz' ? fromWall(value, session.zone) : undefined;
     case 'binary':
     case 'fixed':

@@ -6,7 +6,8 @@ import {
   decimal,
   isFloating,
   isNested,
-  isTimestamp,
+  isNumeric,
+  isTemporal,
   MAX_PRECISION,
   STRING,
   TIMESTAMP,
@@ -14,12 +15,7 @@ import {
 } from '../schema/types.js';
 import { intervalType } from '../time/interval.js';
 import { cast, sameType } from './cast.js';
-import { isNumeric } from './cast-numbers.js';
 import { type Expr, type ExprType, exprTypeSql, invalid, isInterval, type Session } from './expr.js';
-
-export function isTemporal(type: ExprType): boolean {
-  return type.kind === 'date' || isTimestamp(type);
-}
 
 function convertsImplicitly(from: ExprType, to: ExprType): boolean {
   if (from.kind === to.kind || from.kind === 'null') return true;

@@ -1,9 +1,8 @@
 // Comparisons, IN and CASE.
-import { BOOLEAN, isFloating } from '../schema/types.js';
+import { BOOLEAN, isFloating, isNumeric } from '../schema/types.js';
 import { compare, type Scalar } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';
 import { cast } from './cast.js';
-import { isNumeric } from './cast-numbers.js';
 import { coerce, commonType, comparisonType } from './coerce.js';
 import type { Expr, ExprType, Session } from './expr.js';
 import { connective, constantOf, literal, node } from './nodes.js';

@@ -1,8 +1,7 @@
 // Deciding from what is known of each column whether a filter matches no row, some rows or every row.
 import { lastOf } from '../schema/fields.js';
-import type { Field, Type } from '../schema/types.js';
+import { type Field, isTemporal, type Type } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
-import { isTemporal } from './coerce.js';
 import { columnsOf, type Expr } from './expr.js';
 import { isEmpty, type Known } from './known.js';
 import { canBeFalse, canBeTrue, compileRanges, type Range, type RangeReader } from './ranges.js';

@@ -1,5 +1,5 @@
 // Making bound expressions. A node whose arguments are all constant becomes a constant.
-import { ChronopartError } from '../errors.js';
+import { ChronopartError, hasCode } from '../errors.js';
 import { BOOLEAN } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 import { grouped } from '../text.js';
@@ -30,7 +30,7 @@ export function node(operation: Operation, type: ExprType, args: readonly Expr[]
     return literal(type, evaluateConstant(expr));
   } catch (error) {
     // The error belongs to evaluation, which may never get here: CASE or COALESCE can pass over it.
-    if (error instanceof ChronopartError && error.code === 'OVERFLOW') return expr;
+    if (hasCode(error, 'OVERFLOW')) return expr;
     throw error;
   }
 }

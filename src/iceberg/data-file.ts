@@ -45,6 +45,10 @@ export interface ManifestEntry {
   readonly file: DataFile;
 }
 
+export function addedEntries(files: readonly DataFile[], specId: number, snapshotId: bigint): ManifestEntry[] {
+  return files.map((file) => ({ status: STATUS.added, snapshotId, sequence: null, fileSequence: null, specId, file }));
+}
+
 /** Partitions of one spec, field by field, with nulls last. */
 export function comparePartitions(a: readonly Value[], b: readonly Value[]): number {
   for (let i = 0; i < a.length; i++) {

@@ -116,22 +116,14 @@ function summarize(entries: readonly ManifestEntry[], spec: PartitionSpec) {
   return { partition_spec_id: spec.id, partitions };
 }
 
-/** A manifest's record, less the sequence numbers that only a commit can give. */
-export type NewManifest = Omit<ManifestFile, 'sequence_number' | 'min_sequence_number'> & {
-  readonly oldestSequence: number;
-};
-
-export function inSnapshot({ oldestSequence, ...manifest }: NewManifest, sequence: number): ManifestFile {
-  return { ...manifest, sequence_number: sequence, min_sequence_number: Math.min(oldestSequence, sequence) };
-}
-
 /** The entries must share a spec, and be all data files or all delete files. */
 export async function writeManifest(
   state: TableState,
   uri: string,
   snapshotId: bigint,
+  sequenceNumber: number,
   entries: readonly ManifestEntry[],
-): Promise<NewManifest> {
+): Promise<ManifestFile> {
   const { metadata } = state;
   const spec = specOf(state, entries[0].specId);
   const content = Math.min(entries[0].file.content, 1);
@@ -176,9 +168,10 @@ export async function writeManifest(
     manifest_length: bytes.length,
     ...summarize(entries, spec),
     content,
-    oldestSequence: [...existing, ...added].reduce(
-      (least, entry) => Math.min(least, entry.sequence ?? Infinity),
-      Infinity,
+    sequence_number: sequenceNumber,
+    min_sequence_number: [...existing, ...added].reduce(
+      (least, entry) => Math.min(least, entry.sequence ?? least),
+      sequenceNumber,
     ),
     added_snapshot_id: snapshotId,
     added_files_count: added.length,

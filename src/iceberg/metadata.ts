@@ -19,8 +19,6 @@ export interface Snapshot {
   readonly 'sequence-number'?: number;
   readonly 'timestamp-ms': number;
   readonly 'manifest-list'?: string;
-  /** Format 1 allowed these in place of a manifest list. */
-  readonly manifests?: readonly string[];
   readonly summary?: Properties;
   readonly 'schema-id'?: number;
 }

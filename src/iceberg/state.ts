@@ -7,7 +7,7 @@ import type { Field } from '../schema/types.js';
 import type { Storage } from '../storage/storage.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { findZone } from '../time/zone-ids.js';
-import { type Derivation, type PartitionSpec, resolveField } from '../transforms/spec.js';
+import { type Derivation, type PartitionField, type PartitionSpec, resolveField } from '../transforms/spec.js';
 import type { Properties, Snapshot, TableMetadata } from './metadata.js';
 import { currentSnapshot } from './metadata-file.js';
 import { fieldsFromJson } from './schema-json.js';
@@ -115,4 +115,10 @@ export function specOf(state: TableState, id: number): PartitionSpec {
     state.storage.locate(state.metadataLocation ?? state.metadata.location),
     `it has no partition spec ${id}`,
   );
+}
+
+/** How a derived column is computed, by the partition field of any spec that uses it. */
+export function originOf({ specs }: TableState, id: number): PartitionField['origin'] {
+  return [...specs.values()].flatMap((spec) => spec.fields).find((field) => field.origin && field.sourceId === id)
+    ?.origin;
 }

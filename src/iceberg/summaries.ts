@@ -54,8 +54,8 @@ export function encodeIndex(blocks: readonly BlockSummary[]): Buffer {
 }
 
 /** Turns a filter of summaries into one that `readAvro` takes. */
-export function selecting(wanted: BlockFilter | undefined): ((index: Buffer) => boolean[]) | undefined {
-  return wanted && ((index) => decodeRecord<BlockSummary[]>(INDEX_SCHEMA, index).map((block) => wanted(block)));
+export function selecting(wanted: BlockFilter): (index: Buffer) => boolean[] {
+  return (index) => decodeRecord<BlockSummary[]>(INDEX_SCHEMA, index).map((block) => wanted(block));
 }
 
 export function summarizeValues(all: readonly Value[], { resultType }: PartitionField): FieldSummary {

@@ -1,5 +1,5 @@
 // Deciding how a column's dates and numbers are written: by the options, else by the nearest evidence.
-import { type Field, isNested } from '../schema/types.js';
+import { type Field, isNested, isNumeric, isTemporal } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
 import { DATE_ORDERS, DECIMAL_MARKS, EPOCH_UNITS, type InputOptions } from './options.js';
 import type { Profile } from './profile.js';
@@ -37,9 +37,6 @@ function settle<Reading extends string>(
   return shown?.length === 1 ? shown[0] : undefined;
 }
 
-const NUMBERS = ['int', 'long', 'float', 'double', 'decimal'];
-const TIMES = ['date', 'timestamptz', 'timestamp_ntz'];
-
 /** `file` is one file's profile, and `all` that of every file. Gives the conventions by field id. */
 export function conventionsFor(
   fields: readonly Field[],
@@ -49,8 +46,8 @@ export function conventionsFor(
   base: { zone: Zone; assumesPoint: boolean },
 ): (id: number) => Conventions {
   const columns = leaves(fields, file, all);
-  const [numbers, times] = [NUMBERS, TIMES].map((kinds) =>
-    columns.filter(({ field }) => kinds.includes(field.type.kind)).map(({ own }) => own),
+  const [numbers, times] = [isNumeric, isTemporal].map((isOfKind) =>
+    columns.filter(({ field }) => isOfKind(field.type)).map(({ own }) => own),
   );
   const byId = new Map(columns.map((column) => [column.field.id, column]));
   return (id) => {

@@ -5,7 +5,7 @@ import {
   DOUBLE,
   decimal,
   type Field,
-  isTimestamp,
+  isTemporal,
   LONG,
   listOf,
   MAX_PRECISION,
@@ -28,7 +28,7 @@ function numberType({ kinds, fitsLong, fitsDouble, wholeDigits, scale }: Profile
 }
 
 function timeType({ kinds, evidence, declared, wholeDigits }: Profile, needsClock: boolean): Type {
-  if (declared && (isTimestamp(declared) || declared.kind === 'date')) return declared;
+  if (declared && isTemporal(declared)) return declared;
   const onlyDates = wholeDigits > 0 ? evidence.has('calendar') && wholeDigits <= 8 : kinds.has('date');
   return onlyDates && !kinds.has('timestamp') && !needsClock ? DATE : TIMESTAMP;
 }

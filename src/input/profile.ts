@@ -1,6 +1,8 @@
 // What has been seen of a column's values: enough to choose its type, and to tell how its dates and numbers are written.
+
 import { isLosslessNumber } from 'lossless-json';
 import type { Type } from '../schema/types.js';
+import { fitsLong } from '../time/micros.js';
 import { meaningOf, readDate } from './text/dates.js';
 import { fitsDouble, readNonFinite, readNumber } from './text/numbers.js';
 
@@ -114,7 +116,7 @@ export class Profile {
     if (/^0\d/.test(whole) || (sign === '+' && isWhole)) return 'text';
     this.wholeDigits = Math.max(this.wholeDigits, whole.length);
     this.scale = Math.max(this.scale, exponent ? Infinity : (fraction?.length ?? 0));
-    this.fitsLong &&= !isWhole || whole.length < 19 || BigInt.asIntN(64, BigInt(plain)) === BigInt(plain);
+    this.fitsLong &&= !isWhole || whole.length < 19 || fitsLong(BigInt(plain));
     this.fitsDouble &&= (plain.length < 16 && !exponent) || fitsDouble(plain);
     return isWhole ? 'integer' : 'fraction';
   }

@@ -8,10 +8,10 @@ import { columnOf } from '../schema/builder.js';
 import type { Batch, Column } from '../schema/column.js';
 import { importData, importRows, slicesOf } from '../schema/from-arrow.js';
 import { notNull } from '../schema/from-js.js';
-import { Misfit } from '../schema/misfit.js';
+import { inField, Misfit } from '../schema/misfit.js';
 import { readerOf } from '../schema/reader.js';
 import { valueJson } from '../schema/to-text.js';
-import { type Field, isTimestamp, type PrimitiveType, type Type } from '../schema/types.js';
+import { type Field, isTemporal, type PrimitiveType, type Type } from '../schema/types.js';
 import { UTC } from '../time/zone.js';
 import type { InputBytes } from './bytes.js';
 import { inputError } from './options.js';
@@ -123,7 +123,7 @@ export class TypedReader implements FileReader {
     );
     const stages = reading.fields.map((field) => {
       const given = own[matched.indexOf(field)]?.type;
-      const isWritten = given && mayHoldDates(given) && (field.type.kind === 'date' || isTimestamp(field.type));
+      const isWritten = given && mayHoldDates(given) && isTemporal(field.type);
       return isWritten ? { field: { ...field, type: given }, finish: fromWritten(field, given, reading) } : { field };
     });
     const how = { zone: reading.zone, naiveZone: reading.zone, find: findLoosely };
@@ -168,12 +168,10 @@ function fromWritten(field: Field, given: Type, reading: Reading): (column: Colu
   const convert = textConverter(field.type as PrimitiveType, reading.conventions(field.id));
   return (column) => {
     const read = readerOf(column, given);
-    try {
+    return inField(field.name, () => {
       const values = Array.from({ length: column.length }, (_, row) => convert(String(read(row) ?? '')));
       if (field.required && values.includes(null)) throw notNull();
       return columnOf(values, field.type);
-    } catch (error) {
-      throw error instanceof Misfit ? error.within(field.name) : error;
-    }
+    });
   };
 }

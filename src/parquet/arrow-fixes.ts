@@ -1,7 +1,7 @@
 // Two Parquet types that the decoder is told are plain bytes, and that get their meaning back here. It would wrap an
 // INT96 timestamp outside the years 1677 to 2262, and it does not report UUIDs.
 import type { Field as ArrowField, Data, DataType } from 'apache-arrow';
-import { bytesOf } from '../schema/column.js';
+import { bytesOf, viewOf } from '../schema/column.js';
 import { DAY, floorDiv } from '../time/micros.js';
 import type { SchemaNode } from './file.js';
 import { PHYSICAL, UUID_LOGICAL_TYPE } from './thrift.js';
@@ -28,8 +28,7 @@ function leafData(data: Data): Data[] {
 
 /** Nanoseconds of the day, then the Julian day. The sum wraps as it does in Spark, which wrote it that way. */
 function int96Micros({ values, length }: Data): BigInt64Array {
-  const bytes = bytesOf(values);
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytesOf(values));
   return BigInt64Array.from(
     { length },
     (_, row) =>

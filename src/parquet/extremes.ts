@@ -1,5 +1,5 @@
 // The least and the greatest value of a column in its physical form.
-import { type FlatColumn, viewAs, wordsOf } from '../schema/column.js';
+import { type FlatColumn, viewAs, viewOf, wordsOf } from '../schema/column.js';
 import { lowerPrefix, upperPrefix } from '../schema/prefixes.js';
 import { isFloating, type PrimitiveType } from '../schema/types.js';
 import { fromTwosComplement, type Scalar, valueFromBytes } from '../schema/values.js';
@@ -47,7 +47,7 @@ function numberExtremes(values: Int32Array | Float32Array | Float64Array): [numb
 /** Unsigned byte order. `signBit` flips the first byte's, for two's complement numbers. */
 function bytesExtremes(column: FlatColumn, signBit: number): [number, number] {
   const { bytes } = column;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   const offsets =
     column.layout === 'bytes' ? column.offsets : new Int32Array(column.length + 1).map((_, row) => row * column.width);
   const order = (a: number, b: number): number => {

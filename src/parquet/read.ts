@@ -20,7 +20,7 @@ export const BATCH_ROWS = 1 << 17;
 let wasm: typeof Wasm | undefined;
 
 async function fetchChunks({ source }: ParquetFile, chunks: readonly ColumnMetaData[]): Promise<Uint8Array[]> {
-  const spans: { start: number; end: number; bytes?: Promise<Uint8Array> }[] = [];
+  const spans: { start: number; end: number }[] = [];
   const homes = chunks.map((chunk) => {
     const start = chunkStart(chunk);
     const end = start + chunk.total_compressed_size;

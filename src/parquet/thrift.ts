@@ -11,12 +11,10 @@ export const PAGE = { data: 0, dictionary: 2 } as const;
 export const CONVERTED = {
   utf8: 0,
   map: 1,
-  mapKeyValue: 2,
   list: 3,
   decimal: 5,
   date: 6,
   timeMicros: 8,
-  timestampMillis: 9,
   timestampMicros: 10,
 } as const;
 
@@ -60,8 +58,6 @@ export interface ColumnMetaData {
     readonly null_count?: number | null;
     readonly min_value?: Uint8Array | null;
     readonly max_value?: Uint8Array | null;
-    readonly min?: Uint8Array | null;
-    readonly max?: Uint8Array | null;
   } | null;
 }
 
@@ -76,7 +72,6 @@ export interface FileMetaData<Element = SchemaElement> {
   readonly schema: readonly Element[];
   readonly num_rows: number;
   readonly row_groups: readonly RowGroup[];
-  readonly key_value_metadata?: readonly { readonly key: Text; readonly value: Text | null }[] | null;
   readonly created_by?: Text | null;
   readonly column_orders?: readonly { readonly TYPE_ORDER: object | null }[] | null;
 }
@@ -136,7 +131,6 @@ const CLASSES: Readonly<Record<string, string>> = {
   columns: 'ColumnChunk',
   meta_data: 'ColumnMetaData',
   statistics: 'Statistics',
-  key_value_metadata: 'KeyValue',
   column_orders: 'ColumnOrder',
   TYPE_ORDER: 'TypeDefinedOrder',
   data_page_header: 'DataPageHeader',

@@ -7,10 +7,8 @@ import type { ChunkStatistics } from '../parquet/projection.js';
 import { lastOf } from '../schema/fields.js';
 import { type Field, isNested, type PrimitiveType } from '../schema/types.js';
 import { type Scalar, type Value, valueFromBytes } from '../schema/values.js';
-import type { PartitionField, PartitionSpec } from '../transforms/spec.js';
+import { type PartitionField, type PartitionSpec, TIME_TRANSFORMS } from '../transforms/spec.js';
 import type { Preimage } from '../transforms/transform.js';
-
-const TIME_TRANSFORMS = ['year', 'month', 'day', 'hour'];
 
 /** Iceberg's Java library has written values before 1970 one too high, and some one too low. */
 function ownPreimage({ applied, transform }: PartitionField, low: Scalar, high: Scalar): Preimage {

@@ -5,7 +5,7 @@ import type { DataFile, ManifestEntry } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/state.js';
 import type { Summarized } from '../iceberg/summaries.js';
 import { tupleKey, type Value } from '../schema/values.js';
-import type { PartitionSpec } from '../transforms/spec.js';
+import { asDefined, type PartitionSpec } from '../transforms/spec.js';
 import { TableFacts } from './knowledge.js';
 import type { Selector } from './select.js';
 
@@ -22,9 +22,7 @@ export class PartitionSelector implements Selector {
     this.#keys = new Set(distinct.keys());
     this.#facts = new TableFacts(
       state,
-      spec.fields.flatMap(({ origin, applied }) =>
-        [(origin?.applied ?? applied).path].filter((path) => path !== undefined),
-      ),
+      spec.fields.map((field) => asDefined(field).path).filter((path) => path !== undefined),
     );
     this.#regions = [...distinct.values()].map((partition) =>
       this.#facts.ofFile({ specId: spec.id, file: { partition, record_count: 1 } as DataFile }),

@@ -1,12 +1,12 @@
 // The stretches of time that a filter can match, for people to read and for other engines to filter by.
 
-import { isTemporal } from '../expr/coerce.js';
 import type { BoundFilter } from '../expr/filter.js';
 import { Judge } from '../expr/judge.js';
-import { anything } from '../expr/known.js';
+import { anything, ONLY_NULLS } from '../expr/known.js';
 import type { TableState } from '../iceberg/state.js';
 import { lastOf } from '../schema/fields.js';
-import type { Field } from '../schema/types.js';
+import { type Field, isTemporal } from '../schema/types.js';
+import { HOUR } from '../time/micros.js';
 import { truncateTimestamp } from '../time/truncate.js';
 import { UTC } from '../time/zone.js';
 import type { FilePlan } from './planner.js';
@@ -22,7 +22,7 @@ export interface TimeRanges {
 }
 
 const MAX_RANGES = 1000;
-const HOUR = 3_600_000_000n;
+
 /** Past this, a whole day may not fit a timestamp. */
 const FAR = 2n ** 62n;
 
@@ -85,8 +85,6 @@ export function timeRanges(
   }
   let ranges = joined(found, 0n);
   for (let gap = 1n; ranges.length > MAX_RANGES; gap *= 2n) ranges = joined(ranges, gap);
-  const nulls =
-    kept.some((known) => known.nulls) &&
-    judge.mayMatch(unknown.with(slot, { nulls: true, nans: false, values: false }));
+  const nulls = kept.some((known) => known.nulls) && judge.mayMatch(unknown.with(slot, ONLY_NULLS));
   return { path, ranges, nulls };
 }

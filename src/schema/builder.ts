@@ -1,5 +1,5 @@
 // Building a column a value at a time. Rows are set in order, and a row can be set again, which is how one is undone.
-import { type Column, fixedColumn, nestedColumn, widthOf } from './column.js';
+import { type Column, fixedColumn, nestedColumn, viewOf, widthOf } from './column.js';
 import { copyBytes } from './take.js';
 import { isNested, type NestedType, type Type } from './types.js';
 import { uuidBytes, type Value } from './values.js';
@@ -21,7 +21,7 @@ export class ColumnBuilder {
     this.#valid = new Uint8Array(capacity);
     this.#offsets = new Int32Array(this.#width === 0 ? capacity + 1 : 0);
     this.#bytes = Buffer.alloc(capacity * (isNested(type) ? 0 : this.#width || 8));
-    this.#view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset, this.#bytes.length);
+    this.#view = viewOf(this.#bytes);
   }
 
   /** The bytes that the variable-length values of the first `rows` rows take. */

@@ -1,6 +1,6 @@
 // Fitting a column of one primitive type to another. Nothing is rounded or wrapped: what does not fit is a Misfit.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { DAY } from '../time/micros.js';
+import { DAY, microsOf } from '../time/micros.js';
 import type { Zone } from '../time/zone.js';
 import { widenInts } from './arrow-flat.js';
 import { columnOf } from './builder.js';
@@ -10,7 +10,7 @@ import { converterFor, doesNotFit } from './from-js.js';
 import { Misfit } from './misfit.js';
 import { readerOf } from './reader.js';
 import { scalarText } from './to-text.js';
-import { isNested, isTimestamp, type PrimitiveType, type Type, typeSql } from './types.js';
+import { isNested, isNumeric, isTimestamp, type PrimitiveType, type Type, typeSql } from './types.js';
 import { asBuffer, type Scalar, type Value } from './values.js';
 
 export interface Conversion {
@@ -86,8 +86,7 @@ function convertInBulk(column: Column, from: PrimitiveType, to: PrimitiveType, h
   }
 }
 
-const NUMBERS = ['int', 'long', 'float', 'double', 'decimal'];
-const BYTES = ['binary', 'fixed', 'uuid'];
+const isBytes = ({ kind }: PrimitiveType) => kind === 'binary' || kind === 'fixed' || kind === 'uuid';
 
 function valueConverter(
   from: PrimitiveType,
@@ -97,7 +96,7 @@ function valueConverter(
   const { zone, naiveZone } = how;
   const fit = converterFor(to, zone);
   if (from.kind === 'string') return fit;
-  if (from.kind === 'decimal' && NUMBERS.includes(to.kind)) {
+  if (from.kind === 'decimal' && isNumeric(to)) {
     return (value) => {
       const text = formatDecimal(value as bigint, from.scale).replace(/\.0*$|(\.\d*[1-9])0+$/, '$1');
       if (to.kind === 'decimal' || text.includes('.'))
@@ -106,14 +105,14 @@ function valueConverter(
     };
   }
   if (from.kind === 'float' && to.kind === 'decimal') return (value) => fit(shortestFloat(value as number));
-  if ([NUMBERS, BYTES].some((family) => family.includes(from.kind) && family.includes(to.kind))) return fit;
+  if ((isNumeric(from) && isNumeric(to)) || (isBytes(from) && isBytes(to))) return fit;
   switch (`${from.kind} ${to.kind}`) {
     case 'timestamp_ntz timestamptz':
       return (value) => fit(naiveZone.fromWall(value as bigint));
     case 'timestamptz timestamp_ntz':
       return (value) => fit(naiveZone.toWall(value as bigint));
     case 'date timestamptz':
-      return (value) => fit(BigInt(zone.startOfDay(value as number)) * 1_000_000n);
+      return (value) => fit(microsOf(zone.startOfDay(value as number)));
     case 'date timestamp_ntz':
       return (value) => fit(BigInt(value as number) * DAY);
     case 'timestamptz date':

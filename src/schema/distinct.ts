@@ -1,6 +1,6 @@
 // Numbering the distinct values of a column, which both routing and dictionary encoding need. Every value is reduced to
 // a 64-bit key. The tables are constants of the module, because V8 then compiles their addresses into the loops.
-import { type FlatColumn, wordsOf } from './column.js';
+import { type FlatColumn, viewOf, wordsOf } from './column.js';
 
 export interface Distinct {
   /** For each row, the number of its value, counted in order of first appearance. */
@@ -284,7 +284,7 @@ function distinctBytes(
   limit: number,
   seed = 0,
 ): Distinct | null {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   begin(codes.length);
   for (let from = 0; from < codes.length; from += BLOCK) {
     const to = Math.min(from + BLOCK, codes.length);
@@ -301,13 +301,7 @@ export function distinctSlots(column: FlatColumn, codes: Int32Array, limit: numb
   if (column.layout === 'bytes') {
     const { bytes, offsets, evenLength = 0 } = column;
     if (evenLength < 1 || evenLength > 3) return distinctBytes(bytes, offsets, codes, limit);
-    return distinctShort(
-      new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-      offsets,
-      evenLength,
-      codes,
-      Math.min(limit, MAX_DISTINCT) | 0,
-    );
+    return distinctShort(viewOf(bytes), offsets, evenLength, codes, Math.min(limit, MAX_DISTINCT) | 0);
   }
   const { width, bytes } = column;
   if (width === 4 || width === 8) return distinctWords(wordsOf(bytes), width === 4 ? 1 : 2, codes, limit);

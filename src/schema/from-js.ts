@@ -8,7 +8,7 @@ import { type Decimal, fitsPrecision, parseDecimal, rescale, shortestFloat } fro
 import { columnHint, findField } from './fields.js';
 import { inField, Misfit } from './misfit.js';
 import { type DecimalType, type Field, isNested, type PrimitiveType, type Type, typeSql } from './types.js';
-import { type Scalar, tupleKey, uuidText, type Value } from './values.js';
+import { parseUuid, type Scalar, tupleKey, uuidText, type Value } from './values.js';
 
 export type Converter = (input: unknown) => Value;
 
@@ -83,8 +83,7 @@ function toWall(input: unknown): bigint | null {
 
 function toUuid(input: unknown): string | null {
   if (types.isUint8Array(input)) return input.length === 16 ? uuidText(input) : null;
-  const isUuid = typeof input === 'string' && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(input);
-  return isUuid ? input.toLowerCase() : null;
+  return typeof input === 'string' ? parseUuid(input) : null;
 }
 
 export function fitDecimal(value: Decimal | null, type: DecimalType): bigint | null {

@@ -74,6 +74,14 @@ export function isFloating(type: { readonly kind: string }): boolean {
   return type.kind === 'float' || type.kind === 'double';
 }
 
+export function isTemporal(type: { readonly kind: string }): boolean {
+  return type.kind === 'date' || isTimestamp(type);
+}
+
+export function isNumeric({ kind }: { readonly kind: string }): boolean {
+  return kind === 'int' || kind === 'long' || kind === 'float' || kind === 'double' || kind === 'decimal';
+}
+
 export function optionalField(name: string, type: Type): Field {
   return { id: 0, name, type, required: false };
 }

@@ -42,6 +42,11 @@ export function tupleKey(values: readonly Value[]): string {
   return key;
 }
 
+/** In lower case; null if the text is no UUID. */
+export function parseUuid(text: string): string | null {
+  return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text) ? text.toLowerCase() : null;
+}
+
 export function uuidBytes(uuid: string): Uint8Array {
   return Buffer.from(uuid.replaceAll('-', ''), 'hex');
 }

@@ -35,9 +35,9 @@ function smallFiles(state: TableState, partition: readonly FileTask[]): FileTask
 /** The files of one partition that are worth rewriting. */
 export function needingCompaction(state: TableState, partition: readonly FileTask[]): readonly FileTask[] {
   if (partition[0].entry.specId !== state.spec.id) return partition;
-  const small = smallFiles(state, partition);
-  const chosen = new Set([...small, ...partition.filter((task) => task.deletes)]);
-  return chosen.size > 1 || partition.some((task) => task.deletes) ? [...chosen] : [];
+  const withDeletes = partition.filter((task) => task.deletes);
+  const chosen = new Set([...smallFiles(state, partition), ...withDeletes]);
+  return chosen.size > 1 || withDeletes.length > 0 ? [...chosen] : [];
 }
 
 function chooseFiles(state: TableState, tasks: readonly FileTask[]): FileTask[] {

@@ -1,5 +1,5 @@
 import { summaryCount } from '../iceberg/snapshot-summary.js';
-import type { TableState } from '../iceberg/state.js';
+import { originOf, type TableState } from '../iceberg/state.js';
 import { type Field, typeSql } from '../schema/types.js';
 import { derivedSql } from '../transforms/spark-sql.js';
 
@@ -45,12 +45,11 @@ export function describeColumns(fields: readonly Field[]): ColumnDescription[] {
   }));
 }
 
-function derivedColumns({ fields, derivations, specs }: TableState): TableDescription['derivedColumns'] {
-  const partitionFields = [...specs.values()].flatMap((spec) => spec.fields);
-  return fields
-    .filter(({ id }) => derivations.has(id))
+function derivedColumns(state: TableState): TableDescription['derivedColumns'] {
+  return state.fields
+    .filter(({ id }) => state.derivations.has(id))
     .map(({ id, name, type }) => {
-      const origin = partitionFields.find((field) => field.sourceId === id && field.origin)?.origin;
+      const origin = originOf(state, id);
       return { name, type: typeSql(type), sparkSql: origin ? derivedSql(origin) : null };
     });
 }

@@ -2,7 +2,7 @@
 // manifests that each cover a narrow range of partitions, so that commits and plans stay quick as a table grows.
 import { randomUUID } from 'node:crypto';
 import { CONTENT, compareEntries, type ManifestEntry, STATUS } from '../iceberg/data-file.js';
-import { inSnapshot, readManifest, writeManifest } from '../iceberg/manifest.js';
+import { readManifest, writeManifest } from '../iceberg/manifest.js';
 import { liveFiles, type ManifestFile, readManifestList } from '../iceberg/manifest-list.js';
 import { flagProperty, numberProperty } from '../iceberg/properties.js';
 import { specOf, type TableState } from '../iceberg/state.js';
@@ -81,10 +81,10 @@ export async function nextManifests(
         ? { ...entry, status: STATUS.deleted, snapshotId }
         : { ...entry, status: STATUS.existing },
     );
-  const write = async (entries: readonly ManifestEntry[]) => {
+  const write = (entries: readonly ManifestEntry[]) => {
     const uri = `${state.metadata.location}/metadata/${randomUUID()}-m0.avro`;
     scratch.push(uri);
-    return inSnapshot(await writeManifest(state, uri, snapshotId, entries), sequence);
+    return writeManifest(state, uri, snapshotId, sequence, entries);
   };
 
   const pooled = [added];

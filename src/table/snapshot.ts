@@ -1,6 +1,6 @@
 // Committing a snapshot that adds and removes files.
 import { randomBytes, randomUUID } from 'node:crypto';
-import { type DataFile, STATUS } from '../iceberg/data-file.js';
+import { addedEntries, type DataFile } from '../iceberg/data-file.js';
 import { manifestListBytes } from '../iceberg/manifest-list.js';
 import { findSnapshot, type Snapshot } from '../iceberg/metadata.js';
 import { type OperationName, summaryOf } from '../iceberg/snapshot-summary.js';
@@ -59,14 +59,7 @@ export async function commitSnapshot(
 ): Promise<CommitResult> {
   const id = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
   const files = [...added, ...(rewrite?.moved ?? [])];
-  const entries = files.map((file) => ({
-    status: STATUS.added,
-    snapshotId: id,
-    sequence: null,
-    fileSequence: null,
-    specId: base.spec.id,
-    file,
-  }));
+  const entries = addedEntries(files, base.spec.id, id);
   let removed: Edit['removed'] = [];
   const prepare = async (state: TableState, scratch: string[]): Promise<Update[]> => {
     const { metadata, snapshot: parent } = state;

@@ -12,7 +12,7 @@ import { isFloating, isNested, type PrimitiveType } from '../schema/types.js';
 import { compare, type Scalar, tupleKey, type Value, valueFromBytes } from '../schema/values.js';
 import { forEachConcurrently } from '../storage/storage.js';
 import { grouped } from '../text.js';
-import type { PartitionField } from '../transforms/spec.js';
+import { asDefined, type PartitionField } from '../transforms/spec.js';
 import { openDataFile, readGroup } from './data-reader.js';
 
 export interface VerifyResult {
@@ -24,7 +24,7 @@ export interface VerifyResult {
 
 /** How a source value is checked against one field of a file's partition, if it can be. */
 function partitionCheck(field: PartitionField, stored: Value) {
-  const { path, transform, entry } = field.origin?.applied ?? field.applied;
+  const { path, transform, entry } = asDefined(field);
   // Another engine may leave a derived column null.
   if (!path || !transform || (field.origin && stored === null)) return undefined;
   const expected = tupleKey([field.origin ? (entry?.carrier?.resultOf(stored as Scalar) ?? null) : stored]);
@@ -65,7 +65,8 @@ function isWithin(value: Value, { nulls, nans, values, min, max }: Known): boole
   );
 }
 
-function checkRows(state: TableState, entry: ManifestEntry, batch: Batch): string | undefined {
+/** Gives a function that finds the first problem in a batch of the file. */
+function rowChecker(state: TableState, entry: ManifestEntry): (batch: Batch) => string | undefined {
   const { fields } = state;
   const ofPartitions = partitionChecks(state, entry)
     .filter(({ path }) => pathTo(fields, lastOf(path).id))
@@ -83,11 +84,13 @@ function checkRows(state: TableState, entry: ManifestEntry, batch: Batch): strin
         ]
       : [];
   });
-  return [...ofPartitions, ...ofStatistics].find(({ path, holds }) => {
-    const read = readerOf(columnAt(batch, fields, path), lastOf(path).type);
-    for (let row = 0; row < batch.length; row++) if (!holds(read(row))) return true;
-    return false;
-  })?.problem;
+  const checks = [...ofPartitions, ...ofStatistics];
+  return (batch) =>
+    checks.find(({ path, holds }) => {
+      const read = readerOf(columnAt(batch, fields, path), lastOf(path).type);
+      for (let row = 0; row < batch.length; row++) if (!holds(read(row))) return true;
+      return false;
+    })?.problem;
 }
 
 async function checkFile(state: TableState, entry: ManifestEntry, deep: boolean): Promise<string | undefined> {
@@ -98,9 +101,10 @@ async function checkFile(state: TableState, entry: ManifestEntry, deep: boolean)
   const projection = await openDataFile(state, entry, state.fields);
   if (entry.file.content !== CONTENT.data) return undefined;
   let problem = checkBounds(state, entry);
-  for (const group of deep ? projection.file.metadata.row_groups.keys() : []) {
-    for await (const batch of readGroup(state, entry, projection, group, state.fields))
-      problem ??= checkRows(state, entry, batch);
+  if (!deep) return problem;
+  const checkRows = rowChecker(state, entry);
+  for (const group of projection.file.metadata.row_groups.keys()) {
+    for await (const batch of readGroup(state, entry, projection, group, state.fields)) problem ??= checkRows(batch);
   }
   return problem;
 }

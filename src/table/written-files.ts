@@ -4,19 +4,17 @@ import { ChronopartError, messageOf } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import { specOf, type TableState } from '../iceberg/state.js';
-import { abortable } from '../input/abortable.js';
 import { PartitionSelector } from '../planner/partition-selector.js';
 import { selectFiles } from '../planner/select.js';
 import { asBuffer, type Scalar, valueFromBytes, valueToBytes } from '../schema/values.js';
 import { forEachConcurrently } from '../storage/storage.js';
 import type { PartitionSpec } from '../transforms/spec.js';
 import type { WriterOptions } from '../writer/options.js';
-import { writeFiles } from '../writer/writer.js';
 import type { TableHandle } from './handle.js';
 import { wasWritten } from './idempotency.js';
 import { openChange } from './query.js';
 import { type CommitResult, commitSnapshot, NOTHING_DONE } from './snapshot.js';
-import type { Input, WriteOptions } from './write.js';
+import { type Input, type WriteOptions, writeInput } from './write.js';
 
 /** Files that are written but not yet part of the table. It survives `JSON.stringify`. */
 export interface WrittenFiles {
@@ -55,8 +53,9 @@ export async function writeUncommitted(
   input: Input,
   options: WriteFilesOptions,
 ): Promise<WrittenFiles> {
-  const { state, filter } = await openChange(handle, options);
-  const files = await writeFiles(abortable(input(state.visible, filter.session.zone), options.signal), state, options);
+  const query = await openChange(handle, options);
+  const { state } = query;
+  const files = await writeInput(query, input, options);
   return {
     version: 1,
     tableUuid: state.metadata['table-uuid'],

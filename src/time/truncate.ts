@@ -36,11 +36,11 @@ export function isDateUnit(unit: Unit | undefined): unit is DateUnit {
   return unit === 'year' || unit === 'quarter' || unit === 'month' || unit === 'week';
 }
 
-/** The first day of the period that holds `days`, or of the period `ahead` periods later. */
-export function truncateDate(days: number, unit: DateUnit, ahead = 0): number {
-  if (unit === 'week') return days - weekday(days) + 7 * ahead;
+/** The first day of the period that holds `days`. */
+export function truncateDate(days: number, unit: DateUnit): number {
+  if (unit === 'week') return days - weekday(days);
   const month = monthOrdinal(days);
-  return monthStart(month - floorMod(month, MONTHS[unit]) + MONTHS[unit] * ahead);
+  return monthStart(month - floorMod(month, MONTHS[unit]));
 }
 
 /** Near a clock change the result can be later than the input, and one local day can have two results. */

@@ -1,6 +1,6 @@
 // The registry of partition transforms. Adding one is one entry here.
 import { ChronopartError } from '../errors.js';
-import { isFloating, isTimestamp, type PrimitiveType, typeSql } from '../schema/types.js';
+import { isFloating, isTemporal, isTimestamp, type PrimitiveType, typeSql } from '../schema/types.js';
 import { didYouMean, quoted } from '../text.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { type Carrier, HOUR_CARRIER, periodCarrier } from './carriers.js';
@@ -38,7 +38,7 @@ function periodEntry(unit: keyof typeof PERIODS, storedAs: 'year' | 'month' | 'd
     suffix: unit,
     zoned: true,
     carrier: periodCarrier(PERIODS[unit], storedAs),
-    accepts: (source) => source.kind === 'date' || isTimestamp(source),
+    accepts: isTemporal,
     create: (source, _, zone) => periodTransform(PERIODS[unit], source, zone),
   };
 }

@@ -43,6 +43,14 @@ export interface PartitionSpec {
   readonly fields: readonly PartitionField[];
 }
 
+/** Iceberg's names for its time transforms. */
+export const TIME_TRANSFORMS = ['year', 'month', 'day', 'hour'];
+
+/** The column and the transform as the user defined them, behind any derived column. */
+export function asDefined({ origin, applied }: PartitionField): Applied {
+  return origin?.applied ?? applied;
+}
+
 export function splitTransformName(text: string): { readonly name: string; readonly size?: number } {
   const match = /^(\w+)\[(\d+)\]$/.exec(text);
   return match ? { name: match[1], size: Number(match[2]) } : { name: text };

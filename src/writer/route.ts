@@ -1,6 +1,6 @@
 // Finding each row's partition.
 import { ChronopartError } from '../errors.js';
-import type { TableState } from '../iceberg/state.js';
+import { originOf, type TableState } from '../iceberg/state.js';
 import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../schema/column.js';
 import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../schema/distinct.js';
 import { readerOf } from '../schema/reader.js';
@@ -46,10 +46,9 @@ function transformed(
 /** Derived columns of earlier specs are still filled, since other engines' queries may filter on them. */
 function withDerived(batch: Batch, state: TableState): Batch {
   if (state.derivations.size === 0) return batch;
-  const partitionFields = [...state.specs.values()].flatMap((spec) => spec.fields);
   const columns = state.fields.map((field) => {
     if (!state.derivations.has(field.id)) return batch.columns[state.visible.indexOf(field)];
-    const applied = partitionFields.find(({ sourceId, origin }) => origin && sourceId === field.id)?.origin?.applied;
+    const applied = originOf(state, field.id)?.applied;
     const results = applied && transformed(applied, batch, state, false);
     return (results && applied.entry?.carrier?.store(results)) ?? nullColumn(field.type, batch.length);
   });

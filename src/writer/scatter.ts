@@ -1,7 +1,7 @@
 // Counting sort by partition. Columns are read in input order and scattered: gathering rows by index is several times
 // slower, because every read then misses the cache.
 
-import { type BytesColumn, viewAs, wordsOf } from '../schema/column.js';
+import { type BytesColumn, viewAs, viewOf, wordsOf } from '../schema/column.js';
 import { MAX_DISTINCT } from '../schema/distinct.js';
 import { commonLength } from '../schema/even-strings.js';
 import { copyBytes } from '../schema/take.js';
@@ -109,10 +109,6 @@ function copyWords(source: DataView, from: number, length: number, out: DataView
   const last = length - 4;
   for (let k = 0; k < last; k += 4) out.setInt32(to + k, source.getInt32(from + k, true), true);
   out.setInt32(to + last, source.getInt32(from + last, true), true);
-}
-
-function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** Up to this length, copying by words beats making a view to copy from. */

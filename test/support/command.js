@@ -43,3 +43,9 @@ export function commandIn(warehouse) {
   command.json = async (...args) => JSON.parse(await command.ok(...args, '--json'));
   return command;
 }
+
+/** Node's arguments for a program that has the warehouse's table `t` as `table`. */
+export const withTable = (warehouse, body) =>
+  script(`import { openCatalog } from ${LIBRARY};
+    const table = await (await openCatalog({ warehouse: ${JSON.stringify(warehouse)} })).loadTable('t');
+    ${body}`);

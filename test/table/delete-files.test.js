@@ -1,17 +1,17 @@
 // Delete files that DuckDB writes, committed as another engine would.
+
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { handleFor, openContext } from '../../src/catalog/context.js';
-import { tableName } from '../../src/catalog/names.js';
 import { commitSnapshot } from '../../src/table/snapshot.js';
 import { duck, sqlText } from '../support/duckdb.js';
 import { tempFolder } from '../support/files.js';
+import { handleOf } from '../support/internals.js';
 import { failure, ids, newTable } from '../support/tables.js';
 
 async function withDeletes() {
   const { table, warehouse } = await newTable('(id INT, part INT) PARTITIONED BY (part)');
   await table.append([0, 1].flatMap((part) => [1, 2, 3, 4].map((id) => ({ id: id + 10 * part, part }))));
-  const handle = handleFor(await openContext({ warehouse }), tableName(['t']));
+  const handle = await handleOf(warehouse);
   async function add(query, fieldIds, details) {
     const path = `${tempFolder()}/deletes.parquet`;
     const [{ Count }] = await duck(`COPY (${query}) TO ${sqlText(path)} (FIELD_IDS ${fieldIds})`);

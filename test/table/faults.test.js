@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ChronopartError, openCatalog } from '../../src/index.js';
 import { localStorage } from '../../src/storage/local.js';
-import { LIBRARY, run, script, start } from '../support/command.js';
+import { run, start, withTable } from '../support/command.js';
 import { tempFolder } from '../support/files.js';
 import { ids, newTable } from '../support/tables.js';
 
@@ -93,11 +93,6 @@ test('a commit whose reply is lost is found, and its rows added once', async () 
   expect(await table.append({ id: 1 })).toMatchObject({ addedRows: 1 });
   expect(await ids(table)).toEqual([1]);
 });
-
-const withTable = (warehouse, body) =>
-  script(`import { openCatalog } from ${LIBRARY};
-    const table = await (await openCatalog({ warehouse: ${JSON.stringify(warehouse)} })).loadTable('t');
-    ${body}`);
 
 test('32 processes at once all land', async () => {
   const { table, warehouse } = await newTable('(id INT)');

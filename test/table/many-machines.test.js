@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { commandIn, LIBRARY, run, script } from '../support/command.js';
+import { commandIn, run, withTable } from '../support/command.js';
 import { duck, parquetOf } from '../support/duckdb.js';
 import { failure, ids, newTable, planned, scanRows } from '../support/tables.js';
 
@@ -13,9 +13,7 @@ test('files from other processes are unseen until they are committed as one snap
   const worker = (id) =>
     run(
       process.execPath,
-      script(`import { openCatalog } from ${LIBRARY};
-      const table = await (await openCatalog({ warehouse: ${JSON.stringify(warehouse)} })).loadTable('t');
-      console.log(JSON.stringify(await table.writeFiles(${JSON.stringify(row(id))})));`),
+      withTable(warehouse, `console.log(JSON.stringify(await table.writeFiles(${JSON.stringify(row(id))})));`),
     );
   const results = (await Promise.all([1, 2, 3].map(worker))).map((text) => JSON.parse(text));
   expect(await table.count()).toBe(0);

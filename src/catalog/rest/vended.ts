@@ -14,9 +14,10 @@ export interface Vended {
 const RENEWAL_MS = 300_000;
 
 /** Of the credentials whose prefix fits, the longest wins. */
-function settingsFor(vended: Vended, uri: string): Properties {
+function grantFor(vended: Vended, uri: string) {
   const fitting = (vended['storage-credentials'] ?? []).filter(({ prefix }) => uri.startsWith(prefix));
-  return { ...vended.config, ...fitting.sort((a, b) => b.prefix.length - a.prefix.length)[0]?.config };
+  const [best] = fitting.sort((a, b) => b.prefix.length - a.prefix.length);
+  return { prefix: best?.prefix, settings: { ...vended.config, ...best?.config } };
 }
 
 function credentialsIn(settings: Properties): S3Credentials {
@@ -33,9 +34,9 @@ function credentialsIn(settings: Properties): S3Credentials {
 export function vendedStorage(own: S3Options, latest: () => Vended, reload: () => Promise<unknown>): Storage {
   const clients = new Map<string, Storage>();
   return anyStorage((uri) => {
-    const settings = settingsFor(latest(), uri);
+    const { prefix, settings } = grantFor(latest(), uri);
     const given = credentialsIn(settings);
-    const current = () => credentialsIn(settingsFor(latest(), uri));
+    const current = () => credentialsIn(grantFor(latest(), uri).settings);
     const renewing = async () => {
       if (Number(current().expiration) < Date.now() + RENEWAL_MS) await reload().catch(() => {});
       return current();
@@ -48,8 +49,7 @@ export function vendedStorage(own: S3Options, latest: () => Vended, reload: () =
       credentials: given.accessKeyId ? renewing : own.credentials,
     };
     // A client renews credentials that expire by itself. Any others need a new client when they change.
-    const prefixes = latest()['storage-credentials']?.flatMap(({ prefix }) => (uri.startsWith(prefix) ? prefix : []));
-    const key = JSON.stringify([options.endpoint, options.region, prefixes, given.expiration ? '' : given]);
+    const key = JSON.stringify([options.endpoint, options.region, prefix, given.expiration ? '' : given]);
     const storage = clients.get(key) ?? s3Storage(options);
     if (clients.size > 16) clients.clear();
     clients.set(key, storage);

@@ -1,10 +1,10 @@
 // Arithmetic on numbers, as in Spark with ANSI off: integers wrap, and dividing by zero or overflowing a decimal is NULL.
 import { divideHalfUp, pow10, rescale } from '../../schema/decimal.js';
-import { type DecimalType, DOUBLE, decimal, isFloating, LONG, MAX_PRECISION } from '../../schema/types.js';
+import { type DecimalType, DOUBLE, decimal, isFloating, isNumeric, LONG, MAX_PRECISION } from '../../schema/types.js';
 import { compare, type Scalar } from '../../schema/values.js';
 import { floorDiv } from '../../time/micros.js';
 import { cast } from '../cast.js';
-import { doubleToLong, isNumeric, toDecimal } from '../cast-numbers.js';
+import { doubleToLong, toDecimal } from '../cast-numbers.js';
 import { decimalTypeOf, mismatch, widerType } from '../coerce.js';
 import type { Bounds, Expr, ExprType, Limits } from '../expr.js';
 import { call, constantOf } from '../nodes.js';

@@ -1,12 +1,21 @@
 // + - * and /, which mean different things for numbers, dates, timestamps and intervals.
 import { ChronopartError } from '../../errors.js';
 import { divideHalfUp, pow10 } from '../../schema/decimal.js';
-import { DATE, DOUBLE, INT, isTimestamp, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
+import {
+  DATE,
+  DOUBLE,
+  INT,
+  isNumeric,
+  isTemporal,
+  isTimestamp,
+  STRING,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+} from '../../schema/types.js';
 import type { IntervalType } from '../../time/interval.js';
 import { DAY, exactInt, exactLong } from '../../time/micros.js';
 import { cast, toWall } from '../cast.js';
-import { isNumeric } from '../cast-numbers.js';
-import { isTemporal, mismatch, widerType } from '../coerce.js';
+import { mismatch, widerType } from '../coerce.js';
 import { type Bounds, type Expr, type ExprType, isInterval } from '../expr.js';
 import { call, literal } from '../nodes.js';
 import { falling, monotone, rising } from '../shapes.js';

@@ -1,5 +1,5 @@
 // Formatting and parsing by datetime patterns.
-import { DATE, LONG, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
+import { DATE, isTemporal, LONG, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
 import { quoted } from '../../text.js';
 import { SECOND } from '../../time/micros.js';
 import { compilePattern } from '../../time/pattern/compile.js';
@@ -7,7 +7,6 @@ import { formatPattern } from '../../time/pattern/format.js';
 import { parsePattern } from '../../time/pattern/parse.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import { cast, fromWall, toWall } from '../cast.js';
-import { isTemporal } from '../coerce.js';
 import { type Expr, invalid } from '../expr.js';
 import { call, constantOf, literal } from '../nodes.js';
 import { isSortable, patternBounds, showsZone } from '../pattern-bounds.js';

@@ -1,11 +1,11 @@
 import { ChronopartError } from '../../errors.js';
-import { LONG, listOf, type Type } from '../../schema/types.js';
+import { isTemporal, LONG, listOf, type Type } from '../../schema/types.js';
 import { grouped } from '../../text.js';
 import { plusDays, plusMonths } from '../../time/arithmetic.js';
 import { DAY, microsOf } from '../../time/micros.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import { cast } from '../cast.js';
-import { commonType, isTemporal, mismatch } from '../coerce.js';
+import { commonType, mismatch } from '../coerce.js';
 import { type Expr, invalid, isInterval } from '../expr.js';
 import { call } from '../nodes.js';
 import { type Call, custom, type FunctionTable } from './define.js';
