@@ -16,7 +16,7 @@ export function plural(count: number, noun: string): string {
 }
 
 /** Edits from one word to the other; swapping two neighbours counts as one. */
-function distance(a: string, b: string): number {
+export function editDistance(a: string, b: string): number {
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
@@ -36,7 +36,7 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   let best: string | undefined;
   let least = Math.max(2, Math.floor(typed.length / 3)) + 1;
   for (const candidate of candidates) {
-    const edits = distance(typed, candidate.toLowerCase());
+    const edits = editDistance(typed, candidate.toLowerCase());
     if (edits < least && edits < Math.max(typed.length, candidate.length)) [best, least] = [candidate, edits];
   }
   return best;

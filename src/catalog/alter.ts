@@ -1,27 +1,26 @@
 // ALTER TABLE, as a function from a table's state to the updates that make the change.
+import { checkColumnProperties, evolveColumnProperties } from '../iceberg/column-properties.js';
+import { DERIVED_PREFIX } from '../iceberg/derivations.js';
 import { toJson } from '../iceberg/json.js';
+import { evolveNameMapping, NAME_MAPPING } from '../iceberg/name-mapping.js';
 import { checkedProperties } from '../iceberg/properties.js';
-import { schemaToJson } from '../iceberg/schema-json.js';
+import { type SchemaJson, schemaToJson } from '../iceberg/schema-json.js';
 import type { TableState } from '../iceberg/state.js';
 import type { Update } from '../iceberg/updates.js';
-import { checkFields } from '../schema/fields.js';
+import { checkFields, checkFullNames } from '../schema/fields.js';
 import type { Alteration } from '../sql/alterations.js';
 import { commit } from '../table/commit.js';
 import type { TableHandle } from '../table/handle.js';
 import { sessionFor } from '../table/query.js';
 import type { Zone } from '../time/zone.js';
-import { alterColumns } from './columns.js';
+import { alterColumns, checkPartitionNames } from './columns.js';
 import { checkSettable, userProperties } from './definition.js';
 import { addPartitionField, type Draft, dropPartitionField } from './partitioning.js';
 
-function schemaUpdates(
-  { metadata, fields }: TableState,
-  draft: Draft,
-  identifiers: readonly number[] | undefined,
-): Update[] {
+function schemaUpdates({ metadata, fields }: TableState, draft: Draft, current: SchemaJson | undefined): Update[] {
   if (toJson(schemaToJson(draft.fields, 0)) === toJson(schemaToJson(fields, 0))) return [];
   const id = Math.max(...metadata.schemas.map((schema) => schema['schema-id'])) + 1;
-  const schema = { ...schemaToJson(draft.fields, id), 'identifier-field-ids': identifiers };
+  const schema = schemaToJson(draft.fields, id, current);
   return [
     { action: 'add-schema', schema, 'last-column-id': draft.lastColumnId },
     { action: 'set-current-schema', 'schema-id': -1 },
@@ -41,6 +40,30 @@ function specUpdates({ metadata, spec }: TableState, { partitionFields: fields }
   ];
 }
 
+/** Besides the properties that were set or unset, those that name columns follow the schema. */
+function propertyUpdates(
+  { metadata, fields, nameMapping }: TableState,
+  draft: Draft,
+  unset: readonly string[],
+): Update[] {
+  const before = metadata.properties;
+  const mapping = nameMapping && JSON.stringify(evolveNameMapping(nameMapping, fields, draft.fields));
+  const after: Record<string, string> = {
+    ...evolveColumnProperties(before, fields, draft.fields),
+    ...(mapping && mapping !== JSON.stringify(nameMapping) && { [NAME_MAPPING]: mapping }),
+    ...draft.properties,
+  };
+  for (const key of unset) delete after[key];
+  checkColumnProperties(draft.properties, draft.fields);
+  // Some properties are valid only together.
+  if (Object.keys(draft.properties).some((key) => key.includes('compression-'))) checkedProperties(after);
+  const changed = Object.entries(after).filter(([key, value]) => before[key] !== value);
+  const removals = Object.keys(before).filter((key) => !Object.hasOwn(after, key));
+  const updates: Update[] =
+    changed.length > 0 ? [{ action: 'set-properties', updates: Object.fromEntries(changed) }] : [];
+  return removals.length > 0 ? [...updates, { action: 'remove-properties', removals }] : updates;
+}
+
 function updatesFor(state: TableState, alterations: readonly Alteration[], zone: Zone): Update[] {
   const { metadata } = state;
   const draft: Draft = {
@@ -52,34 +75,34 @@ function updatesFor(state: TableState, alterations: readonly Alteration[], zone:
     properties: {},
     history: metadata['partition-specs'].flatMap((spec) => spec.fields),
   };
-  const identifiers = metadata.schemas.find((schema) => schema['schema-id'] === metadata['current-schema-id'])?.[
-    'identifier-field-ids'
-  ];
-  const sorted = metadata['sort-orders']
-    .find((order) => order['order-id'] === metadata['default-sort-order-id'])
-    ?.fields.map((field) => field['source-id']);
+  const current = metadata.schemas.find((schema) => schema['schema-id'] === metadata['current-schema-id']);
+  const sortOrder = metadata['sort-orders'].find((order) => order['order-id'] === metadata['default-sort-order-id']);
+  const references = {
+    identifiers: current?.['identifier-field-ids'] ?? [],
+    sorted: sortOrder?.fields.map((field) => field['source-id']) ?? [],
+  };
+  // The property of a derivation that fits no column, as a clone may have, can be removed.
+  const isInUse = (key: string) => state.derivations.has(Number(key.slice(DERIVED_PREFIX.length)));
   const removals: string[] = [];
   for (const change of alterations) {
     if (change.kind === 'set-properties')
       draft.properties = { ...draft.properties, ...userProperties(change.properties) };
     else if (change.kind === 'unset-properties')
-      removals.push(...change.keys.map(checkSettable).filter((key) => key in metadata.properties));
-    else if (change.kind !== 'partition-field')
-      alterColumns(draft, change, [...(identifiers ?? []), ...(sorted ?? [])]);
+      removals.push(...change.keys.map((key) => (isInUse(key) ? checkSettable(key) : key)));
+    else if (change.kind !== 'partition-field') alterColumns(draft, change, references);
     else {
       const index = change.drop && dropPartitionField(draft, change.drop);
       if (change.add) addPartitionField(draft, change.add, zone, index);
     }
   }
-  checkFields(draft.fields);
-  checkFields(draft.fields.filter((field) => !draft.derivations.has(field.id)));
-  const updates = [...schemaUpdates(state, draft, identifiers), ...specUpdates(state, draft)];
-  if (Object.keys(draft.properties).length > 0) {
-    // Some properties are valid only together.
-    checkedProperties({ ...metadata.properties, ...draft.properties });
-    updates.push({ action: 'set-properties', updates: draft.properties });
+  const schema = schemaUpdates(state, draft, current);
+  if (schema.length > 0) {
+    checkFields(draft.fields);
+    checkFields(draft.fields.filter((field) => !draft.derivations.has(field.id)));
+    checkFullNames(draft.fields);
+    checkPartitionNames(draft, state.fields);
   }
-  return removals.length > 0 ? [...updates, { action: 'remove-properties', removals }] : updates;
+  return [...schema, ...specUpdates(state, draft), ...propertyUpdates(state, draft, removals)];
 }
 
 export async function alterTable(handle: TableHandle, alterations: readonly Alteration[]): Promise<void> {

@@ -41,10 +41,10 @@ export interface Backend {
   /** The namespace must be empty. */
   dropNamespace(namespace: readonly string[]): Promise<void>;
   tables(namespace: readonly string[]): Promise<string[]>;
-  /** False if there was no such table. */
-  dropTable(name: TableName, purge: boolean): Promise<boolean>;
+  /** False if there was no such table. A dry run only makes the checks. */
+  dropTable(name: TableName, purge: boolean, dryRun?: boolean): Promise<boolean>;
   /** A store for the name. Loading a table that does not exist is `NOT_FOUND`. */
   store(name: TableName): TableStore;
   /** The state of a table that comes to exist with the first commit on it, or of one that just took the name. */
-  stage(name: TableName, table: NewTable): Promise<TableState>;
+  stage(name: TableName, table: NewTable, dryRun?: boolean): Promise<TableState>;
 }

@@ -1,13 +1,23 @@
-import type { TableHandle } from '../table/handle.js';
-import type { CommitResult } from '../table/snapshot.js';
+import { checkOptions, type DryRunOption } from '../table/options.js';
 import { Table } from '../table/table.js';
-import { type Input, write } from '../table/write.js';
-import { type CatalogContext, type CatalogOptions, createTable, handleFor, openContext } from './context.js';
+import {
+  type CatalogContext,
+  type CatalogOptions,
+  createTable,
+  dryContext,
+  handleFor,
+  openContext,
+} from './context.js';
 import { execute, type StatementResult } from './execute.js';
-import { type ImportDetails, type ImportOptions, importFiles } from './import.js';
+import { IMPORT_OPTIONS, type ImportOptions, type ImportResult, importFiles } from './import.js';
+import { allTables } from './listing.js';
 import { displayName, splitName, type TableName, tableName } from './names.js';
-import { allTables } from './namespaces.js';
 import { type TableDefinition, tableSyntax } from './typed-definition.js';
+
+export interface CreateTableOptions extends DryRunOption {
+  /** Gives the existing table, whatever its definition, if the name is taken. */
+  readonly ifNotExists?: boolean;
+}
 
 /** Table definitions by name. A name without a namespace is in `default`. */
 export class Catalog {
@@ -19,35 +29,31 @@ export class Catalog {
   }
 
   /** Runs statements separated by semicolons. Each is atomic, and the first failure stops the rest. */
-  async sql(statements: string): Promise<StatementResult[]> {
+  async sql(statements: string, options: DryRunOption = {}): Promise<StatementResult[]> {
+    // `texts.map(catalog.sql, catalog)` passes an index here.
+    if (typeof options === 'object') checkOptions('sql', options, ['dryRun']);
     const results: StatementResult[] = [];
-    for await (const result of execute(this.#context, statements)) results.push(result);
+    for await (const result of execute(this.#context, statements, options.dryRun)) results.push(result);
     return results;
   }
 
   /** Creates the table that the same definition would in SQL. */
-  async createTable(
-    name: string,
-    definition: TableDefinition,
-    { ifNotExists = false }: { readonly ifNotExists?: boolean } = {},
-  ): Promise<Table> {
-    await createTable(this.#context, this.#resolve(name), tableSyntax(definition), ifNotExists);
-    return this.loadTable(name);
+  async createTable(name: string, definition: TableDefinition, options: CreateTableOptions = {}): Promise<Table> {
+    checkOptions('createTable', options, ['ifNotExists', 'dryRun']);
+    const context = options.dryRun ? dryContext(this.#context) : this.#context;
+    await createTable(context, this.#resolve(name), tableSyntax(definition), options.ifNotExists ?? false);
+    return new Catalog(context).loadTable(name);
   }
 
   /** Loads CSV, JSON, Parquet or Arrow files, or folders of them, in one commit. */
-  async importFiles(
-    name: string,
-    paths: readonly string[],
-    options: ImportOptions = {},
-  ): Promise<CommitResult & ImportDetails> {
-    const run = (handle: TableHandle, input: Input) => write(handle, options.mode ?? 'append', input, options);
-    return importFiles(this.#context, this.#resolve(name), paths, options, { run });
+  async importFiles(name: string, paths: readonly string[], options: ImportOptions = {}): Promise<ImportResult> {
+    checkOptions('importFiles', options, IMPORT_OPTIONS);
+    return importFiles(this.#context, this.#resolve(name), paths, options);
   }
 
   /** The names of all tables, in every namespace. */
   async listTables(): Promise<string[]> {
-    return (await allTables(this.#context)).map(displayName);
+    return (await allTables(this.#context.backend)).map(displayName);
   }
 
   async loadTable(name: string): Promise<Table> {

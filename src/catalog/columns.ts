@@ -1,5 +1,5 @@
 // Changes to a table's columns. Files stay as they are: they are read by field id.
-import { allFields, assignIds, findField, lastOf, resolvePath } from '../schema/fields.js';
+import { allFields, assignIds, findField, fullNames, lastOf, resolvePath } from '../schema/fields.js';
 import { type Field, isNested, type Type, typeSql } from '../schema/types.js';
 import type { Alteration, Position } from '../sql/alterations.js';
 import { quoted } from '../text.js';
@@ -38,16 +38,24 @@ function widens(from: Type, to: Type): boolean {
   );
 }
 
-function checkFreeName(draft: Draft, name: string, id: number): void {
-  const clash = [...draft.history, ...draft.partitionFields].find(
-    (field) => field.name.toLowerCase() === name.toLowerCase(),
-  );
-  if (clash && !(clash.transform === 'identity' && clash['source-id'] === id)) {
-    throw badDefinition(`A column cannot be named ${quoted(name)}: a partition field has or had that name.`);
+/** Refuses a new column name that a partition field of any spec has, unless that field is the column itself. */
+export function checkPartitionNames(draft: Draft, before: readonly Field[]): void {
+  const oldNames = new Map(fullNames(before).map(([name, { id }]) => [id, name]));
+  for (const [name, { id }] of fullNames(draft.fields)) {
+    const clashes = (field: Draft['history'][number]) =>
+      field.name.toLowerCase() === name.toLowerCase() && !(field.transform === 'identity' && field['source-id'] === id);
+    if (oldNames.get(id) !== name && [...draft.history, ...draft.partitionFields].some(clashes))
+      throw badDefinition(`A column cannot be named ${quoted(name)}: a partition field has or had that name.`);
   }
 }
 
-function checkDroppable(draft: Draft, field: Field, protectedIds: readonly number[]): void {
+/** The ids of the columns that other parts of the metadata refer to. */
+export interface References {
+  readonly identifiers: readonly number[];
+  readonly sorted: readonly number[];
+}
+
+function checkDroppable(draft: Draft, field: Field, references: References): void {
   const ids = allFields([field]).map(({ id }) => id);
   const sources = draft.partitionFields.flatMap(({ 'source-id': id }) => [
     id,
@@ -55,7 +63,7 @@ function checkDroppable(draft: Draft, field: Field, protectedIds: readonly numbe
   ]);
   if (sources.some((id) => ids.includes(id)))
     throw badDefinition(`The table is partitioned by ${quoted(field.name)}. Drop that partition field first.`);
-  if (protectedIds.some((id) => ids.includes(id)))
+  if ([...references.identifiers, ...references.sorted].some((id) => ids.includes(id)))
     throw badDefinition(`The column ${quoted(field.name)} is in the table's sort order or identifier.`);
 }
 
@@ -79,7 +87,7 @@ function changed(draft: Draft, field: Field, change: Alteration & { kind: 'chang
 
 type ColumnAlteration = Alteration & { kind: `${string}-column` };
 
-function editFor(draft: Draft, change: ColumnAlteration, protectedIds: readonly number[]): Edit {
+function editFor(draft: Draft, change: ColumnAlteration, references: References): Edit {
   return (siblings, parent) => {
     const inStruct = !parent || parent.type.kind === 'struct';
     if (!inStruct && (change.kind !== 'change-column' || change.position))
@@ -91,7 +99,6 @@ function editFor(draft: Draft, change: ColumnAlteration, protectedIds: readonly 
         );
       const [field] = assignIds([fieldOf(change.column)], draft.lastColumnId);
       draft.lastColumnId += allFields([field]).length;
-      if (!parent) checkFreeName(draft, field.name, field.id);
       return placed(siblings, field, change.position);
     }
     if (change.kind === 'drop-column' && change.ifExists && !findField(siblings, lastOf(change.path))) return siblings;
@@ -101,12 +108,14 @@ function editFor(draft: Draft, change: ColumnAlteration, protectedIds: readonly 
       throw badDefinition(`The column ${quoted(field.name)} is derived, and cannot be changed.`);
     if (parent?.type.kind === 'map' && index === 0) throw badDefinition("A map's keys cannot be changed.");
     if (change.kind === 'drop-column') {
-      checkDroppable(draft, field, protectedIds);
+      checkDroppable(draft, field, references);
       return siblings.toSpliced(index, 1);
     }
-    if (change.kind === 'rename-column') {
-      if (!parent) checkFreeName(draft, change.to, field.id);
-      return siblings.with(index, { ...field, name: change.to });
+    if (change.kind === 'rename-column') return siblings.with(index, { ...field, name: change.to });
+    if (change.required === false && allFields([field]).some(({ id }) => references.identifiers.includes(id))) {
+      throw badDefinition(
+        `The column ${quoted(field.name)} must stay NOT NULL: it is, or holds, one of the table's identifier fields.`,
+      );
     }
     return change.position
       ? placed(siblings.toSpliced(index, 1), field, change.position)
@@ -114,8 +123,7 @@ function editFor(draft: Draft, change: ColumnAlteration, protectedIds: readonly 
   };
 }
 
-/** `protectedIds` are the columns that other parts of the metadata refer to. */
-export function alterColumns(draft: Draft, change: ColumnAlteration, protectedIds: readonly number[]): void {
+export function alterColumns(draft: Draft, change: ColumnAlteration, references: References): void {
   const parent = change.kind === 'add-column' ? change.parent : change.path.slice(0, -1);
-  draft.fields = editUnder(draft.fields, parent, editFor(draft, change, protectedIds));
+  draft.fields = editUnder(draft.fields, parent, editFor(draft, change, references));
 }

@@ -7,13 +7,15 @@ import type { TableSyntax } from '../sql/statements.js';
 import { s3Storage } from '../storage/s3.js';
 import type { S3Options } from '../storage/s3-options.js';
 import { anyStorage, folderUri } from '../storage/schemes.js';
-import { commit } from '../table/commit.js';
+import { commit, type Fate } from '../table/commit.js';
 import type { TableHandle } from '../table/handle.js';
 import { didYouMean } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
 import type { Backend } from './backend.js';
 import { fieldOf, newTable } from './definition.js';
+import { DryBackend } from './dry-backend.js';
 import { FolderBackend } from './folder.js';
+import { neighboursOf } from './listing.js';
 import { DEFAULT_NAMESPACE, displayName, type TableName } from './names.js';
 import { RestBackend } from './rest/backend.js';
 import { RestClient, type RestOptions } from './rest/client.js';
@@ -47,6 +49,11 @@ export async function openContext(options: CatalogOptions): Promise<CatalogConte
   return { backend: await openBackend(options), settings: { timeZone, now }, namespace: DEFAULT_NAMESPACE };
 }
 
+/** The same catalog for a dry run: nothing that is done in it reaches the real one. */
+export function dryContext(context: CatalogContext): CatalogContext {
+  return { ...context, backend: new DryBackend(context.backend) };
+}
+
 async function orMissing(loading: Promise<TableState>): Promise<TableState | undefined> {
   return loading.catch((error) => {
     if (hasCode(error, 'NOT_FOUND')) return undefined;
@@ -65,6 +72,7 @@ export function handleFor(context: CatalogContext, name: TableName, staged?: Tab
   return {
     name: displayName(name),
     defaults: () => context.settings,
+    neighbours: () => neighboursOf(context.backend, name),
     store: {
       load: async () => (await orMissing(store.load())) ?? staged ?? noSuchTable(context, name),
       commit: (base, updates) => store.commit(base, updates),
@@ -90,9 +98,11 @@ export async function createTable(
       staged.metadataLocation === undefined &&
       metadataLocation !== undefined &&
       metadata['table-uuid'] === staged.metadata['table-uuid'];
+    const fateOf = (_: TableState, now: TableState): Fate =>
+      isOurs(now) ? 'landed' : now.metadataLocation === undefined ? 'pending' : 'refused';
     try {
-      if (isOurs(await commit(handleFor(context, name, staged), staged, { prepare: () => [], landed: isOurs })))
-        return true;
+      const { state } = await commit(handleFor(context, name, staged), staged, { prepare: () => [], fateOf });
+      if (isOurs(state)) return true;
     } catch (error) {
       if (!hasCode(error, 'COMMIT_CONFLICT')) throw error;
     }

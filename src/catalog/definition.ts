@@ -1,13 +1,15 @@
 // From a table's definition to its first schema and partition spec.
 import { ChronopartError } from '../errors.js';
+import { checkColumnProperties } from '../iceberg/column-properties.js';
+import { DERIVED_PREFIX } from '../iceberg/derivations.js';
 import type { Properties } from '../iceberg/metadata.js';
+import { NAME_MAPPING, parseNameMapping } from '../iceberg/name-mapping.js';
 import { checkedProperties } from '../iceberg/properties.js';
 import { schemaToJson } from '../iceberg/schema-json.js';
-import { DERIVED_PREFIX, NAME_MAPPING } from '../iceberg/state.js';
-import { allFields, assignIds, checkFields } from '../schema/fields.js';
+import { allFields, assignIds, checkFields, checkFullNames } from '../schema/fields.js';
 import { type Field, namedType, type Type } from '../schema/types.js';
 import type { ColumnSyntax, PartitionSyntax, TypeSyntax } from '../sql/syntax.js';
-import { EXPIRED_KEYS } from '../table/idempotency.js';
+import { EXPIRED_KEYS, KEY_LEDGER } from '../table/idempotency.js';
 import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import type { NewTable } from './backend.js';
@@ -21,7 +23,7 @@ const DEFAULT_PROPERTIES: Properties = {
 
 /** Properties that chronopart or Iceberg maintains, which are no part of a definition. */
 export function isManaged(key: string): boolean {
-  return key.startsWith(DERIVED_PREFIX) || key === EXPIRED_KEYS || key === NAME_MAPPING;
+  return key.startsWith(DERIVED_PREFIX) || [EXPIRED_KEYS, KEY_LEDGER, NAME_MAPPING].includes(key);
 }
 
 export function checkSettable(key: string): string {
@@ -34,18 +36,10 @@ export function userProperties({ 'format-version': version = '2', ...properties 
   if (version !== '2')
     throw new ChronopartError('UNSUPPORTED', `Only Iceberg format version 2 can be written, not ${quoted(version)}.`);
   if ('encryption.key-id' in properties) throw new ChronopartError('UNSUPPORTED', 'Encryption is not supported.');
-  if (NAME_MAPPING in properties && !isJsonArray(properties[NAME_MAPPING]))
-    throw badDefinition(`The property ${NAME_MAPPING} must be a JSON array.`);
+  if (NAME_MAPPING in properties && !parseNameMapping(properties[NAME_MAPPING]))
+    throw badDefinition(`The property ${NAME_MAPPING} must be a JSON array of objects, each with names.`);
   Object.keys(properties).forEach(checkSettable);
   return checkedProperties(properties);
-}
-
-function isJsonArray(text: string): boolean {
-  try {
-    return Array.isArray(JSON.parse(text));
-  } catch {
-    return false;
-  }
 }
 
 export function typeOf({ name, args, members }: TypeSyntax): Type {
@@ -75,6 +69,8 @@ export function newTable(
     history: [],
   };
   for (const field of partitionBy) addPartitionField(draft, field, zone);
+  checkFullNames(draft.fields);
+  checkColumnProperties(draft.properties, draft.fields);
   const { lastColumnId, partitionFields } = draft;
   return {
     schema: schemaToJson(draft.fields, 0),

@@ -3,7 +3,7 @@ import { parseStatements, type Statement } from '../sql/statements.js';
 import { describe } from '../table/describe.js';
 import { getZone } from '../time/zone-ids.js';
 import { alterTable } from './alter.js';
-import { type CatalogContext, createTable, handleFor } from './context.js';
+import { type CatalogContext, createTable, dryContext, handleFor } from './context.js';
 import { checkedParts, DEFAULT_NAMESPACE, displayName, joinName, tableName } from './names.js';
 import { createNamespace, dropNamespace, dropTable, namespaceExists, requireNamespace } from './namespaces.js';
 import { showCreateTable } from './show.js';
@@ -102,7 +102,19 @@ async function run(context: CatalogContext, statement: Statement): Promise<State
   }
 }
 
+const IN_A_DRY_RUN: Readonly<Record<string, string>> = {
+  Created: 'Would create',
+  Dropped: 'Would drop',
+  Altered: 'Would alter',
+};
+
 /** Runs the statements in order, giving each result as it comes. */
-export async function* execute(context: CatalogContext, source: string): AsyncGenerator<StatementResult> {
-  for (const statement of parseStatements(source)) yield await run(context, statement);
+export async function* execute(real: CatalogContext, source: string, dryRun = false): AsyncGenerator<StatementResult> {
+  const context = dryRun ? dryContext(real) : real;
+  for (const statement of parseStatements(source)) {
+    const result = await run(context, statement);
+    yield dryRun && result.message
+      ? said(result.message.replace(/^\w+/, (verb) => IN_A_DRY_RUN[verb] ?? verb))
+      : result;
+  }
 }

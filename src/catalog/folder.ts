@@ -6,7 +6,7 @@ import { localUri } from '../storage/local.js';
 import { forEachConcurrently, type Storage } from '../storage/storage.js';
 import type { TableStore } from '../table/handle.js';
 import { type Backend, firstMetadata, type NewTable } from './backend.js';
-import { dropFolder, FolderStore, listNewest } from './folder-store.js';
+import { checkFolderProperties, dropFolder, FolderStore, filesToDrop, listNewest } from './folder-store.js';
 import { displayName, joinName, type TableName } from './names.js';
 
 /** Keeps a namespace in being while it has no tables. */
@@ -44,8 +44,13 @@ export class FolderBackend implements Backend {
   }
 
   /** The files always go, since the folder is all that there is of the table. */
-  async dropTable({ namespace, table }: TableName): Promise<boolean> {
-    return dropFolder(this.#storage, await this.#folder([...namespace, table]));
+  async dropTable(name: TableName, _purge: boolean, dryRun = false): Promise<boolean> {
+    const folder = await this.#folder([...name.namespace, name.table]);
+    if (!(await this.#isTable(folder))) return false;
+    // Listed first, so that the files of a new table under the same name are left alone.
+    const files = await filesToDrop(this.#storage, folder, displayName(name));
+    if (!dryRun) await dropFolder(this.#storage, folder, files);
+    return true;
   }
 
   async tables(namespace: readonly string[]): Promise<string[]> {
@@ -67,6 +72,7 @@ export class FolderBackend implements Backend {
   }
 
   async stage(name: TableName, table: NewTable): Promise<TableState> {
+    checkFolderProperties(table.properties);
     await this.#refuseInsideTable(name.namespace);
     const folder = await this.#folder([...name.namespace, name.table]);
     // Maintenance treats all under a table's folder as the table's own, so it must not hold another.

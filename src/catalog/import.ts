@@ -2,18 +2,19 @@
 
 import { realpathSync } from 'node:fs';
 import { ChronopartError, hasCode } from '../errors.js';
+import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/state.js';
 import { Dataset, Surprise } from '../input/dataset.js';
 import type { Expectation } from '../input/formats.js';
-import { inferFields, type TimeHint } from '../input/infer.js';
-import type { InputOptions } from '../input/options.js';
+import { inferFields, type TimeHint, withDistinctFullNames } from '../input/infer.js';
+import { INPUT_OPTIONS, type InputOptions } from '../input/options.js';
 import { findLoosely } from '../input/reader.js';
 import { Rejects } from '../input/rejects.js';
 import { type Field, fieldSql, isTemporal } from '../schema/types.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
 import { type ColumnDescription, describeColumns } from '../table/describe.js';
-import type { TableHandle } from '../table/handle.js';
-import type { Input, OverwriteOptions, WriteMode } from '../table/write.js';
+import type { CommitResult } from '../table/snapshot.js';
+import { type Input, OVERWRITE_OPTIONS, type OverwriteOptions, type WriteMode, write } from '../table/write.js';
 import { getZone } from '../time/zone-ids.js';
 import { findEntry } from '../transforms/registry.js';
 import { asDefined } from '../transforms/spec.js';
@@ -92,19 +93,26 @@ function expectationOf(
   return { columns: state.visible.map(({ name }) => name), timeColumns: times.map(({ name }) => name) };
 }
 
-/** How the rows are used: written, or only counted. */
-export interface Consumer<Result> {
-  readonly isDry?: boolean;
-  run(handle: TableHandle, input: Input, dataset: Dataset): Promise<Result>;
+export interface ImportResult extends CommitResult, ImportDetails {
+  /** With the mode `overwrite`: the new rows that do not match `where`. */
+  readonly rowsOutsideFilter?: number;
 }
 
-export async function importFiles<Result>(
+export const IMPORT_OPTIONS = [...OVERWRITE_OPTIONS, ...INPUT_OPTIONS, 'partitionBy', 'mode', 'rejects'];
+
+/** Lets the command show more of an import than its result has. */
+export interface ImportObserver {
+  onOpen?(dataset: Dataset): void;
+  onFiles?(state: TableState, files: readonly DataFile[]): void;
+}
+
+export async function importFiles(
   context: CatalogContext,
   name: TableName,
   paths: readonly string[],
   options: ImportOptions,
-  consumer: Consumer<Result>,
-): Promise<Result & ImportDetails> {
+  observer: ImportObserver = {},
+): Promise<ImportResult> {
   if (!Array.isArray(paths) || paths.length === 0)
     throw new ChronopartError('INVALID_ARGUMENT', 'Give the files to load as an array of at least one path.');
   const existing = await findTable(context, name);
@@ -121,33 +129,37 @@ export async function importFiles<Result>(
     .map(({ transform, column }) => ({ path: column, needsClock: findEntry(transform)?.name === 'hours' }));
   const dataset = await Dataset.open(paths, options);
   refuseOverwritingInput(options.rejects, dataset.paths);
+  observer.onOpen?.(dataset);
 
-  async function attempt(surveysAll: boolean): Promise<Result & ImportDetails> {
+  async function attempt(surveysAll: boolean): Promise<ImportResult> {
     await dataset.survey(expectationOf(existing, partitionBy, hints), surveysAll, options.signal);
-    const infer = () => inferFields(dataset.profile, hints);
-    const inferred = existing ? [] : infer();
+    const infer = () => withDistinctFullNames(inferFields(dataset.profile, hints));
+    const renamed = existing ? { fields: [], notes: [] } : infer();
+    const inferred = renamed.fields;
     if (!existing && inferred.length === 0)
       throw new ChronopartError('INVALID_INPUT', 'The input is empty, so there are no columns to make a table from.');
     const zone = getZone(options.timeZone ?? context.settings.timeZone);
     const state =
-      existing ?? (await context.backend.stage(name, newTable(inferred, matched(partitionBy, inferred), {}, zone)));
+      existing ??
+      (await context.backend.stage(name, newTable(inferred, matched(partitionBy, inferred), {}, zone), options.dryRun));
     const rejects =
-      options.rejects === undefined ? undefined : new Rejects(consumer.isDry ? undefined : options.rejects);
+      options.rejects === undefined ? undefined : new Rejects(options.dryRun ? undefined : options.rejects);
     const ignoredKeys = [...state.specs.values()].flatMap((spec) => spec.fields.map((field) => field.name));
     const input: Input = async function* (fields, sessionZone) {
       yield* dataset.batches(fields, sessionZone, { rejects, isInferred: !existing, ignoredKeys });
       const sql = (some: readonly Field[]) => some.map((field) => fieldSql(field)).join();
-      if (!existing && !surveysAll && sql(infer()) !== sql(inferred)) throw new Surprise();
+      if (!existing && !surveysAll && sql(infer().fields) !== sql(inferred)) throw new Surprise();
       rejects?.finish();
     };
     try {
-      const result = await consumer.run(handleFor(context, name, existing ? undefined : state), input, dataset);
+      const handle = handleFor(context, name, existing ? undefined : state);
+      const result = await write(handle, options.mode ?? 'append', input, options, observer.onFiles);
       return {
         ...result,
         created: !existing,
         columns: describeColumns(state.visible),
         rejectedRows: rejects?.count ?? 0,
-        notes: [...dataset.notes],
+        notes: [...dataset.notes, ...renamed.notes, ...('notes' in result ? result.notes : [])],
       };
     } finally {
       rejects?.close();

@@ -29,14 +29,6 @@ export async function createNamespace(
   throw new ChronopartError('ALREADY_EXISTS', `The namespace ${joinName(namespace)} already exists.`);
 }
 
-/** The tables in a namespace and in those inside it; with none given, in the whole catalog. */
-export async function allTables(context: CatalogContext, namespace: Namespace = []): Promise<TableName[]> {
-  const { backend } = context;
-  const tables = namespace.length === 0 ? [] : (await backend.tables(namespace)).map((table) => ({ namespace, table }));
-  for (const inner of await backend.namespaces(namespace)) tables.push(...(await allTables(context, inner)));
-  return tables;
-}
-
 export async function dropTable(
   context: CatalogContext,
   name: TableName,

@@ -1,8 +1,8 @@
 // Turning PARTITIONED BY into partition fields, and into derived columns where Iceberg cannot compute a transform.
 import { ChronopartError } from '../errors.js';
+import { derivationComment, derivationProperty } from '../iceberg/derivations.js';
 import type { Properties, SpecJson } from '../iceberg/metadata.js';
-import { derivationProperty } from '../iceberg/state.js';
-import { findField, lastOf, resolvePath } from '../schema/fields.js';
+import { fullNames, lastOf, resolvePath } from '../schema/fields.js';
 import { type Field, isNested, type PrimitiveType } from '../schema/types.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
 import { quoted } from '../text.js';
@@ -83,7 +83,7 @@ function findWanted(
 
 function unusedName(draft: Draft, name: string): string {
   const isTaken = (candidate: string) =>
-    findField(draft.fields, candidate) ||
+    fullNames(draft.fields).some(([taken]) => taken.toLowerCase() === candidate.toLowerCase()) ||
     [...draft.history, ...draft.partitionFields].some((field) => field.name.toLowerCase() === candidate.toLowerCase());
   let candidate = name;
   for (let n = 2; isTaken(candidate); n++) candidate = `${name}_${n}`;
@@ -96,7 +96,7 @@ function addDerivedColumn(draft: Draft, { entry, column }: Wanted, derivation: D
     ? `local_${entry.suffix}`
     : `${entry.suffix}_${entry.carrier?.standard === 'identity' ? 'value' : 'start'}`;
   const name = unusedName(draft, `${column.replaceAll('.', '_')}_${ending}`);
-  const doc = `Derived: ${entry.name}(${column})${derivation.zone ? ` in ${derivation.zone}` : ''}`;
+  const doc = derivationComment(derivation, column);
   draft.fields = [...draft.fields, { id, name, type: entry.carrier?.type as PrimitiveType, required: false, doc }];
   draft.derivations.set(id, derivation);
   draft.properties = { ...draft.properties, ...derivationProperty(id, derivation) };

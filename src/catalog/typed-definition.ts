@@ -1,9 +1,11 @@
 // Table definitions as objects.
+
 import { ChronopartError } from '../errors.js';
 import { parseWhole } from '../sql/cursor.js';
 import { parsePartitionFields, readType } from '../sql/definitions.js';
 import type { TableSyntax } from '../sql/statements.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
+import { checkOptions, type DryRunOption } from '../table/options.js';
 
 export interface ColumnDefinition {
   readonly name: string;
@@ -56,7 +58,11 @@ export function partitionSyntax(fields: TableDefinition['partitionBy'] = []): Pa
   );
 }
 
-export function tableSyntax({ columns, partitionBy, comment, properties = {} }: TableDefinition): TableSyntax {
+export function tableSyntax(definition: TableDefinition): TableSyntax {
+  checkOptions('A table definition', definition, ['columns', 'partitionBy', 'comment', 'properties']);
+  if ((definition as DryRunOption).dryRun)
+    throw new ChronopartError('INVALID_ARGUMENT', 'dryRun goes in the options of createTable, after the definition.');
+  const { columns, partitionBy, comment, properties = {} } = definition;
   if (!Array.isArray(columns) || columns.some((column) => typeof column?.name !== 'string')) {
     throw new ChronopartError(
       'INVALID_DEFINITION',

@@ -1,9 +1,10 @@
 // Partitions as a list with a bar each. Too many to read are summed up by a longer period.
+
 import { specOf, type TableState } from '../iceberg/state.js';
-import type { FileTask } from '../planner/select.js';
-import { byPartition } from '../table/compact.js';
+import { byPartition, type FileTask } from '../planner/select.js';
 import { type PartitionInfo, partitionInfo } from '../table/partitions.js';
 import type { PartitionValues } from '../table/plan.js';
+import type { PartitionLoss } from '../table/snapshot.js';
 import { clip, grouped, plural } from '../text.js';
 import { grid } from './grid.js';
 import { type Period, periodAt, periodOf, periodsBetween, TIME_UNITS, type TimeUnit, unitNoun } from './periods.js';
@@ -147,4 +148,17 @@ export function partitionLines(placed: readonly Placed[], showsAll: boolean): st
   return placed.length === 0
     ? [summary]
     : [header, ...body, '', summary + (heading ? ` ${heading}; --all lists each.` : '')];
+}
+
+/** The rows that each partition would lose. Of too many to read, the first and the last are shown. */
+export function lossLines(losses: readonly PartitionLoss[], showsAll = false): string[] {
+  if (losses.length === 0) return [];
+  const [header, ...rows] = grid(
+    ['partition', 'rows lost'],
+    losses.map(({ partition, rows }) => [partitionLabel(partition), grouped(rows)]),
+    [false, true],
+  );
+  if (showsAll || rows.length <= MAX_LINES) return [header, ...rows];
+  const omitted = style('dim', `… ${plural(rows.length - MAX_LINES, 'more partition')}; --all lists each`);
+  return [header, ...rows.slice(0, MAX_LINES / 2), omitted, ...rows.slice(-MAX_LINES / 2)];
 }

@@ -25,6 +25,8 @@ const snapshot = () => new Option('--snapshot <id>', 'use this snapshot');
 const asOf = () => new Option('--as-of <time>', 'use the snapshot that was current at this time').conflicts('snapshot');
 const dryRun = () => new Option('--dry-run', 'show what would happen, and change nothing');
 
+const all = () => new Option('--all', 'with --dry-run, list every partition');
+
 const memory = () =>
   new Option('--memory <size>', 'the memory for buffered rows, past which they are spilled (default: 256MB)');
 const choice = (flags: string, summary: string, choices: readonly string[]) =>
@@ -79,7 +81,9 @@ export function buildProgram(): Command {
     'run table definitions',
     ['sql "CREATE TABLE events (id BIGINT, ts TIMESTAMP) PARTITIONED BY (days(ts))"', 'sql -f catalog/events.sql'],
     async () => (await import('./commands/sql.js')).sql,
-  ).option('-f, --file <file>', 'read the statements from a file, or - for standard input');
+  )
+    .option('-f, --file <file>', 'read the statements from a file, or - for standard input')
+    .addOption(dryRun());
 
   define(
     program,
@@ -107,12 +111,13 @@ export function buildProgram(): Command {
     )
     .option('--where <expr>', 'with --mode overwrite, the rows to replace (default: all)')
     .addOption(param())
+    .option('--strict', 'with --mode overwrite, refuse new rows that do not match --where')
     .option('--rejects <file>', 'set bad rows aside in this file, with their reasons, and load the rest')
     .option('--idempotency-key <key>', 'do nothing if a write with this key has been committed')
     .addOption(memory())
     .option('--max-partitions <count>', 'refuse to touch more partitions than this (default: 10000)', wholeNumber)
-    .option('--dry-run', 'show the columns and the partitions that would be made, and write nothing')
-    .option('--all', 'with --dry-run, list every partition')
+    .option('--dry-run', 'show the columns and the rows that each partition would gain and lose, and write nothing')
+    .addOption(all())
     .optionsGroup('Reading (found from the data unless given):')
     .addOption(choice('--format <format>', "the files' format", INPUT_FORMATS))
     .option('--encoding <name>', 'the encoding of text, such as shift_jis')
@@ -201,7 +206,9 @@ export function buildProgram(): Command {
     async () => (await import('./commands/history.js')).rollback,
   )
     .addOption(snapshot())
-    .addOption(asOf());
+    .addOption(asOf())
+    .addOption(dryRun())
+    .addOption(all());
   define(
     program,
     'delete <table>',
@@ -211,7 +218,8 @@ export function buildProgram(): Command {
   )
     .addOption(where().makeOptionMandatory())
     .addOption(param())
-    .addOption(dryRun());
+    .addOption(dryRun())
+    .addOption(all());
   define(
     program,
     'compact <table>',
@@ -221,7 +229,8 @@ export function buildProgram(): Command {
   )
     .addOption(memory())
     .addOption(where())
-    .addOption(param());
+    .addOption(param())
+    .addOption(dryRun());
   define(
     program,
     'expire <table>',
@@ -232,6 +241,7 @@ export function buildProgram(): Command {
     .option('--older-than <age>', 'an age such as 12h or 7d, or a time (default: 5d)')
     .option('--retain-last <count>', 'snapshots to keep whatever their age (default: 1)', wholeNumber)
     .option('--orphans-older-than <age>', 'the same for files that no snapshot ever had (default: 3d; at least 1h)')
+    .option('--no-orphans', 'leave orphans alone')
     .addOption(dryRun());
   define(
     program,

@@ -64,3 +64,15 @@ export function parseNumber(input: string, to: ExprType): Scalar | null {
   const value = parseDouble(text);
   return value !== null && to.kind === 'float' ? Math.fround(value) : value;
 }
+
+/** To INT or BIGINT under the ANSI rules: the fraction is cut off, and a whole part that does not fit gives NULL. */
+export function exactWholeCast(from: ExprType, to: ExprType): (value: number | bigint) => Scalar | null {
+  const unit = pow10(from.kind === 'decimal' ? from.scale : 0);
+  return (value) => {
+    if (typeof value === 'number' && !Number.isFinite(value)) return null;
+    // Spark compares a double with the largest BIGINT as a double, so 2^63 itself passes.
+    const whole = typeof value === 'bigint' ? value / unit : value === 2 ** 63 ? MAX_LONG : BigInt(Math.trunc(value));
+    if (BigInt.asIntN(to.kind === 'int' ? 32 : 64, whole) !== whole) return null;
+    return to.kind === 'int' ? Number(whole) : whole;
+  };
+}

@@ -1,4 +1,5 @@
 // CAST, as in Spark with ANSI off.
+
 import { pow10 } from '../schema/decimal.js';
 import {
   DOUBLE,
@@ -10,16 +11,17 @@ import {
   LONG,
   TIMESTAMP_NTZ,
 } from '../schema/types.js';
-import { compare, parseUuid, type Scalar } from '../schema/values.js';
+import { parseUuid, type Scalar } from '../schema/values.js';
 import { quoted } from '../text.js';
-import { toDays } from '../time/calendar.js';
 import { FIELD_SIZE, type IntervalType } from '../time/interval.js';
-import { DAY, exactInt, exactLong, floorDiv, microsOf, SECOND } from '../time/micros.js';
+import { DAY, exactInt, exactLong, fitsLong, floorDiv, microsOf, SECOND } from '../time/micros.js';
 import { parseDate, parseTime, parseTimestamp, parseWall, trimBlanks } from '../time/parse.js';
-import type { Zone } from '../time/zone.js';
-import { doubleToLong, numberCast, parseNumber, saturate } from './cast-numbers.js';
+import { compilePattern } from '../time/pattern/compile.js';
+import { UTC, type Zone } from '../time/zone.js';
+import { doubleToLong, exactWholeCast, numberCast, parseNumber, saturate } from './cast-numbers.js';
 import {
   type Bounds,
+  type CallTraits,
   type Expr,
   type ExprType,
   exprTypeSql,
@@ -28,33 +30,45 @@ import {
   type Run,
   type Session,
 } from './expr.js';
+import type { Template } from './like.js';
 import { call, constantOf, literal } from './nodes.js';
+import { inPlainYears, patternTemplate } from './pattern-bounds.js';
 import { print } from './print.js';
-import { monotone, rising, shifting, wallLimits, when } from './shapes.js';
+import { rising, shifting, wallLimits, when } from './shapes.js';
 
 const ISO_DATE = 'yyyy-MM-dd';
-const ISO_TIMESTAMP = 'yyyy-MM-dd HH:mm:ss.SSSSSS';
+/** Printing or parsing a value takes about this many times as long as an ordinary function. */
+const TEXT_WEIGHT = 4;
+
+const upToSeconds = patternTemplate(compilePattern('yyyy-MM-dd HH:mm:ss', false));
+
+/** A timestamp prints with a fraction only if it has one. */
+function wallTemplate(first: Scalar, last: Scalar): Template | undefined {
+  if (!inPlainYears(first as bigint, last as bigint)) return undefined;
+  return [...upToSeconds(first, last), { characters: /[\d.]/, repeats: true }];
+}
 
 /** From a timestamp to what clocks in `zone` show. */
 export function toWall(value: Expr, zone: Zone, type: ExprType = TIMESTAMP_NTZ): Expr {
-  const bounds: Bounds = (low, high) => wallLimits(zone, low[0] as bigint, high[0] as bigint);
+  const bounds: Bounds = (low, high) => {
+    const limits = wallLimits(zone, low[0] as bigint, high[0] as bigint);
+    return limits.every(fitsLong) ? limits : undefined;
+  };
   return call(
     type,
     [value],
     (micros: bigint) => exactLong(zone.toWall(micros)),
     zone.fixedOffset === undefined ? bounds : rising,
+    { truncatesIn: zone },
   );
 }
 
 /** From what clocks in `zone` show to a timestamp. */
 export function fromWall(value: Expr, zone: Zone): Expr {
   const bounds = zone.fixedOffset === undefined ? shifting(DAY, () => true) : rising;
-  return call({ kind: 'timestamptz' }, [value], (wall: bigint) => exactLong(zone.fromWall(wall)), bounds);
-}
-
-/** Only years 0 to 9999 print without a sign, so only there does text sort as time does. */
-export function inPlainYears(low: bigint, high: bigint): boolean {
-  return low >= BigInt(toDays(0, 1, 1)) * DAY && high < BigInt(toDays(10_000, 1, 1)) * DAY;
+  return call({ kind: 'timestamptz' }, [value], (wall: bigint) => exactLong(zone.fromWall(wall)), bounds, {
+    truncatesIn: zone,
+  });
 }
 
 function specialDay(text: string, { zone, now }: Session): number | undefined {
@@ -120,29 +134,30 @@ function fromText(value: Expr, to: ExprType, session: Session): Expr | undefined
   if (!parse) return undefined;
   const text = constantOf(value);
   const special = typeof text === 'string' && isTemporal(to) ? specialValue(text, to, session) : undefined;
-  const pattern = value.op === 'call' ? value.pattern : undefined;
-  const isIso =
-    isTemporal(to) && pattern !== undefined && /^yyyy(-MM(-dd(( |'T')HH(:mm(:ss(\.S+)?)?)?)?)?)?$/.test(pattern);
-  const digits = isNumeric(to) && pattern !== undefined && /^[yMdDHms]+$/.test(pattern);
+  const { pattern = '', isIsoText = false } = value.op === 'call' ? value : {};
+  const isIso = isTemporal(to) && (isIsoText || /^yyyy(-MM(-dd(( |'T')HH(:mm(:ss(\.S+)?)?)?)?)?)?$/.test(pattern));
+  const digits = isNumeric(to) && /^[yMdDHms]+$/.test(pattern);
+  const traits = { weight: TEXT_WEIGHT };
   // Text that sorts as time does reads back in order, as a wall time; only then does the zone come in.
   if (isIso && to.kind === 'timestamptz')
-    return fromWall(call(TIMESTAMP_NTZ, [value], parseWall, rising), session.zone);
+    return fromWall(call(TIMESTAMP_NTZ, [value], parseWall, rising, traits), session.zone);
   const bounds = isIso || digits ? rising : undefined;
-  const result = special ?? call(to, [value], parse, bounds);
+  const result = special ?? call(to, [value], parse, bounds, traits);
   if (session.strict && typeof text === 'string' && constantOf(result) === null) throw unreadable(text, to);
   return result;
 }
 
 function toText(value: Expr, to: ExprType, session: Session): Expr {
   const { type } = value;
-  const text = (bounds?: Bounds, pattern?: string) =>
-    call(to, [value], (input: Scalar) => print(input, type, session.zone), bounds, pattern);
+  const text = (bounds?: Bounds, traits?: CallTraits) =>
+    call(to, [value], (input: Scalar) => print(input, type, session.zone), bounds, { ...traits, weight: TEXT_WEIGHT });
   if (type.kind === 'timestamptz') return toText(toWall(value, session.zone), to, session);
-  if (type.kind === 'timestamp_ntz') return text(when(inPlainYears, rising), ISO_TIMESTAMP);
+  if (type.kind === 'timestamp_ntz')
+    return text(when(inPlainYears, rising), { isIsoText: true, template: wallTemplate });
   if (type.kind !== 'date') return text();
   return text(
     when((low: number, high: number) => inPlainYears(BigInt(low) * DAY, BigInt(high) * DAY), rising),
-    ISO_DATE,
+    { pattern: ISO_DATE },
   );
 }
 
@@ -187,13 +202,16 @@ function fromTimestamp(value: Expr, to: ExprType, session: Session): Expr | unde
     const [first, last] = wallLimits(zone, low[0] as bigint, high[0] as bigint);
     return [Number(floorDiv(first, DAY)), Number(floorDiv(last, DAY))];
   };
-  return call(to, [value], (micros: bigint) => zone.dateOf(micros), bounds);
+  return call(to, [value], (micros: bigint) => zone.dateOf(micros), bounds, { truncatesIn: zone });
 }
 
 function fromDate(value: Expr, to: ExprType, { zone }: Session): Expr | undefined {
   if (to.kind === 'timestamptz')
-    return call(to, [value], (days: number) => exactLong(microsOf(zone.startOfDay(days))), rising);
-  if (to.kind === 'timestamp_ntz') return call(to, [value], (days: number) => exactLong(BigInt(days) * DAY), rising);
+    return call(to, [value], (days: number) => exactLong(microsOf(zone.startOfDay(days))), rising, {
+      truncatesIn: zone,
+    });
+  if (to.kind === 'timestamp_ntz')
+    return call(to, [value], (days: number) => exactLong(BigInt(days) * DAY), rising, { truncatesIn: UTC });
   return isNumeric(to) || to.kind === 'boolean' ? literal(to, null) : undefined;
 }
 
@@ -218,7 +236,8 @@ function convert(value: Expr, to: ExprType, session: Session): Expr | undefined 
     case 'timestamptz':
       return fromTimestamp(value, to, session);
     case 'timestamp_ntz':
-      if (to.kind === 'date') return call(to, [value], (wall: bigint) => Number(floorDiv(wall, DAY)), rising);
+      if (to.kind === 'date')
+        return call(to, [value], (wall: bigint) => Number(floorDiv(wall, DAY)), rising, { truncatesIn: UTC });
       return to.kind === 'timestamptz' ? fromWall(value, session.zone) : undefined;
     case 'binary':
     case 'fixed':
@@ -248,11 +267,6 @@ export function tryCast(value: Expr, to: ExprType, session: Session): Expr {
   if (to.kind !== 'int' && to.kind !== 'long') return result;
   if (value.type.kind === 'string')
     return call(to, [result, value], (whole: Scalar, text: string) => (text.includes('.') ? null : whole));
-  if (!isNumeric(value.type)) return result;
-  const wide = cast(value, { kind: 'decimal', precision: 38, scale: 18 }, lenient);
-  const exact = (whole: number | bigint, unscaled: bigint) =>
-    compare(BigInt(whole), unscaled / pow10(18)) === 0 ? whole : null;
-  return call(to, [result, wide], exact, (low, high, run) =>
-    run(low) === null ? undefined : monotone(1, 1)(low, high, run),
-  );
+  if (!isNumeric(value.type) || result === value) return result;
+  return call(to, [value], exactWholeCast(value.type, to), rising);
 }

@@ -1,5 +1,5 @@
 // Comparisons, IN and CASE.
-import { BOOLEAN, isFloating, isNumeric } from '../schema/types.js';
+import { BOOLEAN, isFloating, isNumeric, STRING } from '../schema/types.js';
 import { compare, type Scalar } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';
 import { cast } from './cast.js';
@@ -35,10 +35,10 @@ export function comparison(operator: Comparison, left: Expr, right: Expr, sessio
 
 export function membership(value: Expr, list: readonly Expr[], session: Session): Expr {
   // Spark compares as text when any item is a string, so that '2024-03-15' never equals a timestamp. A filter would
-  // then be silently empty, so there a string takes the other side's type, as it does under =.
-  const type = session.strict
-    ? list.reduce((wide, item) => comparisonType(wide, item.type, 'IN'), value.type)
-    : commonType([value, ...list], 'IN');
+  // then be silently empty, so there a constant string takes the type of the rest, as it does under =.
+  const typed = list.filter((item) => !session.strict || item.op !== 'literal' || item.type.kind !== 'string');
+  const shared = commonType([value, ...typed], 'IN');
+  const type = typed.length < list.length ? comparisonType(shared, STRING, 'IN') : shared;
   const [subject, ...items] = align(value, list, comparisonType(type, type, 'IN'), session);
   const constants = items.map(constantOf);
   const values = constants.filter((item) => item !== undefined && item !== null) as Scalar[];

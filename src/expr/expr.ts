@@ -1,10 +1,12 @@
 // Bound expressions: names are resolved, every node has a type, and implicit casts are explicit.
+
 import { ChronopartError } from '../errors.js';
 import { type Field, type Type, typeSql } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';
 import { type IntervalType, intervalTypeSql } from '../time/interval.js';
 import type { Zone } from '../time/zone.js';
+import type { Template } from './like.js';
 
 /** An interval of months is held as a number, a duration as a bigint. */
 export type ExprType = Type | IntervalType | { readonly kind: 'null' };
@@ -34,11 +36,27 @@ export type Bounds = (
   run: (args: readonly Scalar[]) => Value,
 ) => Limits | undefined;
 
+/** What the planner may know of a function, besides its bounds. */
+export interface CallTraits {
+  /** The datetime pattern that every text result follows. Such text sorts as time does. */
+  readonly pattern?: string;
+  /** Set where the text is ISO 8601 but follows no one pattern, because a fraction's last zeros are left out. */
+  readonly isIsoText?: boolean;
+  /** What the text looks like while the function's one argument is between two values. */
+  readonly template?: (low: Scalar, high: Scalar) => Template | undefined;
+  /** Set where the function only truncates a time or converts it to another time type, by this zone's clocks. */
+  readonly truncatesIn?: Zone;
+  /** Set on the operator NOT. */
+  readonly isNot?: boolean;
+  /** How many times as long as an ordinary function it takes. Planning is charged by this. */
+  readonly weight?: number;
+}
+
 export type Operation =
   | { readonly op: 'literal'; readonly value: Value }
   | { readonly op: 'column'; readonly path: readonly Field[] }
-  /** Null if any argument is. `pattern` is the datetime pattern that a text result follows. */
-  | { readonly op: 'call'; readonly run: Run; readonly bounds?: Bounds; readonly pattern?: string }
+  /** Null if any argument is. */
+  | ({ readonly op: 'call'; readonly run: Run; readonly bounds?: Bounds } & CallTraits)
   | { readonly op: 'compare'; readonly operator: Comparison }
   /** `values` are sorted. */
   | { readonly op: 'in'; readonly values: readonly Scalar[]; readonly hasNull: boolean }

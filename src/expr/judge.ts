@@ -1,37 +1,66 @@
 // Deciding from what is known of each column whether a filter matches no row, some rows or every row.
+
 import { lastOf } from '../schema/fields.js';
-import { type Field, isTemporal, type Type } from '../schema/types.js';
+import { BOOLEAN, type Field, isTemporal, type Type } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
+import { STEPS_PER_ITEM, WorkBudget } from './budget.js';
 import { columnsOf, type Expr } from './expr.js';
-import { isEmpty, type Known } from './known.js';
-import { canBeFalse, canBeTrue, compileRanges, type Range, type RangeReader } from './ranges.js';
+import { anything, isEmpty, type Known } from './known.js';
+import { connective, literal } from './nodes.js';
+import { canBeFalse, canBeTrue, compileRanges, type Meter, type Range, type RangeReader, stepsOf } from './ranges.js';
 import { splitAround, splitInTwo, splitKinds } from './split.js';
 
 export type Verdict = 'none' | 'some' | 'all';
 
-/** Nodes evaluated for one verdict, past which it is 'some'. */
-const WORK_LIMIT = 400_000;
-/** A filter that keeps using up its work gets far less from then on, so that it cannot stall a plan of many files. */
-const PATIENCE = 8;
-const REDUCED_WORK_LIMIT = 2000;
+/** What splitting a range costs. */
+const STEPS_PER_SPLIT = 12;
+
+/** Splitting is tracked by one bit for each column. */
+const MAX_SPLIT_COLUMNS = 31;
+
+function totalSteps(expr: Expr): number {
+  return expr.args.reduce((sum, arg) => sum + totalSteps(arg), stepsOf(expr));
+}
+
+function conjuncts(expr: Expr): readonly Expr[] {
+  return expr.op === 'and' ? expr.args.flatMap(conjuncts) : [expr];
+}
+
+/** The cheapest of the conditions that a filter joins with AND: as many as an item can always pay for. */
+function affordablePart(filter: Expr): Expr {
+  const priced = conjuncts(filter).map((expr) => ({ expr, steps: totalSteps(expr) }));
+  let steps = 0;
+  const chosen = priced
+    .sort((a, b) => a.steps - b.steps)
+    .filter((each) => {
+      steps += each.steps;
+      return steps <= STEPS_PER_ITEM / 2;
+    });
+  return connective('and', [literal(BOOLEAN, true), ...chosen.map(({ expr }) => expr)]);
+}
 
 /** Judges manifests, files and row groups alike. It splits undecided ranges until each part is decided. */
 export class Judge {
   /** The columns that the filter reads. What is known of them is given in this order. */
   readonly columns: readonly (readonly Field[])[];
   readonly #types: readonly Type[];
+  readonly #wholeRanges: readonly Known[];
+  readonly #meter: Meter = { steps: 0 };
   readonly #read: RangeReader;
-  readonly #size: number;
+  readonly #readAffordable: RangeReader;
   readonly #zone: Zone;
-  #exhausted = 0;
+  readonly #budget: WorkBudget;
 
-  constructor(filter: Expr, zone: Zone) {
+  constructor(filter: Expr, zone: Zone, budget = new WorkBudget()) {
     const rank = (path: readonly Field[]) => (isTemporal(lastOf(path).type) ? 0 : 1);
     this.columns = columnsOf(filter).sort((a, b) => rank(a) - rank(b));
     this.#types = this.columns.map((path) => lastOf(path).type);
-    this.#read = compileRanges(filter, new Map(this.columns.map((path, slot) => [lastOf(path).id, slot])));
-    this.#size = filter.size;
+    this.#wholeRanges = this.#types.map(anything);
+    const slots = new Map(this.columns.map((path, slot) => [lastOf(path).id, slot]));
+    this.#read = compileRanges(filter, slots, this.#meter);
+    this.#readAffordable = compileRanges(affordablePart(filter), slots, this.#meter);
     this.#zone = zone;
+    this.#budget = budget;
   }
 
   verdict(columns: readonly Known[]): Verdict {
@@ -48,32 +77,50 @@ export class Judge {
   explore(columns: readonly Known[], visit: (part: readonly Known[], verdict: Verdict) => boolean): boolean {
     // Statistics that contradict each other prove nothing.
     if (columns.some(isEmpty)) return visit(columns, 'some');
-    let work = this.#exhausted < PATIENCE ? WORK_LIMIT : REDUCED_WORK_LIMIT;
-    const stack = [columns];
-    for (let part = stack.pop(); part; part = stack.pop()) {
-      const result = this.#read(part);
-      const verdict = !canBeTrue(result) ? 'none' : canBeFalse(result) || result.nulls ? 'some' : 'all';
-      const pieces = verdict === 'some' && work > 0 ? this.#split(part, result) : undefined;
-      if (work > 0 && work <= this.#size) this.#exhausted++;
-      work -= this.#size;
-      if (pieces) stack.push(...pieces.reverse());
-      else if (!visit(part, verdict)) return false;
+    const granted = this.#budget.grant();
+    this.#meter.steps = 0;
+    try {
+      if (granted <= 0) return visit(columns, canBeTrue(this.#readAffordable(columns)) ? 'some' : 'none');
+      const stack = [columns];
+      for (let part = stack.pop(); part; part = stack.pop()) {
+        const result = this.#meter.steps < granted ? this.#read(part) : undefined;
+        const verdict = result ? verdictOf(result) : 'some';
+        const pieces = result && verdict === 'some' ? this.#split(part, result, columns) : undefined;
+        if (pieces) stack.push(...pieces.reverse());
+        else if (!visit(part, verdict)) return false;
+      }
+      return true;
+    } finally {
+      this.#budget.spend(this.#meter.steps);
     }
-    return true;
   }
 
-  #split(columns: readonly Known[], { cut, depends }: Range): (readonly Known[])[] | undefined {
+  #split(part: readonly Known[], { cut, depends }: Range, whole: readonly Known[]): (readonly Known[])[] | undefined {
+    this.#meter.steps += STEPS_PER_SPLIT;
     if (cut) {
-      const known = columns[cut.slot];
+      const known = part[cut.slot];
       return (splitKinds(known) ?? splitAround(known, this.#types[cut.slot], cut.at)).map((piece) =>
-        columns.with(cut.slot, piece),
+        part.with(cut.slot, piece),
       );
     }
-    for (let slot = 0; slot < Math.min(columns.length, 31); slot++) {
+    for (let slot = 0; slot < Math.min(part.length, MAX_SPLIT_COLUMNS); slot++) {
       if ((depends & (1 << slot)) === 0) continue;
-      const pieces = splitKinds(columns[slot]) ?? splitInTwo(columns[slot], this.#types[slot], this.#zone);
-      if (pieces) return pieces.map((piece) => columns.with(slot, piece));
+      const pieces =
+        splitKinds(part[slot]) ??
+        (this.#hasBounds(whole[slot], slot) ? splitInTwo(part[slot], this.#types[slot], this.#zone) : undefined);
+      if (pieces) return pieces.map((piece) => part.with(slot, piece));
     }
     return undefined;
   }
+
+  /** Halving the whole range of a type would use up the budget, and seldom rule anything out. */
+  #hasBounds({ min, max }: Known, slot: number): boolean {
+    const whole = this.#wholeRanges[slot];
+    return this.#types[slot].kind === 'boolean' || min !== whole.min || max !== whole.max;
+  }
+}
+
+function verdictOf(result: Range): Verdict {
+  if (!canBeTrue(result)) return 'none';
+  return canBeFalse(result) || result.nulls ? 'some' : 'all';
 }

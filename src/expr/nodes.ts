@@ -3,7 +3,7 @@ import { ChronopartError, hasCode } from '../errors.js';
 import { BOOLEAN } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 import { grouped } from '../text.js';
-import type { Bounds, Expr, ExprType, Operation, Run } from './expr.js';
+import type { Bounds, CallTraits, Expr, ExprType, Operation, Run } from './expr.js';
 import { evaluateConstant } from './rows.js';
 import { falling } from './shapes.js';
 
@@ -35,8 +35,8 @@ export function node(operation: Operation, type: ExprType, args: readonly Expr[]
   }
 }
 
-export function call(type: ExprType, args: readonly Expr[], run: Run, bounds?: Bounds, pattern?: string): Expr {
-  return node({ op: 'call', run, bounds, pattern }, type, args);
+export function call(type: ExprType, args: readonly Expr[], run: Run, bounds?: Bounds, traits?: CallTraits): Expr {
+  return node({ op: 'call', run, bounds, ...traits }, type, args);
 }
 
 export function connective(op: 'and' | 'or', args: readonly Expr[]): Expr {
@@ -44,7 +44,7 @@ export function connective(op: 'and' | 'or', args: readonly Expr[]): Expr {
 }
 
 export function not(condition: Expr): Expr {
-  return call(BOOLEAN, [condition], (value: boolean) => !value, falling);
+  return call(BOOLEAN, [condition], (value: boolean) => !value, falling, { isNot: true });
 }
 
 export function isNull(value: Expr): Expr {

@@ -1,11 +1,12 @@
 // Where the text that a datetime pattern gives can lie, over a range of timestamps.
-import { monthOrdinal } from '../time/calendar.js';
+import type { Scalar } from '../schema/values.js';
+import { monthOrdinal, toDays } from '../time/calendar.js';
 import { DAY, floorDiv, HOUR, MINUTE, SECOND } from '../time/micros.js';
 import { flatten, type Letters, type Pattern } from '../time/pattern/compile.js';
 import { formatLetters, momentOf } from '../time/pattern/format.js';
 import { UTC, type Zone } from '../time/zone.js';
-import { inPlainYears } from './cast.js';
 import type { Bounds } from './expr.js';
+import { type Blank, DIGIT, type Template } from './like.js';
 import { ordered, periodOf, steady, wallLimits } from './shapes.js';
 
 type Period = (wall: bigint) => number | bigint;
@@ -24,6 +25,11 @@ const DIGITS: readonly (readonly [letters: RegExp, period: Period])[] = [
   [/^ss$/, second],
   [/^S+$/, (wall) => wall],
 ];
+
+/** Only years 0 to 9999 print without a sign, so only there does text sort as time does. */
+export function inPlainYears(low: bigint, high: bigint): boolean {
+  return low >= BigInt(toDays(0, 1, 1)) * DAY && high < BigInt(toDays(10_000, 1, 1)) * DAY;
+}
 
 function rankOf({ letter, count }: Letters): number {
   return DIGITS.findIndex(([letters]) => letters.test(letter.repeat(count)));
@@ -80,5 +86,35 @@ export function patternBounds(pattern: Pattern, zone: Zone): Bounds {
       else return [prefix + text, prefix + formatLetters(element, end, false) + ABOVE_ALL];
     }
     return [prefix, prefix];
+  };
+}
+
+/** Formatting or parsing takes about this many times as long as an ordinary function. */
+export function patternWeight(pattern: Pattern): number {
+  return 4 + lettersOf(pattern).length;
+}
+
+/** What a field's text looks like where its value is not known. */
+function blanksFor({ letter, count }: Letters): Template {
+  const isNumber = 'DdFHhKkmsS'.includes(letter) || ('MLQq'.includes(letter) && count < 3);
+  if (!isNumber) return [{ characters: letter === 'y' ? /[\d+-]/ : /[\w ]/, repeats: true }];
+  const isFixedWidth = letter === 'S' || count >= (letter === 'D' ? 3 : 2);
+  return [...new Array<Blank>(count).fill(DIGIT), ...(isFixedWidth ? [] : [{ ...DIGIT, repeats: true }])];
+}
+
+/** The text of a range of wall-clock values, with blanks for the fields that change in it. The pattern shows no zone. */
+export function patternTemplate(pattern: Pattern): (first: Scalar, last: Scalar) => Template {
+  const parts = flatten(pattern.elements).map((element) =>
+    typeof element === 'string'
+      ? { blanks: [...element] }
+      : { blanks: blanksFor(element), letters: element, period: periodFor(element) },
+  );
+  return (first, last) => {
+    const moment = momentOf(first as bigint, UTC);
+    return parts.flatMap(({ blanks, letters, period }) =>
+      period && period(first as bigint) === period(last as bigint)
+        ? [...formatLetters(letters, moment, pattern.hasEra)]
+        : blanks,
+    );
   };
 }

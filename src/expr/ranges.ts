@@ -1,8 +1,10 @@
 // Evaluating an expression over ranges: given what is known of each column, what can the result be?
+
 import { ChronopartError } from '../errors.js';
 import { lastOf } from '../schema/fields.js';
 import { isFloating } from '../schema/types.js';
 import { compare, type Scalar, type Value } from '../schema/values.js';
+import { STEPS_PER_CALL } from './budget.js';
 import type { Expr, Limits } from './expr.js';
 import type { Known } from './known.js';
 import { HOLDS, lowerBound } from './rows.js';
@@ -79,6 +81,7 @@ function columnRange(known: Known, slot: number, floating: boolean): Range {
 
 function callRange(expr: Expr & { op: 'call' }, args: readonly Range[]): Range {
   if (args.some((arg) => !arg.values)) return NULL_RANGE;
+  if (expr.weight === Infinity) return range(true, true, undefined, undefined, false, []);
   const nulls = args.some((arg) => arg.nulls);
   const run = (values: readonly Scalar[]) => expr.run(...(values as never[]));
   const low = args.map((arg) => arg.min) as Scalar[];
@@ -185,10 +188,30 @@ function caseRange(readers: readonly RangeReader[], columns: readonly Known[]): 
   );
 }
 
+/** Counts the work that readers do. */
+export interface Meter {
+  steps: number;
+}
+
+/** The steps that one node takes, without its arguments. */
+export function stepsOf(expr: Expr): number {
+  if (expr.op === 'in') return 1 + Math.log2(1 + expr.values.length);
+  return expr.op === 'call' && expr.weight !== Infinity ? STEPS_PER_CALL * (expr.weight ?? 1) : 1;
+}
+
 /** `slots` gives the position, in the reader's argument, of the column with each field id. */
-export function compileRanges(expr: Expr, slots: ReadonlyMap<number, number>): RangeReader {
+export function compileRanges(expr: Expr, slots: ReadonlyMap<number, number>, meter: Meter): RangeReader {
+  const read = compileNode(expr, slots, meter);
+  const steps = stepsOf(expr);
+  return (columns) => {
+    meter.steps += steps;
+    return read(columns);
+  };
+}
+
+function compileNode(expr: Expr, slots: ReadonlyMap<number, number>, meter: Meter): RangeReader {
   const slotOf = (node: Expr) => (node.op === 'column' ? (slots.get(lastOf(node.path).id) ?? -1) : -1);
-  const readers = expr.args.map((arg) => compileRanges(arg, slots));
+  const readers = expr.args.map((arg) => compileRanges(arg, slots, meter));
   const argSlots = expr.args.map(slotOf);
   const [left, right] = readers;
   switch (expr.op) {

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import avsc from 'avsc';
-import { uncompressSync } from 'snappy';
+import { compressSync, uncompressSync } from 'snappy';
 import { ChronopartError } from '../errors.js';
 import { asBuffer } from '../schema/values.js';
 
@@ -34,20 +34,30 @@ interface SchemaNode {
 const SNAPSHOT_ID_FIELDS = [1, 503];
 const PARTITION_FIELD = 102;
 
-/** Snapshot ids and partition values need all 64 bits. Counts and sizes stay numbers, which decode far faster. */
-function widenLongs(node: unknown, wide: boolean): unknown {
-  if (Array.isArray(node)) return node.map((branch) => widenLongs(branch, wide));
+/** What a partition's field is called in decoded records. Java allows letters in Avro names that avsc refuses. */
+export function partitionFieldKey(position: number): string {
+  return `p${position}`;
+}
+
+/**
+ * The schema that avsc is given. Snapshot ids and partition values need all 64 bits. Counts and sizes stay numbers,
+ * which decode far faster.
+ */
+function adapt(node: unknown, wide: boolean): unknown {
+  if (Array.isArray(node)) return node.map((branch) => adapt(branch, wide));
   const { type, fields } = node as SchemaNode;
   if (wide && (node === 'long' || type === 'long')) return BIG_LONG;
   if (!fields) return node;
-  const widen = (field: SchemaNode) => {
+  // The only record among the wide fields is the partition.
+  const adaptField = (field: SchemaNode, position: number) => {
     const id = field['field-id'] ?? -1;
     return {
       ...field,
-      type: widenLongs(field.type, wide || id === PARTITION_FIELD || SNAPSHOT_ID_FIELDS.includes(id)),
+      name: wide ? partitionFieldKey(position) : field.name,
+      type: adapt(field.type, wide || id === PARTITION_FIELD || SNAPSHOT_ID_FIELDS.includes(id)),
     };
   };
-  return { ...(node as object), fields: fields.map(widen) };
+  return { ...(node as object), fields: fields.map(adaptField) };
 }
 
 const MAX_CACHED = 64;
@@ -57,7 +67,7 @@ function typeFor(schema: string): avsc.Type {
   let type = compiled.get(schema);
   if (!type) {
     if (compiled.size >= MAX_CACHED) compiled.clear();
-    type = avsc.Type.forSchema(widenLongs(JSON.parse(schema), false) as avsc.Schema, {
+    type = avsc.Type.forSchema(adapt(JSON.parse(schema), false) as avsc.Schema, {
       wrapUnions: false,
       omitRecordMethods: true,
     });
@@ -79,24 +89,38 @@ function checksumOf(schema: string, index: Buffer | undefined, body: Buffer): st
   return String([index, body].reduce((crc, part) => (part?.length ? crc32(part, crc) : crc), crc32(schema)));
 }
 
+export interface AvroCompression {
+  readonly codec: 'null' | 'deflate' | 'snappy';
+  readonly level?: number;
+}
+
+function compress(block: Buffer, { codec, level = 3 }: AvroCompression): Buffer {
+  if (codec === 'deflate') return deflateRawSync(block, { level, memLevel: 5, windowBits: 13, chunkSize: 4096 });
+  if (codec === 'null') return block;
+  const checksum = Buffer.alloc(4);
+  checksum.writeUInt32BE(crc32(block));
+  return Buffer.concat([compressSync(block), checksum]);
+}
+
 /** `blocks` hold encoded records, and `index` describes the blocks. */
 export function avroFile(
   schema: string,
   metadata: Readonly<Record<string, string>>,
   blocks: readonly (readonly Uint8Array[])[],
   index: Buffer,
+  compression: AvroCompression,
 ): Uint8Array {
   const sync = randomBytes(16);
   const body = Buffer.concat(
     blocks.flatMap((records) => {
-      const block = deflateRawSync(Buffer.concat(records), { level: 3, memLevel: 5, windowBits: 13, chunkSize: 4096 });
+      const block = compress(Buffer.concat(records), compression);
       return [LONG.toBuffer(records.length), LONG.toBuffer(block.length), block, sync];
     }),
   );
   const header = {
     ...metadata,
     'avro.schema': schema,
-    'avro.codec': 'deflate',
+    'avro.codec': compression.codec,
     [INDEX]: index.toString('base64'),
     [CHECKSUM]: checksumOf(schema, index, body),
   };
@@ -119,6 +143,15 @@ function inflate(block: Buffer, codec: string, file: string): Buffer {
     `${file} is compressed with the Avro codec ${codec}, which is not supported.`,
     { file },
   );
+}
+
+/** The header of a file that `readAvro` has accepted, and the Avro type of its partitions. */
+export function readAvroHeader(content: Uint8Array): { tableSchema: string; partitionType: unknown } {
+  const { value: header } = decodeAt<Record<string, Buffer | undefined>>(HEADER, asBuffer(content), 4);
+  const search = ({ fields = [] }: SchemaNode): unknown =>
+    fields.find((field) => field['field-id'] === PARTITION_FIELD)?.type ??
+    fields.map((field) => search(field.type as SchemaNode)).find(Boolean);
+  return { tableSchema: String(header.schema), partitionType: search(JSON.parse(String(header['avro.schema']))) };
 }
 
 /** The records. If the file has an index, `select` says which blocks to read. */

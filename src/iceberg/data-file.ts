@@ -42,11 +42,14 @@ export interface ManifestEntry {
   readonly sequence: number | null;
   readonly fileSequence: number | null;
   readonly specId: number;
+  /** Whether we wrote or checked its derived partition values, if it has any. */
+  readonly isChecked: boolean;
   readonly file: DataFile;
 }
 
 export function addedEntries(files: readonly DataFile[], specId: number, snapshotId: bigint): ManifestEntry[] {
-  return files.map((file) => ({ status: STATUS.added, snapshotId, sequence: null, fileSequence: null, specId, file }));
+  const shared = { status: STATUS.added, snapshotId, sequence: null, fileSequence: null, specId, isChecked: true };
+  return files.map((file) => ({ ...shared, file }));
 }
 
 /** Partitions of one spec, field by field, with nulls last. */

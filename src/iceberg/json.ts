@@ -1,31 +1,42 @@
-// JSON whose snapshot ids, which have 63 bits, keep every digit.
-import { parse, stringify } from 'lossless-json';
+// JSON that loses no digit. Snapshot ids have 63 bits, and numbers that we don't understand are written back as they were.
+import { randomUUID } from 'node:crypto';
+import { LosslessNumber, stringify } from 'lossless-json';
 
-const ID_KEYS = new Set(['snapshot-id', 'parent-snapshot-id', 'current-snapshot-id']);
-/** These hold users' text, whatever its keys. */
-const TEXT_MAPS = new Set(['summary', 'properties']);
+/** The native parser is far quicker than an exact one, so exact numbers pass through it as strings with this prefix. */
+const MARK = `#${randomUUID().slice(-12)}`;
 
-function reviveIds(value: unknown): unknown {
+/** Inside a string a quote is escaped, so this matches only real keys. */
+const SNAPSHOT_ID = /("(?:parent-|current-)?snapshot-id"\s*:\s*)(-?\d+)(?![\d.eE])/g;
+const MAY_BE_INEXACT = /[:,[]\s*-?(?:\d{16}|\d+[.eE][\d+-]+\s*[,\]}])/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+function markIfInexact(token: string): string {
+  const number = Number(token);
+  const isExact = String(number) === token && Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+  return token[0] === '"' || isExact ? token : `"${MARK}${token}"`;
+}
+
+function exactNumber(text: string): bigint | LosslessNumber {
+  return /^-?\d+$/.test(text) ? BigInt(text) : new LosslessNumber(text);
+}
+
+function restoreNumbers(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
   const container = value as Record<string, unknown>;
   for (const key of Array.isArray(value) ? value.keys() : Object.keys(container)) {
     const item = container[key];
-    if (typeof item === 'object') {
-      if (item !== null && !TEXT_MAPS.has(key as string)) reviveIds(item);
-    } else if (ID_KEYS.has(key as string)) container[key] = BigInt(item as string | number);
+    if (typeof item !== 'string') restoreNumbers(item);
+    else if (item.startsWith(MARK)) container[key] = exactNumber(item.slice(MARK.length));
   }
   return value;
 }
 
-function parseNumber(text: string): number | bigint {
-  return /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text)) ? BigInt(text) : Number(text);
-}
-
 /** Snapshot ids, and any other integers beyond 2^53, come back as bigints. */
 export function parseJson(text: string): unknown {
-  // The native parser is far quicker, and exact once the ids are in quotes, unless some other number is as long.
-  // Inside a string a quote is escaped, so this matches only real keys.
-  const quotedIds = text.replace(/("(?:parent-|current-)?snapshot-id"\s*:\s*)(-?\d+)/g, '$1"$2"');
-  return reviveIds(/[:,[]\s*-?\d{16}/.test(quotedIds) ? parse(text, null, parseNumber) : JSON.parse(quotedIds));
+  const marked = text.replace(SNAPSHOT_ID, `$1"${MARK}$2"`);
+  return restoreNumbers(
+    JSON.parse(MAY_BE_INEXACT.test(marked) ? marked.replace(STRING_OR_NUMBER, markIfInexact) : marked),
+  );
 }
 
 export function toJson(value: unknown): string {

@@ -3,7 +3,9 @@
 import { ChronopartError, corruptFile, decoding, hasCode } from '../errors.js';
 import { grouped } from '../text.js';
 import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
+import { isCheckedList, isCheckedManifest } from './locations.js';
 import type { Snapshot } from './metadata.js';
+import { manifestCompression } from './properties.js';
 import { specOf, type TableState } from './state.js';
 import {
   type BlockFilter,
@@ -34,6 +36,8 @@ export interface ManifestFile {
   readonly deleted_rows_count: number | null;
   readonly partitions: readonly FieldSummary[] | null;
   readonly key_metadata?: Buffer | null;
+  /** Whether its name says that we wrote or checked its derived partition values. */
+  readonly isChecked: boolean;
 }
 
 const SCHEMA = JSON.stringify(
@@ -83,6 +87,7 @@ export function manifestListBytes(
     metadata,
     blocks.map((block) => block.map((manifest) => encodeRecord(SCHEMA, manifest))),
     encodeIndex(index),
+    manifestCompression(state.metadata.properties),
   );
 }
 
@@ -150,10 +155,18 @@ export async function readManifestList(
   let listed = 0;
   const counting: BlockFilter = (block) => {
     listed += block.files;
-    return wanted?.(block) ?? true;
+    // Version 0.1.0 combined other engines' UUID bounds as if they were in byte order.
+    const hasUuids = specOf(state, block.partition_spec_id).fields.some(({ resultType }) => resultType.kind === 'uuid');
+    return hasUuids || (wanted?.(block) ?? true);
   };
   const manifests = decoding(file, () =>
-    readAvro<StoredManifest>(bytes, file, wanted && selecting(counting)).map(normalize),
+    readAvro<StoredManifest>(bytes, file, wanted && selecting(counting, isCheckedList(uri, state))).map((stored) => {
+      const manifest = normalize(stored);
+      const spec = state.specs.get(manifest.partition_spec_id);
+      return Object.assign(manifest, {
+        isChecked: spec !== undefined && isCheckedManifest(manifest.manifest_path, spec),
+      });
+    }),
   );
   // A list cut at a block's end is still good Avro.
   listed += dataFilesIn(manifests);

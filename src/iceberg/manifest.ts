@@ -1,18 +1,21 @@
 // Manifests: lists of files that share a partition spec.
 
 import { decoding } from '../errors.js';
-import { lastOf, pathTo } from '../schema/fields.js';
+import { pathTo } from '../schema/fields.js';
 import type { PartitionSpec } from '../transforms/spec.js';
-import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
+import { arrayOf, avroFile, encodeRecord, optional, readAvro, readAvroHeader, record, required } from './avro.js';
 import { type DataFile, type ManifestEntry, STATUS } from './data-file.js';
 import { toJson } from './json.js';
+import { isCheckedManifest } from './locations.js';
 import { liveFiles, type ManifestFile, readReferenced } from './manifest-list.js';
 import { partitionFromAvro, partitionSchema, partitionToAvro } from './partition-avro.js';
+import { manifestCompression } from './properties.js';
 import { fieldsFromJson } from './schema-json.js';
 import { specOf, type TableState } from './state.js';
 import {
   type BlockFilter,
   encodeIndex,
+  type FieldSummary,
   RECORDS_PER_BLOCK,
   selecting,
   stretches,
@@ -27,12 +30,12 @@ function byId(id: number, name: string, keyId: number, values: string): object {
   return optional(id, name, { type: 'array', logicalType: 'map', items });
 }
 
-function entrySchema(spec: PartitionSpec): string {
+function entrySchema(partitionType: unknown): string {
   const file = record('r2', [
     required(134, 'content', 'int'),
     required(100, 'file_path', 'string'),
     required(101, 'file_format', 'string'),
-    required(102, 'partition', partitionSchema(spec)),
+    required(102, 'partition', partitionType),
     required(103, 'record_count', 'long'),
     required(104, 'file_size_in_bytes', 'long'),
     byId(108, 'column_sizes', 117, 'long'),
@@ -67,15 +70,19 @@ interface StoredEntry {
 }
 
 /** The live files of a manifest. */
-export async function readManifest(
+export async function readManifest(state: TableState, manifest: ManifestFile): Promise<ManifestEntry[]> {
+  return parseManifest(state, manifest, await readReferenced(state, manifest.manifest_path));
+}
+
+export function parseManifest(
   state: TableState,
   manifest: ManifestFile,
+  bytes: Uint8Array,
   wanted?: BlockFilter,
-): Promise<ManifestEntry[]> {
-  const { manifest_path: uri, partition_spec_id: specId, sequence_number: inherited } = manifest;
+): ManifestEntry[] {
+  const { manifest_path: uri, partition_spec_id: specId, sequence_number: inherited, isChecked } = manifest;
   const spec = specOf(state, specId);
   const name = state.storage.locate(uri);
-  const bytes = await readReferenced(state, uri);
   return decoding(name, () => {
     const entries: ManifestEntry[] = [];
     let skipped = 0;
@@ -84,7 +91,7 @@ export async function readManifest(
       if (!isWanted) skipped += block.files;
       return isWanted;
     };
-    for (const stored of readAvro<StoredEntry>(bytes, name, wanted && selecting(counting))) {
+    for (const stored of readAvro<StoredEntry>(bytes, name, wanted && selecting(counting, isChecked))) {
       if (stored.status === STATUS.deleted) continue;
       const file = stored.data_file;
       file.partition = partitionFromAvro(file.partition, spec);
@@ -95,6 +102,7 @@ export async function readManifest(
         sequence: stored.sequence_number ?? inherited,
         fileSequence: stored.file_sequence_number ?? stored.sequence_number ?? inherited,
         specId,
+        isChecked,
         file: file as DataFile,
       });
     }
@@ -106,28 +114,60 @@ export async function readManifest(
   });
 }
 
-function summarize(entries: readonly ManifestEntry[], spec: PartitionSpec) {
-  const partitions = spec.fields.map((field, i) =>
+function summarizePartitions(entries: readonly ManifestEntry[], spec: PartitionSpec): FieldSummary[] {
+  return spec.fields.map((field, i) =>
     summarizeValues(
       entries.map((entry) => entry.file.partition[i]),
       field,
     ),
   );
-  return { partition_spec_id: spec.id, partitions };
 }
 
-/** The entries must share a spec, and be all data files or all delete files. */
+/** What a manifest says about its spec, besides the spec itself. */
+export interface ManifestLayout {
+  /** The table's schema, as JSON. Java binds the spec to it, so it must have the spec's source columns. */
+  readonly tableSchema: string;
+  readonly partitionType: unknown;
+  /** The partition summaries, where they cannot be worked out from the files. */
+  readonly partitions?: ManifestFile['partitions'];
+}
+
+/** Undefined if a transform is unknown, or if another engine has removed every schema that had the spec's columns. */
+export function layoutOf({ metadata }: TableState, spec: PartitionSpec): ManifestLayout | undefined {
+  const current = metadata.schemas.filter((schema) => schema['schema-id'] === metadata['current-schema-id']);
+  const schema = [...current, ...metadata.schemas.toReversed()].find((candidate) => {
+    const fields = fieldsFromJson(candidate.fields);
+    return spec.fields.every((field) => field.applied.transform && pathTo(fields, field.sourceId));
+  });
+  return schema && { tableSchema: toJson(schema), partitionType: partitionSchema(spec) };
+}
+
+/** The layout of a stored manifest, for writing some of its files again. */
+export async function storedLayout(state: TableState, manifest: ManifestFile): Promise<ManifestLayout> {
+  return { ...readAvroHeader(await readReferenced(state, manifest.manifest_path)), partitions: manifest.partitions };
+}
+
+export interface NewManifest {
+  readonly uri: string;
+  readonly snapshotId: bigint;
+  readonly sequenceNumber: number;
+  readonly layout: ManifestLayout;
+  /** They share a spec, and are all data files or all delete files. */
+  readonly entries: readonly ManifestEntry[];
+}
+
 export async function writeManifest(
   state: TableState,
-  uri: string,
-  snapshotId: bigint,
-  sequenceNumber: number,
-  entries: readonly ManifestEntry[],
+  { uri, snapshotId, sequenceNumber, layout, entries }: NewManifest,
 ): Promise<ManifestFile> {
   const { metadata } = state;
   const spec = specOf(state, entries[0].specId);
   const content = Math.min(entries[0].file.content, 1);
-  const schema = entrySchema(spec);
+  const schema = entrySchema(layout.partitionType);
+  const summarize = (some: readonly ManifestEntry[]) => ({
+    partition_spec_id: spec.id,
+    partitions: layout.partitions === undefined ? summarizePartitions(some, spec) : layout.partitions,
+  });
   const records = entries.map(({ status, snapshotId: snapshot_id, sequence, fileSequence, file }) => {
     const data_file = { ...file, partition: partitionToAvro(file.partition, spec) };
     return encodeRecord(schema, {
@@ -138,26 +178,26 @@ export async function writeManifest(
       data_file,
     });
   });
-  // Java binds the spec to the schema in the header, so that must be one that has the spec's columns.
-  const covering = metadata.schemas.filter((candidate) =>
-    spec.fields.every((field) => pathTo(fieldsFromJson(candidate.fields), field.sourceId)),
-  );
-  const tableSchema =
-    covering.find((candidate) => candidate['schema-id'] === metadata['current-schema-id']) ?? lastOf(covering);
   const header = {
-    schema: toJson(tableSchema),
-    'schema-id': String(tableSchema['schema-id']),
+    schema: layout.tableSchema,
+    'schema-id': /"schema-id"\s*:\s*(\d+)/.exec(layout.tableSchema)?.[1] ?? '0',
     'partition-spec': toJson(metadata['partition-specs'].find((stored) => stored['spec-id'] === spec.id)?.fields),
     'partition-spec-id': String(spec.id),
     'format-version': '2',
     content: content === 0 ? 'data' : 'deletes',
   };
   const index = stretches(entries, RECORDS_PER_BLOCK).map((block) => ({
-    ...summarize(block, spec),
+    ...summarize(block),
     manifests: 0,
     files: block.filter((entry) => entry.status !== STATUS.deleted).length,
   }));
-  const bytes = avroFile(schema, header, stretches(records, RECORDS_PER_BLOCK), encodeIndex(index));
+  const bytes = avroFile(
+    schema,
+    header,
+    stretches(records, RECORDS_PER_BLOCK),
+    encodeIndex(index),
+    manifestCompression(metadata.properties),
+  );
   await state.storage.write(uri, [bytes]);
   const [existing, added, deleted] = [STATUS.existing, STATUS.added, STATUS.deleted].map((status) =>
     entries.filter((entry) => entry.status === status),
@@ -166,7 +206,8 @@ export async function writeManifest(
   return {
     manifest_path: uri,
     manifest_length: bytes.length,
-    ...summarize(entries, spec),
+    ...summarize(entries),
+    isChecked: isCheckedManifest(uri, spec),
     content,
     sequence_number: sequenceNumber,
     min_sequence_number: [...existing, ...added].reduce(

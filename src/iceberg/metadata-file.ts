@@ -32,10 +32,13 @@ export function currentSnapshot(metadata: TableMetadata): Snapshot | undefined {
   return currents.get(metadata) ?? findSnapshot(metadata, metadata['current-snapshot-id']);
 }
 
+function textIn(bytes: Buffer): string {
+  return (bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes).toString();
+}
+
 function parseWhole(bytes: Buffer, file: string): TableMetadata {
-  const text = () => (bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes).toString();
   return checkMetadata(
-    decoding(file, () => parseJson(text())),
+    decoding(file, () => parseJson(textIn(bytes))),
     file,
   );
 }
@@ -65,4 +68,22 @@ export function parseMetadata(content: Uint8Array, file: string): TableMetadata 
     }
   }
   return parseWhole(bytes, file);
+}
+
+export const isMetadataFile = (uri: string) => /\.metadata\.json(\.gz)?$/.test(uri);
+
+const VERSION_FILE = /(?:^|\/)v(\d+)\.(?:metadata\.json(?:\.gz)?|gz\.metadata\.json)$/;
+
+/** The number of a metadata file in Hadoop layout, such as `v3.metadata.json`. It is 0 for any other name. */
+export function versionOf(name: string | undefined): number {
+  return Number(VERSION_FILE.exec(name ?? '')?.[1] ?? 0);
+}
+
+/** The UUID of the table that a metadata file belongs to, whatever its format version. Undefined if it shows none. */
+export function tableUuidIn(content: Uint8Array): string | undefined {
+  try {
+    return JSON.parse(textIn(asBuffer(content)))['table-uuid'];
+  } catch {
+    return undefined;
+  }
 }

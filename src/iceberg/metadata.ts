@@ -95,6 +95,21 @@ const REQUIRED_IN_V2 = [
   'default-spec-id',
 ];
 
+const NULL_MEANS_ABSENT = new Set([
+  ...REQUIRED_IN_V2,
+  ...Object.keys(EMPTY_METADATA),
+  'format-version',
+  'current-snapshot-id',
+  'refs',
+]);
+
+/** Version 0.1.0 could store the id of a ref named `summary` or `properties` as a string. */
+function withNumericIds(refs: TableMetadata['refs'] = {}): TableMetadata['refs'] {
+  return Object.fromEntries(
+    Object.entries(refs).map(([name, ref]) => [name, { ...ref, 'snapshot-id': BigInt(ref['snapshot-id']) }]),
+  );
+}
+
 function unsupported(file: string, what: string): ChronopartError {
   return new ChronopartError('UNSUPPORTED', `The table at ${file} uses ${what}, which is not supported.`, { file });
 }
@@ -103,7 +118,7 @@ function unsupported(file: string, what: string): ChronopartError {
 export function checkMetadata(json: unknown, file: string): TableMetadata {
   return decoding(file, () => {
     const given = Object.fromEntries(
-      Object.entries(json as object).filter(([, value]) => value !== null),
+      Object.entries(json as object).filter(([key, value]) => value !== null || !NULL_MEANS_ABSENT.has(key)),
     ) as Partial<TableMetadata> & LegacyFields;
     const version = given['format-version'];
     if (typeof version === 'number' && version > 2)
@@ -116,6 +131,7 @@ export function checkMetadata(json: unknown, file: string): TableMetadata {
         ? undefined
         : (given['current-snapshot-id'] ?? given.refs?.main?.['snapshot-id']);
     const specs = given['partition-specs'] ?? [{ 'spec-id': 0, fields: given['partition-spec'] ?? [] }];
+    const refs = withNumericIds(given.refs);
     const metadata = {
       ...given,
       ...EMPTY_METADATA,
@@ -127,10 +143,7 @@ export function checkMetadata(json: unknown, file: string): TableMetadata {
         fields: spec.fields.map((field, i) => ({ ...field, 'field-id': field['field-id'] ?? 1000 + i })),
       })),
       'current-snapshot-id': current,
-      refs:
-        current === undefined || given.refs?.main
-          ? { ...given.refs }
-          : { ...given.refs, main: { 'snapshot-id': current, type: 'branch' } },
+      refs: current === undefined || refs.main ? refs : { ...refs, main: { 'snapshot-id': current, type: 'branch' } },
     } as TableMetadata;
     if (metadata.refs.main?.['snapshot-id'] !== current)
       throw new Error('its main branch is not at its current snapshot');

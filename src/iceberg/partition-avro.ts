@@ -10,7 +10,7 @@ import {
   type Value,
 } from '../schema/values.js';
 import type { PartitionSpec } from '../transforms/spec.js';
-import { optional, record } from './avro.js';
+import { optional, partitionFieldKey, record } from './avro.js';
 
 function avroType(type: PrimitiveType, id: number): unknown {
   const fixed = (size: number) => ({ type: 'fixed', name: `fixed_${id}`, size });
@@ -62,7 +62,7 @@ function toAvro(value: Value, type: PrimitiveType): unknown {
 }
 
 export function partitionToAvro(values: readonly Value[], spec: PartitionSpec): object {
-  return Object.fromEntries(spec.fields.map((field, i) => [avroName(field.name), toAvro(values[i], field.resultType)]));
+  return Object.fromEntries(spec.fields.map((field, i) => [partitionFieldKey(i), toAvro(values[i], field.resultType)]));
 }
 
 function fromAvro(value: Value, type: PrimitiveType): Value {

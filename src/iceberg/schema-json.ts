@@ -9,6 +9,7 @@ interface FieldJson {
   readonly required: boolean;
   readonly type: TypeJson;
   readonly doc?: string;
+  readonly 'initial-default'?: unknown;
 }
 
 interface StructJson {
@@ -16,23 +17,23 @@ interface StructJson {
   readonly fields: readonly FieldJson[];
 }
 
-type TypeJson =
-  | string
-  | StructJson
-  | {
-      readonly type: 'list';
-      readonly 'element-id': number;
-      readonly element: TypeJson;
-      readonly 'element-required': boolean;
-    }
-  | {
-      readonly type: 'map';
-      readonly 'key-id': number;
-      readonly key: TypeJson;
-      readonly 'value-id': number;
-      readonly value: TypeJson;
-      readonly 'value-required': boolean;
-    };
+interface ListJson {
+  readonly type: 'list';
+  readonly 'element-id': number;
+  readonly element: TypeJson;
+  readonly 'element-required': boolean;
+}
+
+interface MapJson {
+  readonly type: 'map';
+  readonly 'key-id': number;
+  readonly key: TypeJson;
+  readonly 'value-id': number;
+  readonly value: TypeJson;
+  readonly 'value-required': boolean;
+}
+
+type TypeJson = string | StructJson | ListJson | MapJson;
 
 export interface SchemaJson extends StructJson {
   readonly 'schema-id': number;
@@ -77,31 +78,42 @@ function typeFromJson(json: TypeJson): Type {
 }
 
 export function fieldsFromJson(fields: readonly FieldJson[]): Field[] {
-  return fields.map(({ id, name, required, type, doc }) => ({
+  return fields.map(({ id, name, required, type, doc, 'initial-default': initial }) => ({
     id,
     name,
     required,
     type: typeFromJson(type),
     doc: doc ?? undefined,
+    ...((initial ?? null) !== null && { hasInitialDefault: true }),
   }));
 }
 
-function typeToJson(type: Type): TypeJson {
+/** `stored` is the same type in an earlier schema. Whatever we don't understand in it is kept. */
+function typeToJson(type: Type, stored?: TypeJson): TypeJson {
   switch (type.kind) {
     case 'struct':
-      return { type: 'struct', fields: type.fields.map(fieldToJson) };
+      return structToJson(type.fields, stored as StructJson | undefined);
     case 'list': {
-      const [element] = type.fields.map(fieldToJson);
-      return { type: 'list', 'element-id': element.id, element: element.type, 'element-required': element.required };
+      const [{ id, type: element, required }] = type.fields;
+      const before = stored as ListJson | undefined;
+      return {
+        ...before,
+        type: 'list',
+        'element-id': id,
+        element: typeToJson(element, before?.element),
+        'element-required': required,
+      };
     }
     case 'map': {
-      const [key, value] = type.fields.map(fieldToJson);
+      const [key, value] = type.fields;
+      const before = stored as MapJson | undefined;
       return {
+        ...before,
         type: 'map',
         'key-id': key.id,
-        key: key.type,
+        key: typeToJson(key.type, before?.key),
         'value-id': value.id,
-        value: value.type,
+        value: typeToJson(value.type, before?.value),
         'value-required': value.required,
       };
     }
@@ -114,10 +126,19 @@ function typeToJson(type: Type): TypeJson {
   }
 }
 
-function fieldToJson({ id, name, required, type, doc }: Field): FieldJson {
-  return { id, name, required, type: typeToJson(type), doc };
+function structToJson(fields: readonly Field[], stored: StructJson | undefined): StructJson {
+  const earlier = new Map(stored?.fields.map((field) => [field.id, field]));
+  return {
+    ...stored,
+    type: 'struct',
+    fields: fields.map(({ id, name, required, type, doc }) => {
+      const before = earlier.get(id);
+      return { ...before, id, name, required, type: typeToJson(type, before?.type), doc };
+    }),
+  };
 }
 
-export function schemaToJson(fields: readonly Field[], id: number): SchemaJson {
-  return { type: 'struct', 'schema-id': id, fields: fields.map(fieldToJson) };
+/** With `previous`, its identifier fields and all that we don't understand in it carry over. */
+export function schemaToJson(fields: readonly Field[], id: number, previous?: SchemaJson): SchemaJson {
+  return { ...structToJson(fields, previous), 'schema-id': id };
 }

@@ -1,6 +1,9 @@
 // The counts that a snapshot records about itself, under Iceberg's names.
-import { CONTENT, type DataFile } from './data-file.js';
+import { partitionFolders } from '../transforms/spec.js';
+import { CONTENT, type DataFile, type ManifestEntry } from './data-file.js';
 import type { Properties, Snapshot } from './metadata.js';
+import { numberProperty } from './properties.js';
+import { specOf, type TableState } from './state.js';
 
 export type OperationName = 'append' | 'overwrite' | 'delete' | 'replace';
 
@@ -16,22 +19,50 @@ const COUNTS: readonly (readonly [name: string, removed: string, of: (file: Data
   ['equality-deletes', 'removed', (file) => (file.content === CONTENT.equalityDeletes ? file.record_count : 0)],
 ];
 
-export function summaryOf(
-  operation: OperationName,
-  parent: Snapshot | undefined,
-  added: readonly DataFile[],
-  removed: readonly DataFile[],
-): Properties {
-  const summary: Record<string, string> = { operation };
+type Files = readonly Pick<ManifestEntry, 'specId' | 'file'>[];
+
+function changeCounts(added: Files, removed: Files): Record<string, string> {
+  const counts: Record<string, string> = {};
   for (const [name, removedWord, of] of COUNTS) {
-    const [plus, minus] = [added, removed].map((files) => files.reduce((sum, file) => sum + of(file), 0));
-    if (plus > 0) summary[`added-${name}`] = String(plus);
-    if (minus > 0) summary[`${removedWord}-${name}`] = String(minus);
-    // A total that the parent left out stays unknown.
-    const before = parent ? parent.summary?.[`total-${name}`] : '0';
-    if (before !== undefined) summary[`total-${name}`] = String(Number(before) + plus - minus);
+    const [plus, minus] = [added, removed].map((some) => some.reduce((sum, { file }) => sum + of(file), 0));
+    if (plus > 0) counts[`added-${name}`] = String(plus);
+    if (minus > 0) counts[`${removedWord}-${name}`] = String(minus);
+  }
+  return counts;
+}
+
+/** The counts of each changed partition, if there are no more of them than `write.summary.partition-limit`. */
+function partitionCounts(state: TableState, added: Files, removed: Files): Properties {
+  const limit = numberProperty(state.metadata.properties, 'write.summary.partition-limit');
+  if (limit === 0) return {};
+  const changes = new Map<string, [Files[number][], Files[number][]]>();
+  for (const [side, entries] of [added, removed].entries()) {
+    for (const entry of entries) {
+      const path = partitionFolders(specOf(state, entry.specId), entry.file.partition).join('/');
+      if (!changes.has(path)) changes.set(path, [[], []]);
+      changes.get(path)?.[side].push(entry);
+    }
+  }
+  const summary: Record<string, string> = { 'changed-partition-count': String(changes.size) };
+  if (changes.size > limit) return summary;
+  summary['partition-summaries-included'] = 'true';
+  for (const [path, sides] of changes) {
+    const counts = Object.entries(changeCounts(...sides)).map((pair) => pair.join('='));
+    if (path !== '') summary[`partitions.${path}`] = counts.join(',');
   }
   return summary;
+}
+
+/** The summary of a snapshot that follows the state's current one. */
+export function summaryOf(state: TableState, operation: OperationName, added: Files, removed: Files): Properties {
+  const summary: Record<string, string> = { operation, ...changeCounts(added, removed) };
+  for (const [name, removedWord] of COUNTS) {
+    const change = Number(summary[`added-${name}`] ?? 0) - Number(summary[`${removedWord}-${name}`] ?? 0);
+    // A total that the parent left out stays unknown.
+    const before = state.snapshot ? state.snapshot.summary?.[`total-${name}`] : '0';
+    if (before !== undefined) summary[`total-${name}`] = String(Number(before) + change);
+  }
+  return { ...summary, ...partitionCounts(state, added, removed) };
 }
 
 /** A total or another count; null where the writer left it out. */

@@ -7,9 +7,11 @@ import type { Field } from '../schema/types.js';
 import type { Storage } from '../storage/storage.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { findZone } from '../time/zone-ids.js';
-import { type Derivation, type PartitionField, type PartitionSpec, resolveField } from '../transforms/spec.js';
-import type { Properties, Snapshot, TableMetadata } from './metadata.js';
+import { derivationDigest, type Origin, type PartitionSpec, resolveField, resolveOrigin } from '../transforms/spec.js';
+import { readDerivations } from './derivations.js';
+import type { Snapshot, TableMetadata } from './metadata.js';
 import { currentSnapshot } from './metadata-file.js';
+import { NAME_MAPPING, parseNameMapping } from './name-mapping.js';
 import { fieldsFromJson } from './schema-json.js';
 
 export interface TableState {
@@ -21,34 +23,14 @@ export interface TableState {
   readonly fields: readonly Field[];
   /** The columns that users write and see. */
   readonly visible: readonly Field[];
-  /** By the derived column's id. */
-  readonly derivations: ReadonlyMap<number, Derivation>;
+  /** The derived columns among `fields`, by id. */
+  readonly derivations: ReadonlyMap<number, Origin>;
   readonly specs: ReadonlyMap<number, PartitionSpec>;
   readonly spec: PartitionSpec;
   /** The pinned zone, else UTC. */
   readonly zone: Zone;
   readonly snapshot: Snapshot | undefined;
   readonly nameMapping: readonly MappedField[] | undefined;
-}
-
-export const DERIVED_PREFIX = 'chronopart.derived.';
-export const NAME_MAPPING = 'schema.name-mapping.default';
-
-export function derivationProperty(id: number, { sourceId, transform, zone }: Derivation): Properties {
-  return { [DERIVED_PREFIX + id]: JSON.stringify({ 'source-id': sourceId, transform, 'time-zone': zone }) };
-}
-
-function derivationsOf(properties: Properties): Map<number, Derivation> {
-  const keys = Object.keys(properties).filter((key) => key.startsWith(DERIVED_PREFIX));
-  return new Map(
-    keys.map((key) => {
-      const json = JSON.parse(properties[key]) as { 'source-id': number; transform: string; 'time-zone'?: string };
-      return [
-        Number(key.slice(DERIVED_PREFIX.length)),
-        { sourceId: json['source-id'], transform: json.transform, zone: json['time-zone'] },
-      ];
-    }),
-  );
 }
 
 function schemaFields(metadata: TableMetadata, id: number): Field[] {
@@ -59,15 +41,29 @@ function schemaFields(metadata: TableMetadata, id: number): Field[] {
 
 function resolve(metadata: TableMetadata, metadataLocation: string | undefined, storage: Storage): TableState {
   const fields = schemaFields(metadata, metadata['current-schema-id']);
-  const derivations = derivationsOf(metadata.properties);
+  let parsed: Field[][] | undefined;
+  const schemas = () => {
+    parsed ??= [fields, ...metadata.schemas.map((schema) => fieldsFromJson(schema.fields)).reverse()];
+    return parsed;
+  };
   const locate = (id: number) =>
-    pathTo(fields, id) ?? metadata.schemas.map((schema) => pathTo(fieldsFromJson(schema.fields), id)).findLast(Boolean);
+    pathTo(fields, id) ??
+    schemas()
+      .map((older) => pathTo(older, id))
+      .find(Boolean);
+  const derivations = readDerivations(metadata.properties, schemas);
+  // If another engine drops the source of a column that still partitions the table, that column is all the time there is.
+  const current = metadata['partition-specs'].find((stored) => stored['spec-id'] === metadata['default-spec-id']);
+  for (const { 'source-id': id } of current?.fields ?? []) {
+    const derivation = derivations.get(id);
+    if (derivation && pathTo(fields, id) && !pathTo(fields, derivation.sourceId)) derivations.delete(id);
+  }
   const specs = new Map<number, PartitionSpec>();
   for (const { 'spec-id': id, fields: stored } of metadata['partition-specs']) {
     const resolved = stored.map(({ name, transform, 'field-id': id, 'source-id': sourceId }) =>
       resolveField({ id, name, sourceId, transform }, locate, derivations),
     );
-    specs.set(id, { id, fields: resolved });
+    specs.set(id, { id, fields: resolved, derivationDigest: derivationDigest(resolved) });
   }
   const spec = specs.get(metadata['default-spec-id']);
   if (!spec) throw new Error(`it has no partition spec ${metadata['default-spec-id']}`);
@@ -75,19 +71,22 @@ function resolve(metadata: TableMetadata, metadataLocation: string | undefined, 
   const pinned = [...specs.values(), spec]
     .map((each) => each.fields.find((field) => field.origin?.zone)?.origin?.zone)
     .findLast(Boolean);
-  const mapping = metadata.properties[NAME_MAPPING];
+  const inUse = fields.flatMap(({ id }) => {
+    const derivation = derivations.get(id);
+    return derivation ? [[id, resolveOrigin(derivation, (sourceId) => pathTo(fields, sourceId))] as const] : [];
+  });
   return {
     metadata,
     metadataLocation,
     storage,
     fields,
     visible: fields.filter((field) => !derivations.has(field.id)),
-    derivations,
+    derivations: new Map(inUse),
     specs,
     spec,
     zone: (pinned && findZone(pinned)) || UTC,
     snapshot: currentSnapshot(metadata),
-    nameMapping: mapping === undefined ? undefined : JSON.parse(mapping),
+    nameMapping: parseNameMapping(metadata.properties[NAME_MAPPING]),
   };
 }
 
@@ -117,8 +116,7 @@ export function specOf(state: TableState, id: number): PartitionSpec {
   );
 }
 
-/** How a derived column is computed, by the partition field of any spec that uses it. */
-export function originOf({ specs }: TableState, id: number): PartitionField['origin'] {
-  return [...specs.values()].flatMap((spec) => spec.fields).find((field) => field.origin && field.sourceId === id)
-    ?.origin;
+/** The state for rewriting files. A derived column that cannot be computed here is copied like any other. */
+export function forRewriting(state: TableState): TableState {
+  return { ...state, visible: state.fields.filter(({ id }) => !state.derivations.get(id)?.applied.transform) };
 }

@@ -1,6 +1,8 @@
 // Summaries of partition values. Iceberg has one for each manifest. We also keep one for each block of a manifest and of
 // a manifest list, in the file's header, so that a plan decodes only the blocks that can match. Other readers ignore it.
+
 import { isFloating } from '../schema/types.js';
+import { uuidBoundsInByteOrder } from '../schema/uuid-order.js';
 import { asBuffer, compare, type Scalar, type Value, valueFromBytes, valueToBytes } from '../schema/values.js';
 import type { PartitionField, PartitionSpec } from '../transforms/spec.js';
 import { arrayOf, decodeRecord, encodeRecord, optional, record, required } from './avro.js';
@@ -17,6 +19,8 @@ export interface FieldSummary {
 export interface Summarized {
   readonly partition_spec_id: number;
   readonly partitions: readonly FieldSummary[] | null;
+  /** Whether we wrote or checked all the derived partition values behind it. This is not stored with it. */
+  readonly isChecked: boolean;
 }
 
 export interface BlockSummary extends Summarized {
@@ -49,13 +53,13 @@ const INDEX_SCHEMA = JSON.stringify(
   ),
 );
 
-export function encodeIndex(blocks: readonly BlockSummary[]): Buffer {
+export function encodeIndex(blocks: readonly Omit<BlockSummary, 'isChecked'>[]): Buffer {
   return encodeRecord(INDEX_SCHEMA, blocks);
 }
 
 /** Turns a filter of summaries into one that `readAvro` takes. */
-export function selecting(wanted: BlockFilter): (index: Buffer) => boolean[] {
-  return (index) => decodeRecord<BlockSummary[]>(INDEX_SCHEMA, index).map((block) => wanted(block));
+export function selecting(wanted: BlockFilter, isChecked: boolean): (index: Buffer) => boolean[] {
+  return (index) => decodeRecord<BlockSummary[]>(INDEX_SCHEMA, index).map((block) => wanted({ ...block, isChecked }));
 }
 
 export function summarizeValues(all: readonly Value[], { resultType }: PartitionField): FieldSummary {
@@ -74,6 +78,15 @@ export function summarizeValues(all: readonly Value[], { resultType }: Partition
   };
 }
 
+/** A summary's bounds, if it has usable ones. */
+export function summaryBounds(summary: FieldSummary, { resultType }: PartitionField): [Scalar, Scalar] | undefined {
+  const [lower, upper] = [summary.lower_bound, summary.upper_bound].map((bytes) =>
+    bytes ? valueFromBytes(bytes, resultType) : undefined,
+  );
+  if (lower === undefined || upper === undefined || Number.isNaN(lower) || Number.isNaN(upper)) return undefined;
+  return resultType.kind === 'uuid' ? uuidBoundsInByteOrder(lower as string, upper as string) : [lower, upper];
+}
+
 /** Values that stand for a summary: its bounds, and a null or a NaN. Undefined if it leaves the range open. */
 export function valuesOf(summary: FieldSummary | undefined, field: PartitionField): Value[] | undefined {
   if (!summary || !field.applied.transform) return undefined;
@@ -82,16 +95,13 @@ export function valuesOf(summary: FieldSummary | undefined, field: PartitionFiel
     ...(summary.contains_nan === false || !isFloating(field.resultType) ? [] : [Number.NaN]),
   ];
   if (!summary.lower_bound && !summary.upper_bound && (summary.contains_null || summary.contains_nan)) return extras;
-  const bounds = [summary.lower_bound, summary.upper_bound].map((bytes) =>
-    bytes ? valueFromBytes(bytes, field.resultType) : undefined,
-  );
-  return bounds.some((bound) => bound === undefined || Number.isNaN(bound))
-    ? undefined
-    : [...(bounds as Scalar[]), ...extras];
+  const bounds = summaryBounds(summary, field);
+  return bounds && [...bounds, ...extras];
 }
 
 /** One summary that covers several; null if any of them says too little. */
 export function combine(parts: readonly Summarized[], spec: PartitionSpec): FieldSummary[] | null {
+  if (parts.some((part) => !part.isChecked)) return null;
   const values = spec.fields.map((field, i) => parts.flatMap((part) => valuesOf(part.partitions?.[i], field)));
   return values.some((some) => some.includes(undefined))
     ? null

@@ -10,6 +10,7 @@ export type Update =
   | { readonly action: 'set-default-spec'; readonly 'spec-id': number }
   | { readonly action: 'add-snapshot'; readonly snapshot: Snapshot }
   | ({ readonly action: 'set-snapshot-ref'; readonly 'ref-name': string } & SnapshotRef)
+  | { readonly action: 'remove-snapshot-ref'; readonly 'ref-name': string }
   | { readonly action: 'remove-snapshots'; readonly 'snapshot-ids': readonly bigint[] }
   | { readonly action: 'set-properties'; readonly updates: Properties }
   | { readonly action: 'remove-properties'; readonly removals: readonly string[] };
@@ -58,6 +59,10 @@ function changedBy(metadata: TableMetadata, update: Update, now: number): Partia
       const entry = { 'timestamp-ms': now, 'snapshot-id': ref['snapshot-id'] };
       return { refs, 'current-snapshot-id': ref['snapshot-id'], 'snapshot-log': [...metadata['snapshot-log'], entry] };
     }
+    case 'remove-snapshot-ref':
+      return {
+        refs: Object.fromEntries(Object.entries(metadata.refs).filter(([name]) => name !== update['ref-name'])),
+      };
     case 'remove-snapshots':
       return removeSnapshots(metadata, new Set(update['snapshot-ids']));
     case 'set-properties':

@@ -19,7 +19,7 @@ function leaves(
   inList = false,
 ): Column[] {
   return fields.flatMap((field) => {
-    const [mine, all] = [own, pooled].map((parent) => (inList ? parent?.element : parent?.find(field.name)));
+    const [mine, all] = [own, pooled].map((parent) => (inList ? parent?.element : parent?.findColumn(field.name)));
     return isNested(field.type)
       ? leaves(field.type.fields, mine, all, field.type.kind === 'list')
       : [{ field, own: mine, pooled: all }];

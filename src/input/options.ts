@@ -26,6 +26,17 @@ export interface InputOptions {
   readonly decimal?: (typeof DECIMAL_MARKS)[number];
 }
 
+export const INPUT_OPTIONS = [
+  'format',
+  'encoding',
+  'delimiter',
+  'columns',
+  'nulls',
+  'dateOrder',
+  'epochUnit',
+  'decimal',
+];
+
 export function checkInputOptions(options: InputOptions): void {
   const choices = { format: INPUT_FORMATS, dateOrder: DATE_ORDERS, epochUnit: EPOCH_UNITS, decimal: DECIMAL_MARKS };
   for (const [key, allowed] of Object.entries<readonly string[]>(choices)) {

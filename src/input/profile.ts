@@ -55,6 +55,11 @@ export class Profile {
     );
   }
 
+  /** The same, where the table may have underscores in place of the key's dots. */
+  findColumn(name: string): Profile | undefined {
+    return this.find(name) ?? [...this.children.values()].find((child) => child.name.replaceAll('.', '_') === name);
+  }
+
   /** `isQuoted` is for JSON, where a string that looks like a number or a boolean is still text. */
   observeText(input: string, isQuoted = false): void {
     if (input === this.#last && !isQuoted) return;

@@ -34,7 +34,12 @@ export interface FileReader {
 }
 
 export function findLoosely(fields: readonly Field[], name: string): Field | undefined {
-  return findField(fields, name) ?? fields.find((field) => looseName(field.name) === looseName(name));
+  return (
+    findField(fields, name) ??
+    fields.find((field) => looseName(field.name) === looseName(name)) ??
+    // A name with dots may have been given underscores, to keep it apart from a nested field.
+    (name.includes('.') ? findField(fields, name.replaceAll('.', '_')) : undefined)
+  );
 }
 
 /** The field of each of a file's columns. What is wrong here is wrong with every row, so it is never set aside. */

@@ -36,6 +36,12 @@ export class CompactWriter {
     this.#lastId = id;
   }
 
+  /** A field's header in the form that does not depend on the field before it. */
+  writeLongFieldBegin(type: number, id: number): void {
+    this.sink.byte(CODES[type]);
+    this.sink.zigzag(id);
+  }
+
   writeListBegin(type: number, size: number): void {
     this.sink.byte((Math.min(size, 15) << 4) | CODES[type]);
     if (size >= 15) this.sink.varint(size);

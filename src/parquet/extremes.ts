@@ -6,13 +6,11 @@ import { fromTwosComplement, type Scalar, valueFromBytes } from '../schema/value
 import { physicalOf } from './layout.js';
 import { PHYSICAL } from './thrift.js';
 
-/** Bounds on the values that are not NaN. A bound of a long string or binary value is a shortened one. */
+/** Bounds on the values that are not NaN. */
 export interface Extremes {
   readonly min?: Scalar;
   readonly max?: Scalar;
 }
-
-const LONGEST_BOUND = 256;
 
 function int64Extremes(words: Int32Array): [number, number] {
   let [least, most] = [0, 0];
@@ -106,7 +104,20 @@ export function extremesOf(column: FlatColumn, type: PrimitiveType): Extremes {
     const value = new Uint8Array(bytes.subarray(start, end));
     return type.kind === 'decimal' ? fromTwosComplement(value) : (valueFromBytes(value, type) as Scalar);
   });
-  return physical === PHYSICAL.bytes
-    ? { min: lowerPrefix(min, LONGEST_BOUND), max: upperPrefix(max, LONGEST_BOUND) }
-    : { min, max };
+  return type.kind === 'uuid' && !haveSameSigns(column) ? {} : { min, max };
+}
+
+/** Java orders UUIDs as two signed halves, so bounds are right for it only if no half changes its sign. */
+function haveSameSigns({ bytes }: FlatColumn): boolean {
+  for (let at = 16; at < bytes.length; at += 8) if ((bytes[at] ^ bytes[at % 16]) & 0x80) return false;
+  return true;
+}
+
+/** Cuts the bounds of a string or binary column to `length` characters or bytes. They are still bounds. */
+export function shortened({ min, max }: Extremes, { kind }: PrimitiveType, length: number): Extremes {
+  if (kind !== 'string' && kind !== 'binary') return { min, max };
+  return {
+    min: min === undefined ? undefined : lowerPrefix(min, length),
+    max: max === undefined ? undefined : upperPrefix(max, length),
+  };
 }

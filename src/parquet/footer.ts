@@ -3,7 +3,7 @@ import type { Field, PrimitiveType } from '../schema/types.js';
 import { decimalBytes, type Scalar, toTwosComplement, valueToBytes } from '../schema/values.js';
 import { CODECS, type Codec } from './codecs.js';
 import { type Leaf, physicalOf, schemaElements } from './layout.js';
-import type { Chunk, GroupSummary } from './row-group.js';
+import type { Chunk, ColumnOptions, GroupSummary } from './row-group.js';
 import { Sink } from './sink.js';
 import { type ColumnMetaData, ENCODING, encodeElement, MAGIC, writeFooter } from './thrift.js';
 
@@ -39,22 +39,38 @@ function chunkMetadata(chunk: Chunk, leaf: Leaf, offset: number, codec: Codec): 
   };
 }
 
+export interface FooterFormat {
+  readonly leaves: readonly Leaf[];
+  readonly columns: readonly ColumnOptions[];
+  readonly codec: Codec;
+}
+
 /** What follows the magic bytes and the groups, which stand one after another. */
 export function footerBytes(
   groups: readonly GroupSummary[],
   fields: readonly Field[],
-  leaves: readonly Leaf[],
-  codec: Codec,
+  format: FooterFormat,
 ): Uint8Array {
-  let offset = MAGIC.length;
-  const row_groups = groups.map(({ rows, chunks }) => ({
-    num_rows: rows,
-    total_byte_size: chunks.reduce((sum, chunk) => sum + chunk.uncompressedBytes, 0),
-    columns: chunks.map((chunk, i) => {
-      offset += chunk.bytes;
-      return { file_offset: 0, meta_data: chunkMetadata(chunk, leaves[i], offset - chunk.bytes, codec) };
-    }),
-  }));
+  const { leaves, columns, codec } = format;
+  let groupEnd = MAGIC.length;
+  const row_groups = groups.map(({ rows, bytes, chunks }) => {
+    const groupStart = groupEnd;
+    let offset = groupStart;
+    groupEnd += bytes;
+    return {
+      num_rows: rows,
+      total_byte_size: chunks.reduce((sum, chunk) => sum + chunk.uncompressedBytes, 0),
+      columns: chunks.map((chunk, i) => {
+        const meta_data = chunkMetadata(chunk, leaves[i], offset, codec);
+        offset += chunk.bytes;
+        const bloom = chunk.bloomFilterAt !== undefined && { bloom_filter_offset: groupStart + chunk.bloomFilterAt };
+        return {
+          file_offset: 0,
+          meta_data: { ...meta_data, ...bloom, ...(!columns[i].statistics && { statistics: undefined }) },
+        };
+      }),
+    };
+  });
   const schema = encodedSchemas.get(fields) ?? schemaElements(fields).map(encodeElement);
   encodedSchemas.set(fields, schema);
   const sink = new Sink();

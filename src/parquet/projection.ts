@@ -1,10 +1,12 @@
 // Reading a table's fields from a data file, which knows them by id, whatever they were called when it was written.
+
 import { ChronopartError, corruptFile } from '../errors.js';
 import { type Batch, nullColumn } from '../schema/column.js';
 import { importRows } from '../schema/from-arrow.js';
 import { Misfit } from '../schema/misfit.js';
 import { type Field, isFloating, isNested, isTimestamp, type PrimitiveType } from '../schema/types.js';
 import { type Scalar, valueFromBytes } from '../schema/values.js';
+import { quoted } from '../text.js';
 import { UTC } from '../time/zone.js';
 import type { ParquetFile, SchemaNode } from './file.js';
 import { BATCH_ROWS, readRowGroup } from './read.js';
@@ -47,6 +49,10 @@ function renamed(
       : nodes.find(({ element, name }) =>
           element.field_id === null ? mapped?.names.includes(name) : element.field_id === field.id,
         );
+    if (!node && field.hasInitialDefault) {
+      const message = `The column ${quoted(field.name)} has an initial-default, which belongs to Iceberg format 3 and is not supported.`;
+      throw new ChronopartError('UNSUPPORTED', message, { column: field.name });
+    }
     if (!node) return { ...field, name: ABSENT };
     found.set(field.id, node);
     const { type } = field;

@@ -7,7 +7,7 @@ import { Sink } from './sink.js';
 export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixed: 7 } as const;
 export const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;
 export const ENCODING = { plain: 0, rle: 3, delta: 5, dictionary: 8 } as const;
-export const PAGE = { data: 0, dictionary: 2 } as const;
+export const PAGE = { data: 0, dictionary: 2, dataV2: 3 } as const;
 export const CONVERTED = {
   utf8: 0,
   map: 1,
@@ -54,6 +54,7 @@ export interface ColumnMetaData {
   readonly total_compressed_size: number;
   readonly data_page_offset: number;
   readonly dictionary_page_offset?: number | null;
+  readonly bloom_filter_offset?: number | null;
   readonly statistics?: {
     readonly null_count?: number | null;
     readonly min_value?: Uint8Array | null;
@@ -86,6 +87,14 @@ export interface PageHeader {
     readonly encoding: number;
     readonly definition_level_encoding: number;
     readonly repetition_level_encoding: number;
+  };
+  readonly data_page_header_v2?: {
+    readonly num_values: number;
+    readonly num_nulls: number;
+    readonly num_rows: number;
+    readonly encoding: number;
+    readonly definition_levels_byte_length: number;
+    readonly repetition_levels_byte_length: number;
   };
   readonly dictionary_page_header?: { readonly num_values: number; readonly encoding: number };
 }
@@ -134,6 +143,7 @@ const CLASSES: Readonly<Record<string, string>> = {
   column_orders: 'ColumnOrder',
   TYPE_ORDER: 'TypeDefinedOrder',
   data_page_header: 'DataPageHeader',
+  data_page_header_v2: 'DataPageHeaderV2',
   dictionary_page_header: 'DictionaryPageHeader',
 };
 
@@ -149,11 +159,39 @@ function toStruct(className: string, data: object): Struct {
     if (inner && value)
       struct[key] = Array.isArray(value) ? value.map((item) => toStruct(inner, item)) : toStruct(inner, value);
   }
-  return struct;
+  const bloomFilter = (data as Partial<ColumnMetaData>).bloom_filter_offset;
+  return typeof bloomFilter === 'number' ? withBloomFilterOffset(struct, bloomFilter) : struct;
+}
+
+const THRIFT_I64 = 10;
+const BLOOM_FILTER_OFFSET_FIELD = 14;
+
+/** The model is older than this field, so it is put in place of the struct's stop byte. */
+function withBloomFilterOffset(struct: Struct, offset: number): Struct {
+  return {
+    write(output) {
+      struct.write(output);
+      output.sink.length--;
+      output.writeLongFieldBegin(THRIFT_I64, BLOOM_FILTER_OFFSET_FIELD);
+      output.writeI64(offset);
+      output.writeFieldStop();
+    },
+  };
 }
 
 export function writePageHeader(sink: Sink, header: PageHeader): void {
   toStruct('PageHeader', header).write(new CompactWriter(sink));
+}
+
+/** The three unions of a Bloom filter's header, each at its first choice: split blocks, XXH64, no compression. */
+const BLOOM_FILTER_KIND = Uint8Array.of(0x1c, 0x1c, 0, 0, 0x1c, 0x1c, 0, 0, 0x1c, 0x1c, 0, 0);
+
+/** The model is older than Bloom filters, so their header is spelt out: field 1 is the size, a zigzag integer. */
+export function writeBloomFilterHeader(sink: Sink, bytes: number): void {
+  sink.byte(0x15);
+  sink.zigzag(bytes);
+  sink.append(BLOOM_FILTER_KIND);
+  sink.byte(0);
 }
 
 export function encodeElement(element: object): Uint8Array {

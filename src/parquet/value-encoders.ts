@@ -71,7 +71,7 @@ export function chooseEncoder(values: FlatColumn, type: PrimitiveType, options: 
   const physical = physicalOf(type);
   const mayDelta =
     options.delta && type.kind !== 'decimal' && (physical === PHYSICAL.int32 || physical === PHYSICAL.int64);
-  if (physical !== PHYSICAL.boolean && values.length > 0) {
+  if (physical !== PHYSICAL.boolean && values.length > 0 && options.dictionaryBytes > 0) {
     // Deltas are a strong rival, so against them a dictionary must be small.
     const encoder = dictionaryEncoder(values, type, mayDelta ? 0.2 : 0.7, options.dictionaryBytes);
     if (encoder) return encoder;

@@ -1,4 +1,5 @@
 // Which of a filter's conditions helped to prune.
+import { WorkBudget } from '../expr/budget.js';
 import { type BoundFilter, filterOf } from '../expr/filter.js';
 import { connective } from '../expr/nodes.js';
 import type { TableState } from '../iceberg/state.js';
@@ -25,6 +26,7 @@ export function unprunedConditions(
   tasks: readonly FileTask[],
 ): string[] {
   const { parts, session } = filter;
+  const budget = new WorkBudget(1 / 4);
   const prunerOf = (some: typeof parts) =>
     new Pruner(
       state,
@@ -35,6 +37,7 @@ export function unprunedConditions(
         ),
         session,
       ),
+      budget,
     );
   const [gone, kept] = [sample(skipped), sample(tasks)];
   return parts

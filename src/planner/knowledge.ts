@@ -1,14 +1,16 @@
 // What manifests and files say of a column's values.
+
 import { anything, intersect, type Known, ONLY_NANS, ONLY_NULLS } from '../expr/known.js';
-import { type DataFile, type ManifestEntry, valueFor } from '../iceberg/data-file.js';
+import { type ManifestEntry, valueFor } from '../iceberg/data-file.js';
 import { specOf, type TableState } from '../iceberg/state.js';
-import type { FieldSummary, Summarized } from '../iceberg/summaries.js';
+import { type Summarized, summaryBounds } from '../iceberg/summaries.js';
 import type { ChunkStatistics } from '../parquet/projection.js';
 import { lastOf } from '../schema/fields.js';
-import { type Field, isNested, type PrimitiveType } from '../schema/types.js';
-import { type Scalar, type Value, valueFromBytes } from '../schema/values.js';
+import { type Field, isNested } from '../schema/types.js';
+import type { Scalar, Value } from '../schema/values.js';
 import { type PartitionField, type PartitionSpec, TIME_TRANSFORMS } from '../transforms/spec.js';
 import type { Preimage } from '../transforms/transform.js';
+import { boundsOf, nullCountOf } from './metrics.js';
 
 /** Iceberg's Java library has written values before 1970 one too high, and some one too low. */
 function ownPreimage({ applied, transform }: PartitionField, low: Scalar, high: Scalar): Preimage {
@@ -24,13 +26,9 @@ function originPreimage({ origin }: PartitionField, low: Scalar, high: Scalar): 
   return (entry?.carrier && transform?.preimage(entry.carrier.resultOf(low), entry.carrier.resultOf(high))) ?? {};
 }
 
-function decodeBound(bytes: Uint8Array | null | undefined, type: PrimitiveType): Scalar | undefined {
-  const value = bytes ? valueFromBytes(bytes, type) : undefined;
-  return Number.isNaN(value) ? undefined : value;
-}
-
 /** What is known of one column, from the partition fields of one spec and from statistics. */
 export class ColumnFacts {
+  readonly #path: readonly Field[];
   readonly #field: Field;
   readonly #base: Known;
   /** The fields that transform this column, and those that transform a column derived from it. */
@@ -42,25 +40,22 @@ export class ColumnFacts {
     const usable = [...spec.fields.entries()].filter(
       ([, { applied, transform }]) => applied.transform && transform !== 'void',
     );
+    this.#path = path;
     this.#field = field;
     this.#base = { ...anything(field.type), nulls: path.some((step) => !step.required) };
     this.#own = usable.filter(([, { sourceId }]) => sourceId === field.id);
     this.#derived = usable.filter(([, { origin }]) => origin?.sourceId === field.id);
   }
 
-  ofManifest(summaries: readonly FieldSummary[] | null): Known {
+  ofManifest({ partitions: summaries, isChecked }: Summarized): Known {
     let known = this.#base;
-    for (const [index, field] of [...this.#own, ...this.#derived]) {
+    for (const [index, field] of isChecked ? [...this.#own, ...this.#derived] : this.#own) {
       const summary = summaries?.[index];
       const isOwn = field.sourceId === this.#field.id;
-      // Other engines may leave a derived column null, whatever its source holds.
+      // A null derived value says nothing of its source.
       if (!summary || (!isOwn && summary.contains_null)) continue;
-      const [low, high] = [
-        decodeBound(summary.lower_bound, field.resultType),
-        decodeBound(summary.upper_bound, field.resultType),
-      ];
-      const range =
-        low === undefined || high === undefined ? {} : (isOwn ? ownPreimage : originPreimage)(field, low, high);
+      const bounds = summaryBounds(summary, field);
+      const range = bounds ? (isOwn ? ownPreimage : originPreimage)(field, ...bounds) : {};
       // Bounds are optional, so their absence means "only nulls" just where there are nulls.
       const values = Boolean(summary.lower_bound) || !(summary.contains_null || summary.contains_nan);
       known = intersect(known, {
@@ -73,20 +68,19 @@ export class ColumnFacts {
     return known;
   }
 
-  ofFile(file: DataFile): Known {
+  ofFile({ file, isChecked }: Pick<ManifestEntry, 'file' | 'isChecked'>): Known {
     const { id, type } = this.#field;
     if (isNested(type)) return this.#base;
     const statistics = {
-      entries: valueFor(file.value_counts, id) ?? file.record_count,
-      nulls: valueFor(file.null_value_counts, id),
-      min: decodeBound(valueFor(file.lower_bounds, id), type),
-      max: decodeBound(valueFor(file.upper_bounds, id), type),
+      entries: file.record_count,
+      nulls: nullCountOf(file, this.#path),
+      ...boundsOf(file, this.#field),
     };
     let known = intersect(this.#base, ofStatistics(statistics, valueFor(file.nan_value_counts, id)));
     for (const [index, field] of this.#own)
       known = intersect(known, ofPartitionValue(file.partition[index], field, ownPreimage));
     // A local date was computed under the zone rules of its day, so the column's own bounds have the last word.
-    if (statistics.min !== undefined && statistics.max !== undefined) return known;
+    if (!isChecked || (statistics.min !== undefined && statistics.max !== undefined)) return known;
     for (const [index, field] of this.#derived) {
       if (file.partition[index] !== null)
         known = intersect(known, ofPartitionValue(file.partition[index], field, originPreimage));
@@ -106,12 +100,12 @@ export class TableFacts {
     this.#columns = columns;
   }
 
-  ofManifest({ partition_spec_id: specId, partitions }: Summarized): Known[] {
-    return this.#factsFor(specId).map((facts) => facts.ofManifest(partitions));
+  ofManifest(summary: Summarized): Known[] {
+    return this.#factsFor(summary.partition_spec_id).map((facts) => facts.ofManifest(summary));
   }
 
-  ofFile({ specId, file }: Pick<ManifestEntry, 'specId' | 'file'>): Known[] {
-    return this.#factsFor(specId).map((facts) => facts.ofFile(file));
+  ofFile(entry: Pick<ManifestEntry, 'specId' | 'file' | 'isChecked'>): Known[] {
+    return this.#factsFor(entry.specId).map((facts) => facts.ofFile(entry));
   }
 
   #factsFor(specId: number): readonly ColumnFacts[] {

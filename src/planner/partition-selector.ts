@@ -1,4 +1,5 @@
 // Finding the files that may have rows in some partitions of one spec, whatever spec they were written under.
+
 import type { Verdict } from '../expr/judge.js';
 import { intersect, isEmpty, type Known } from '../expr/known.js';
 import type { DataFile, ManifestEntry } from '../iceberg/data-file.js';
@@ -7,9 +8,11 @@ import type { Summarized } from '../iceberg/summaries.js';
 import { tupleKey, type Value } from '../schema/values.js';
 import { asDefined, type PartitionSpec } from '../transforms/spec.js';
 import { TableFacts } from './knowledge.js';
+import { mustLieInPartition } from './placement.js';
 import type { Selector } from './select.js';
 
 export class PartitionSelector implements Selector {
+  readonly #state: TableState;
   readonly #spec: PartitionSpec;
   readonly #keys: ReadonlySet<string>;
   readonly #facts: TableFacts;
@@ -18,6 +21,7 @@ export class PartitionSelector implements Selector {
 
   constructor(state: TableState, spec: PartitionSpec, partitions: readonly (readonly Value[])[]) {
     const distinct = new Map(partitions.map((partition) => [tupleKey(partition), partition]));
+    this.#state = state;
     this.#spec = spec;
     this.#keys = new Set(distinct.keys());
     this.#facts = new TableFacts(
@@ -25,7 +29,7 @@ export class PartitionSelector implements Selector {
       spec.fields.map((field) => asDefined(field).path).filter((path) => path !== undefined),
     );
     this.#regions = [...distinct.values()].map((partition) =>
-      this.#facts.ofFile({ specId: spec.id, file: { partition, record_count: 1 } as DataFile }),
+      this.#facts.ofFile({ specId: spec.id, isChecked: true, file: { partition, record_count: 1 } as DataFile }),
     );
   }
 
@@ -38,11 +42,8 @@ export class PartitionSelector implements Selector {
   }
 
   verdict(entry: ManifestEntry): Verdict {
-    const { partition } = entry.file;
-    // Another engine may have left a derived column null, so such a partition says nothing of its rows.
-    const isReliable =
-      entry.specId === this.#spec.id && !this.#spec.fields.some((field, i) => field.origin && partition[i] === null);
-    if (isReliable) return this.includes(partition) ? 'all' : 'none';
+    if (entry.specId === this.#spec.id && mustLieInPartition(this.#state, entry))
+      return this.includes(entry.file.partition) ? 'all' : 'none';
     return this.#meets(this.#facts.ofFile(entry)) ? 'some' : 'none';
   }
 

@@ -1,11 +1,15 @@
 // Choosing the files that a filter can match: first whole manifests are judged, then each file in the others.
+import type { WorkBudget } from '../expr/budget.js';
+import type { Expr } from '../expr/expr.js';
 import type { BoundFilter } from '../expr/filter.js';
 import { Judge, type Verdict } from '../expr/judge.js';
+import type { Known } from '../expr/known.js';
 import type { ManifestEntry } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/state.js';
 import type { Summarized } from '../iceberg/summaries.js';
 import { TableFacts } from './knowledge.js';
 import { type Observer, type Selection, type Selector, selectFiles } from './select.js';
+import { mustMatch } from './strict-evaluator.js';
 
 export interface FilePlan extends Selection {
   readonly pruner: Pruner;
@@ -16,8 +20,8 @@ export class Pruner implements Selector {
   readonly judge: Judge;
   readonly facts: TableFacts;
 
-  constructor(state: TableState, filter: BoundFilter) {
-    this.judge = new Judge(filter.expr, filter.session.zone);
+  constructor(state: TableState, filter: BoundFilter, budget?: WorkBudget) {
+    this.judge = new Judge(filter.expr, filter.session.zone, budget);
     this.facts = new TableFacts(state, this.judge.columns);
   }
 
@@ -27,6 +31,29 @@ export class Pruner implements Selector {
 
   verdict(entry: ManifestEntry): Verdict {
     return this.judge.verdict(this.facts.ofFile(entry));
+  }
+
+  rowGroupVerdict(columns: readonly Known[]): Verdict {
+    return this.judge.verdict(columns);
+  }
+}
+
+/** For choosing rows to remove. It says that every row matches only of a file for which the strict evaluator proves it. */
+export class StrictPruner extends Pruner {
+  readonly #filter: Expr;
+
+  constructor(state: TableState, filter: BoundFilter) {
+    super(state, filter);
+    this.#filter = filter.expr;
+  }
+
+  override verdict(entry: ManifestEntry): Verdict {
+    if (!this.judge.mayMatch(this.facts.ofFile(entry))) return 'none';
+    return mustMatch(this.#filter, entry.file) ? 'all' : 'some';
+  }
+
+  override rowGroupVerdict(columns: readonly Known[]): Verdict {
+    return this.judge.mayMatch(columns) ? 'some' : 'none';
   }
 }
 

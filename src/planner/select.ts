@@ -1,13 +1,13 @@
 // Walking a snapshot's manifests for the files that a selector wants.
 
 import type { Verdict } from '../expr/judge.js';
-import { CONTENT, compareEntries, type ManifestEntry } from '../iceberg/data-file.js';
-import { readManifest } from '../iceberg/manifest.js';
-import { liveFiles, type ManifestFile, readManifestList } from '../iceberg/manifest-list.js';
+import { CONTENT, compareEntries, comparePartitions, type ManifestEntry } from '../iceberg/data-file.js';
+import { parseManifest } from '../iceberg/manifest.js';
+import { liveFiles, type ManifestFile, readManifestList, readReferenced } from '../iceberg/manifest-list.js';
 import type { TableState } from '../iceberg/state.js';
-import type { BlockFilter, Summarized } from '../iceberg/summaries.js';
-import { forEachConcurrently } from '../storage/storage.js';
-import { deleteFinder } from './deletes.js';
+import { type BlockFilter, type Summarized, stretches } from '../iceberg/summaries.js';
+import { readAhead } from '../storage/storage.js';
+import { deleteFinder, readDeleteFiles } from './deletes.js';
 
 export interface FileTask {
   readonly entry: ManifestEntry;
@@ -64,22 +64,33 @@ export async function selectFiles(state: TableState, selector: Selector, observe
       observer?.skippedManifest(manifest);
     }
   }
-  const found = wanted.map((): FileTask[] => []);
-  await forEachConcurrently(wanted, async (manifest, index) => {
-    for (const entry of await readManifest(state, manifest, blocks)) {
+  const tasks: FileTask[] = [];
+  // In order, because a selector's work budget runs out at the same file only if it is asked in the same order.
+  for await (const [manifest, bytes] of readAhead(wanted, (each) => readReferenced(state, each.manifest_path))) {
+    for (const entry of parseManifest(state, manifest, bytes, blocks)) {
       totalFiles++;
       const verdict = entry.file.record_count === 0 ? 'none' : selector.verdict(entry);
       if (verdict === 'none') observer?.skippedFile(entry);
-      else found[index].push({ entry, manifest: manifest.manifest_path, allRowsMatch: verdict === 'all' });
+      else tasks.push({ entry, manifest: manifest.manifest_path, allRowsMatch: verdict === 'all' });
     }
-  });
-  const tasks = found.flat().sort((a, b) => compareEntries(a.entry, b.entry));
+  }
+  tasks.sort((a, b) => compareEntries(a.entry, b.entry));
   if (ofDeletes.length === 0 || tasks.length === 0)
     return { tasks, totalFiles, manifestsRead: wanted.length, totalManifests };
-  const deletesOf = await deleteFinder(state, ofDeletes);
+  const deletesOf = deleteFinder(state, await readDeleteFiles(state, ofDeletes));
   const withDeletes = (task: FileTask) => {
     const deletes = deletesOf(task.entry);
     return deletes.length > 0 ? { ...task, deletes } : task;
   };
   return { tasks: tasks.map(withDeletes), totalFiles, manifestsRead: wanted.length + ofDeletes.length, totalManifests };
+}
+
+/** Sorted tasks, a list for each partition of each spec. */
+export function byPartition(tasks: readonly FileTask[]): FileTask[][] {
+  return stretches(
+    tasks,
+    Infinity,
+    ({ entry: a }, { entry: b }) =>
+      a.specId === b.specId && comparePartitions(a.file.partition, b.file.partition) === 0,
+  );
 }

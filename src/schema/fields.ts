@@ -81,3 +81,26 @@ export function checkFields(fields: readonly Field[], owner = 'A table', depth =
     if (isNested(type)) checkFields(type.fields, depth === 1 ? `Column ${quoted(name)}` : owner, depth + 1);
   }
 }
+
+/** Every field with its full name, as Iceberg spells it: `geo.lat`, `tags.element`, `counts.value`. */
+export function fullNames(fields: readonly Field[], prefix = ''): [name: string, field: Field][] {
+  return fields.flatMap((field): [string, Field][] => [
+    [prefix + field.name, field],
+    ...(isNested(field.type) ? fullNames(field.type.fields, `${prefix}${field.name}.`) : []),
+  ]);
+}
+
+/** Iceberg's libraries index a schema by full names, and cannot open a table that ever had one of them twice. */
+export function checkFullNames(fields: readonly Field[]): void {
+  const seen = new Set<string>();
+  for (const [name] of fullNames(fields)) {
+    if (seen.has(name.toLowerCase())) {
+      throw new ChronopartError(
+        'INVALID_DEFINITION',
+        `${quoted(name)} would name both a column with a dot in its name and a field inside another column, and other engines cannot open such a table. Rename one of them.`,
+        { column: name },
+      );
+    }
+    seen.add(name.toLowerCase());
+  }
+}

@@ -39,6 +39,8 @@ export interface Field {
   readonly type: Type;
   readonly required: boolean;
   readonly doc?: string;
+  /** Set if another engine gave the field a value for the files that lack it, which we cannot apply. */
+  readonly hasInitialDefault?: boolean;
 }
 
 export const BOOLEAN: PrimitiveType = { kind: 'boolean' };

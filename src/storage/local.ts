@@ -199,7 +199,11 @@ export const localStorage: Storage = {
     attempt('remove', uri, async (path) => {
       await fs.unlink(path).catch(ifMissing(undefined));
       // As on an object store, a folder lasts only while it holds something. That stops at the table's own folder.
-      for (let folder = dirname(path); /=|^(data|metadata)$/.test(basename(folder)); folder = dirname(folder)) {
+      for (
+        let folder = dirname(path);
+        /=|^([01]{4,8}|data|metadata)$/.test(basename(folder));
+        folder = dirname(folder)
+      ) {
         if (
           await fs.rmdir(folder).then(
             () => false,
@@ -207,7 +211,7 @@ export const localStorage: Storage = {
           )
         )
           return;
-        if (!basename(folder).includes('=')) return fs.rmdir(dirname(folder)).catch(() => {});
+        if (/^(data|metadata)$/.test(basename(folder))) return fs.rmdir(dirname(folder)).catch(() => {});
       }
     }),
 
@@ -226,4 +230,8 @@ export const localStorage: Storage = {
   names: (folder) => attempt('list', folder, (path) => fs.readdir(path).catch(ifMissing([]))),
 
   locate: localPath,
+
+  canonical: (uri) => attempt('examine', uri, (path) => fs.realpath(path).catch(ifMissing(undefined))),
+
+  removalBar: () => undefined,
 };

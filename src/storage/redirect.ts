@@ -15,6 +15,8 @@ export function redirected(route: (uri: string) => readonly [Storage, string]): 
     remove: via((storage, uri) => storage.remove(uri)),
     names: via((storage, uri) => storage.names(uri)),
     locate: via((storage, uri) => storage.locate(uri)),
+    canonical: via((storage, uri) => storage.canonical(uri)),
+    removalBar: via((storage, uri) => storage.removalBar(uri)),
     async *walk(folder) {
       const [storage, target] = route(folder);
       for await (const file of storage.walk(target)) yield { ...file, uri: folder + file.uri.slice(target.length) };

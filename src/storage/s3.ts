@@ -16,6 +16,7 @@ function objectAt(uri: string): S3Object {
   return { Bucket, Key };
 }
 
+const locate = (uri: string) => uri.replace(/^s3[an]:/, 's3:');
 const statusOf = (error: unknown) => (error instanceof S3Failure ? error.status : undefined);
 const isMissing = (error: unknown) => statusOf(error) === 404 && (error as Error).name !== 'NoSuchBucket';
 
@@ -153,6 +154,10 @@ export function s3Storage(options: S3Options): Storage {
       return names.filter(Boolean);
     },
 
-    locate: (uri) => uri.replace(/^s3[an]:/, 's3:'),
+    locate,
+
+    canonical: async (uri) => locate(uri),
+
+    removalBar: () => undefined,
   };
 }

@@ -32,6 +32,10 @@ export interface Storage {
   names(folder: string): Promise<string[]>;
   /** Where the file is, for other programs: an absolute path or a URI. */
   locate(uri: string): string;
+  /** The one spelling of a location that all its others lead to, with links followed. Undefined if a local one is missing. */
+  canonical(uri: string): Promise<string | undefined>;
+  /** If `remove` must leave this file, the setting that says so. */
+  removalBar(uri: string): string | undefined;
 }
 
 /** Something to read parts of. */
@@ -78,4 +82,27 @@ export async function forEachConcurrently<T>(
   };
   await Promise.all(Array.from({ length: Math.min(CONCURRENCY, queue.length) }, lane));
   if (failures.length > 0) throw failures[0];
+}
+
+/** Gives each item with its result, in order, while the next few are already being fetched. */
+export async function* readAhead<T, Result>(
+  items: readonly T[],
+  fetch: (item: T) => Promise<Result>,
+  lookahead = CONCURRENCY,
+): AsyncGenerator<[T, Result]> {
+  const fetching: Promise<Result>[] = [];
+  for (const [index, item] of items.entries()) {
+    for (const ahead of items.slice(index + fetching.length, index + lookahead)) {
+      const result = fetch(ahead);
+      // A failure is reported when its item's turn comes, if it does.
+      result.catch(() => {});
+      fetching.push(result);
+    }
+    yield [item, await (fetching.shift() as Promise<Result>)];
+  }
+}
+
+/** Whether a location is a folder or lies under it. Both must be spelt alike. */
+export function isWithin(location: string, folder: string): boolean {
+  return location.startsWith(folder) && ['', '/', '\\'].includes(location.charAt(folder.length));
 }

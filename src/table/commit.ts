@@ -1,24 +1,47 @@
-// The one commit loop: reload, let the operation validate itself and say what to change, try, and retry after a race.
+// Optimistic commits. One attempt loads the table, has the operation say what to change, and sends that to the catalog.
+// The retry policy decides whether another attempt follows, and what becomes of the operation's files.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ChronopartError, hasCode, messageOf, throwIfAborted } from '../errors.js';
 import { toJson } from '../iceberg/json.js';
+import type { Properties } from '../iceberg/metadata.js';
 import { numberProperty } from '../iceberg/properties.js';
 import type { TableState } from '../iceberg/state.js';
 import type { Update } from '../iceberg/updates.js';
 import { removeQuietly } from '../storage/storage.js';
 import type { TableHandle } from './handle.js';
 
+/**
+ * What a later state shows of a request that was sent. `refused` means that it did not land and never can. `pending`
+ * means that it has not landed, but may still be on its way.
+ */
+export type Fate = 'landed' | 'refused' | 'pending' | 'unknown';
+
 export interface Operation {
   /** The updates to make to this state; none if there is nothing left to do. New files go in `scratch` before they are written. */
   prepare(state: TableState, scratch: string[]): Promise<readonly Update[]> | readonly Update[];
-  /** Whether an earlier try, whose outcome was lost, took effect. Without this, such a try is not repeated. */
-  landed?(state: TableState): boolean;
+  /** The fate of the request that was made from `sentFrom`. Without this, a request whose answer is lost is never repeated. */
+  fateOf?(sentFrom: TableState, now: TableState): Promise<Fate> | Fate;
   /** Files written for the operation as a whole, to be removed if it surely has no effect. */
   readonly files?: readonly string[];
   readonly signal?: AbortSignal;
 }
 
-const MAX_UNKNOWN_TRIES = 4;
+export interface Committed {
+  readonly state: TableState;
+  /** False if the operation found nothing to do. */
+  readonly changed: boolean;
+}
+
+/** A request that the catalog did not confirm. */
+interface Unconfirmed {
+  readonly sentFrom: TableState;
+  /** `COMMIT_CONFLICT` if the catalog said no, and `COMMIT_UNKNOWN` if its answer was lost. */
+  readonly error: unknown;
+  /** The files that were written for this request alone. */
+  readonly scratch: readonly string[];
+}
+
+const MAX_LOST_ANSWERS = 4;
 
 export function conflict(table: string, reason: string): ChronopartError {
   return new ChronopartError(
@@ -47,51 +70,119 @@ function isSameTable(base: TableState, state: TableState): boolean {
   );
 }
 
-/** `base` is the state that the operation began from. Resolves to the state after it. */
-export async function commit(
-  { name, store }: TableHandle,
-  base: TableState,
+/** One attempt on one state. It gives `outdated` if the state changed under it before anything was sent. */
+async function attempt(
+  { store }: TableHandle,
+  state: TableState,
   operation: Operation,
-): Promise<TableState> {
-  const deadline = Date.now() + numberProperty(base.metadata.properties, 'commit.retry.total-timeout-ms');
-  const discard = (files: readonly string[] = []) => removeQuietly(base.storage, files);
-  const unknown: unknown[] = [];
+): Promise<Committed | Unconfirmed | 'outdated'> {
+  const scratch: string[] = [];
+  let updates: readonly Update[];
   try {
-    for (let tries = 0; ; tries++) {
-      // Random waits that grow keep many writers from colliding again and again.
-      if (tries > 0) await sleep(Math.random() * Math.min(1000, 5 * 2 ** tries));
+    updates = await operation.prepare(state, scratch);
+    if (updates.length === 0 && state.metadataLocation !== undefined) return { state, changed: false };
+    throwIfAborted(operation.signal);
+  } catch (error) {
+    await removeQuietly(state.storage, scratch);
+    // Later commits and an expiry may have removed files that this attempt started from.
+    if (hasCode(error, 'CORRUPT_FILE') && (await store.load()).metadataLocation !== state.metadataLocation)
+      return 'outdated';
+    throw error;
+  }
+  try {
+    return { state: await store.commit(state, updates), changed: true };
+  } catch (error) {
+    if (hasCode(error, 'COMMIT_CONFLICT', 'COMMIT_UNKNOWN')) return { sentFrom: state, error, scratch };
+    await removeQuietly(state.storage, scratch);
+    throw error;
+  }
+}
+
+/** When to try again, by the table's `commit.retry` properties. */
+class RetryPolicy {
+  readonly #deadline: number;
+  readonly #maxRetries: number;
+  readonly #minWait: number;
+  readonly #maxWait: number;
+  #retries = 0;
+
+  constructor(properties: Properties) {
+    this.#deadline = Date.now() + numberProperty(properties, 'commit.retry.total-timeout-ms');
+    this.#maxRetries = numberProperty(properties, 'commit.retry.num-retries');
+    this.#minWait = numberProperty(properties, 'commit.retry.min-wait-ms');
+    this.#maxWait = numberProperty(properties, 'commit.retry.max-wait-ms');
+  }
+
+  get isExhausted(): boolean {
+    return this.#retries > this.#maxRetries || (this.#retries > 0 && Date.now() > this.#deadline);
+  }
+
+  /** Random waits that grow keep many writers from colliding again and again. */
+  wait(): Promise<void> {
+    const longest = Math.min(this.#maxWait, this.#minWait + 5 * 2 ** ++this.#retries);
+    const shortest = Math.min(this.#minWait, longest);
+    return sleep(shortest + Math.random() * (longest - shortest));
+  }
+}
+
+/** The requests of one operation that may have taken effect. While there are any, its files must stay. */
+class OpenRequests {
+  #requests: Unconfirmed[] = [];
+  #lostAnswers = 0;
+
+  get first(): Unconfirmed | undefined {
+    return this.#requests[0];
+  }
+
+  add(request: Unconfirmed): void {
+    this.#requests.push(request);
+    if (hasCode(request.error, 'COMMIT_UNKNOWN')) this.#lostAnswers++;
+  }
+
+  /** Whether one of them landed. It throws unless it is proved that none has, so that another may be sent. */
+  async haveLanded(operation: Operation, now: TableState): Promise<boolean> {
+    let inDoubt = false;
+    for (const request of this.#requests) {
+      const fate = (await operation.fateOf?.(request.sentFrom, now)) ?? 'unknown';
+      if (fate === 'landed') return true;
+      // A gateway may repeat a request, so even a conflict is believed only once its commit has been looked for.
+      if (fate === 'refused' || hasCode(request.error, 'COMMIT_CONFLICT')) {
+        this.#requests = this.#requests.filter((other) => other !== request);
+        await removeQuietly(now.storage, request.scratch);
+      } else inDoubt ||= fate === 'unknown';
+    }
+    if (this.first && (inDoubt || this.#lostAnswers >= MAX_LOST_ANSWERS)) throw this.first.error;
+    return false;
+  }
+}
+
+/** `base` is the state that the operation began from. */
+export async function commit(handle: TableHandle, base: TableState, operation: Operation): Promise<Committed> {
+  const { name, store } = handle;
+  const policy = new RetryPolicy(base.metadata.properties);
+  const open = new OpenRequests();
+  const discardFiles = () => removeQuietly(base.storage, operation.files ?? []);
+  try {
+    for (; ; await policy.wait()) {
       const state = await store.load();
-      if (operation.landed?.(state)) return state;
-      if (unknown.length >= (operation.landed ? MAX_UNKNOWN_TRIES : 1)) throw unknown[0];
+      if (await open.haveLanded(operation, state)) return { state, changed: true };
       if (!isSameTable(base, state)) throw conflict(name, 'the table was replaced by another meanwhile');
-      if (tries > 0 && Date.now() > deadline) throw conflict(name, 'other writers kept committing first');
+      if (policy.isExhausted) throw conflict(name, 'other writers kept committing first');
       checkCommittable(name, state);
-      const scratch: string[] = [];
-      let sent = false;
-      try {
-        const updates = await operation.prepare(state, scratch);
-        if (updates.length === 0 && state.metadataLocation !== undefined) {
-          if (unknown.length === 0) await discard(operation.files);
-          return state;
-        }
-        throwIfAborted(operation.signal);
-        sent = true;
-        return await store.commit(state, updates);
-      } catch (error) {
-        if (hasCode(error, 'COMMIT_UNKNOWN')) unknown.push(error);
-        else await discard(scratch);
-        // While this try was prepared, later commits and an expiry may have removed files that it started from.
-        const isOutdated = async () =>
-          hasCode(error, 'CORRUPT_FILE') && (await store.load()).metadataLocation !== state.metadataLocation;
-        if (!(sent ? hasCode(error, 'COMMIT_CONFLICT', 'COMMIT_UNKNOWN') : await isOutdated())) throw error;
+      const result = await attempt(handle, state, operation);
+      if (result === 'outdated') continue;
+      if ('sentFrom' in result) open.add(result);
+      else {
+        if (!result.changed && !open.first) await discardFiles();
+        return result;
       }
     }
   } catch (error) {
-    if (unknown.length === 0) {
-      await discard(operation.files);
+    if (!open.first) {
+      await discardFiles();
       throw error;
     }
-    const message = `It is not known whether the commit to ${name} took effect, so its files were kept. Check the table's history before you retry. ${messageOf(unknown[0])}`;
+    const message = `It is not known whether the commit to ${name} took effect, so its files were kept. Check the table's history before you retry. ${messageOf(open.first.error)}`;
     throw new ChronopartError('COMMIT_UNKNOWN', message, { cause: error });
   }
 }

@@ -1,26 +1,40 @@
 import { ChronopartError } from '../errors.js';
+import { choiceProperty } from '../iceberg/properties.js';
 import type { WriterOptions } from '../writer/options.js';
 import type { TableHandle } from './handle.js';
+import { wasWritten } from './idempotency.js';
+import { checkOptions, FILTER_OPTIONS, WRITER_OPTIONS } from './options.js';
 import { type FilterOptions, openChange } from './query.js';
-import { planRemoval, replaceRows } from './rewrite.js';
+import { lossesByPartition, planRemoval, replaceRows } from './rewrite.js';
 import { type CommitResult, NOTHING_DONE } from './snapshot.js';
 import { filterTarget } from './targets.js';
 
 export interface DeleteOptions extends FilterOptions, WriterOptions {
   readonly where: NonNullable<FilterOptions['where']>;
+  /** Names this delete. If the table already has a commit with this key, nothing is deleted. */
+  readonly idempotencyKey?: string;
   /** Only counts the rows and the files that would be removed. */
   readonly dryRun?: boolean;
 }
 
 export async function deleteRows(handle: TableHandle, options: DeleteOptions): Promise<CommitResult> {
+  checkOptions('delete', options ?? {}, [...FILTER_OPTIONS, ...WRITER_OPTIONS, 'idempotencyKey']);
   if (options?.where === undefined)
     throw new ChronopartError(
       'INVALID_ARGUMENT',
       "delete needs a filter. To delete every row, pass { where: 'true' }.",
     );
   const query = await openChange(handle, options);
+  const { state } = query;
+  if (wasWritten(state.metadata, options.idempotencyKey)) return { ...NOTHING_DONE, duplicate: true };
   const target = filterTarget(query);
-  if (!options.dryRun) return replaceRows(handle, query.state, target, options);
-  const { dropped, rewritten, rows } = await planRemoval(query.state, target, options.signal);
-  return { ...NOTHING_DONE, removedRows: rows, removedFiles: dropped.length + rewritten.length };
+  const allowsNewRows = choiceProperty(state.metadata.properties, 'write.delete.isolation-level') === 'snapshot';
+  if (!options.dryRun) return replaceRows(handle, state, target, { ...options, added: [], allowsNewRows });
+  const { dropped, rewritten, losses, rows } = await planRemoval(state, target, options.signal);
+  return {
+    ...NOTHING_DONE,
+    removedRows: rows,
+    removedFiles: dropped.length + rewritten.length,
+    removedByPartition: lossesByPartition(state, losses),
+  };
 }

@@ -1,5 +1,5 @@
 import { summaryCount } from '../iceberg/snapshot-summary.js';
-import { originOf, type TableState } from '../iceberg/state.js';
+import type { TableState } from '../iceberg/state.js';
 import { type Field, typeSql } from '../schema/types.js';
 import { derivedSql } from '../transforms/spark-sql.js';
 
@@ -46,12 +46,10 @@ export function describeColumns(fields: readonly Field[]): ColumnDescription[] {
 }
 
 function derivedColumns(state: TableState): TableDescription['derivedColumns'] {
-  return state.fields
-    .filter(({ id }) => state.derivations.has(id))
-    .map(({ id, name, type }) => {
-      const origin = originOf(state, id);
-      return { name, type: typeSql(type), sparkSql: origin ? derivedSql(origin) : null };
-    });
+  return state.fields.flatMap(({ id, name, type }) => {
+    const origin = state.derivations.get(id);
+    return origin ? { name, type: typeSql(type), sparkSql: derivedSql(origin) } : [];
+  });
 }
 
 export function describe(name: string, state: TableState): TableDescription {

@@ -1,17 +1,21 @@
 // Dropping old snapshots, then freeing the files that nothing needs any more.
-import { sep } from 'node:path';
+
 import { ChronopartError } from '../errors.js';
 import { instantOf, type TimeOptions, type TimestampInput } from '../expr/session.js';
-import { findSnapshot, type Snapshot } from '../iceberg/metadata.js';
+import { findSnapshot } from '../iceberg/metadata.js';
+import { versionOf } from '../iceberg/metadata-file.js';
 import { flagProperty, numberProperty } from '../iceberg/properties.js';
 import type { TableState } from '../iceberg/state.js';
 import type { Update } from '../iceberg/updates.js';
-import { forEachConcurrently, type StoredFile } from '../storage/storage.js';
-import { checkCommittable, commit } from './commit.js';
+import { forEachConcurrently, isWithin, type Storage, type StoredFile } from '../storage/storage.js';
+import { plural } from '../text.js';
+import { checkCommittable, commit, type Fate } from './commit.js';
 import type { TableHandle } from './handle.js';
-import { keepKeys } from './idempotency.js';
+import { withLedger } from './idempotency.js';
+import { checkOptions, TIME_OPTIONS } from './options.js';
+import { findOrphans, listFolders } from './orphans.js';
 import { sessionFor } from './query.js';
-import { type FileSet, filesOf } from './reachable.js';
+import { canonicalLocations, type FileSet, filesOf } from './reachable.js';
 import { expirable, type Retention } from './retention.js';
 
 export interface ExpireOptions extends TimeOptions {
@@ -21,18 +25,25 @@ export interface ExpireOptions extends TimeOptions {
   readonly retainLast?: number;
   /** Files that no snapshot ever had go if they are from before this time. By default three days ago; at least an hour. */
   readonly orphansOlderThan?: TimestampInput;
+  /** False leaves orphans alone, and does not list the table's folder. */
+  readonly orphans?: boolean;
   /** Only reports what would go. */
   readonly dryRun?: boolean;
 }
 
 export interface ExpireResult {
   readonly expiredSnapshots: readonly string[];
+  /** The tags and branches that were past their `max-ref-age-ms`. */
+  readonly expiredRefs: readonly string[];
   /** The files that only those snapshots used, and the orphans. Absolute paths or URIs. */
   readonly removedFiles: readonly string[];
   readonly removedOrphans: readonly string[];
   readonly freedBytes: number;
+  /** Why files were left that might have gone, as sentences. */
+  readonly notes: readonly string[];
 }
 
+const OPTIONS = ['olderThan', 'retainLast', 'orphansOlderThan', 'orphans', 'dryRun', ...TIME_OPTIONS];
 const HOUR_MS = 3_600_000;
 
 function limitsOf(
@@ -58,83 +69,116 @@ function limitsOf(
   }
   const cutoff =
     millis(options.olderThan, 'olderThan') ?? now - numberProperty(properties, 'history.expire.max-snapshot-age-ms');
-  return { now, cutoff, keep, orphanCutoff };
+  return { now, cutoff, keep, maxRefAge: numberProperty(properties, 'history.expire.max-ref-age-ms'), orphanCutoff };
 }
 
-async function findOrphans(
-  { storage, metadata, metadataLocation }: TableState,
-  cutoff: number,
-  accounted: readonly FileSet[],
-): Promise<StoredFile[]> {
-  const versions = [
-    metadataLocation ?? '',
-    `${metadata.location}/metadata/version-hint.text`,
-    ...metadata['metadata-log'].map((entry) => entry['metadata-file']),
-  ];
-  const own = new Set(versions.map((uri) => storage.locate(uri)));
-  const orphans: StoredFile[] = [];
-  for (const folder of ['data', 'metadata']) {
-    for await (const file of storage.walk(`${metadata.location}/${folder}`)) {
-      const location = storage.locate(file.uri);
-      if (file.modified < cutoff && !own.has(location) && !accounted.some((files) => files.has(location)))
-        orphans.push(file);
-    }
+/** Removes the expired refs and snapshots from the metadata. Gives them, and the state that they were found in. */
+async function expireSnapshots(handle: TableHandle, base: TableState, retention: Retention, dryRun: boolean) {
+  let before = base;
+  let expired = expirable(base.metadata, retention);
+  const prepare = (state: TableState): readonly Update[] => {
+    [before, expired] = [state, expirable(state.metadata, retention)];
+    const ids = expired.snapshots.map((snapshot) => snapshot['snapshot-id']);
+    const updates = expired.refs.map((name): Update => ({ action: 'remove-snapshot-ref', 'ref-name': name }));
+    if (ids.length > 0) updates.push({ action: 'remove-snapshots', 'snapshot-ids': ids });
+    return updates.length > 0 ? withLedger(state.metadata, updates) : [];
+  };
+  // Expiring twice does no harm, so whatever has not gone yet may be asked for again.
+  const fateOf = (_: TableState, { metadata }: TableState): Fate =>
+    expired.snapshots.some((snapshot) => findSnapshot(metadata, snapshot['snapshot-id'])) ||
+    expired.refs.some((name) => Object.hasOwn(metadata.refs, name))
+      ? 'pending'
+      : 'landed';
+  if (!dryRun) await commit(handle, base, { prepare, fateOf });
+  return { before, expired };
+}
+
+/** Of the files that only expired snapshots name, those that are surely this table's to remove. */
+async function removable({ storage, metadata }: TableState, unneeded: FileSet, needed: FileSet, notes: string[]) {
+  if (unneeded.size === 0) return [];
+  const stillNeeded = new Set((await canonicalLocations(storage, needed.values())).values());
+  const folders = ['', '/data', '/metadata'].map((folder) => metadata.location + folder);
+  const roots = [...(await canonicalLocations(storage, folders)).values()];
+  const files: StoredFile[] = [];
+  const outside: string[] = [];
+  await forEachConcurrently(await canonicalLocations(storage, unneeded.values()), async ([uri, location]) => {
+    if (stillNeeded.has(location)) return;
+    if (!roots.some((root) => isWithin(location, root))) return void outside.push(location);
+    const file = await storage.stat(uri);
+    if (file) files.push(file);
+  });
+  if (outside.length > 0) {
+    const count = plural(outside.length, 'file');
+    notes.push(
+      `Expiry left ${count} outside the table's folder, where others may use them, such as ${outside.sort()[0]}.`,
+    );
   }
+  return files;
+}
+
+async function removeAll(storage: Storage, files: readonly StoredFile[]): Promise<void> {
+  const uris = files.map((file) => file.uri);
+  await forEachConcurrently(
+    uris.filter((uri) => !versionOf(uri)),
+    (uri) => storage.remove(uri),
+  );
   // The folder catalog relies on old versions going oldest first.
-  return orphans.sort((a, b) => a.uri.length - b.uri.length || (a.uri < b.uri ? -1 : 1));
+  for (const uri of uris.filter(versionOf).sort((a, b) => versionOf(a) - versionOf(b))) await storage.remove(uri);
+}
+
+function checkGarbageCollection(name: string, { metadata }: TableState): void {
+  if (flagProperty(metadata.properties, 'gc.enabled')) return;
+  throw new ChronopartError(
+    'UNSUPPORTED',
+    `${name} has gc.enabled set to false, so its files may belong to another table and none can be removed.`,
+  );
 }
 
 export async function expire(handle: TableHandle, options: ExpireOptions): Promise<ExpireResult> {
+  checkOptions('expire', options, OPTIONS);
+  const { dryRun = false } = options;
   const base = await handle.store.load();
   const { storage } = base;
   checkCommittable(handle.name, base);
-  if (!flagProperty(base.metadata.properties, 'gc.enabled')) {
-    throw new ChronopartError(
-      'UNSUPPORTED',
-      `${handle.name} has gc.enabled set to false, so its files may belong to another table and none can be removed.`,
-    );
-  }
+  checkGarbageCollection(handle.name, base);
   const limits = limitsOf(handle, base, options);
-  let before = base;
-  let expired: readonly Snapshot[] = [];
-  const prepare = (state: TableState): Update[] => {
-    [before, expired] = [state, expirable(state.metadata, limits)];
-    const ids = expired.map((snapshot) => snapshot['snapshot-id']);
-    return options.dryRun || ids.length === 0
-      ? []
-      : [{ action: 'remove-snapshots', 'snapshot-ids': ids }, ...keepKeys(state.metadata, new Set(expired))];
-  };
-  const landed = ({ metadata }: TableState) =>
-    expired.length > 0 && expired.every((snapshot) => !findSnapshot(metadata, snapshot['snapshot-id']));
-  const after = await commit(handle, base, { prepare, landed });
-
-  // Nothing is removed unless all that stays could be read.
-  const gone = new Set(expired);
-  const needed = await filesOf(
-    after,
-    after.metadata.snapshots.filter((snapshot) => !gone.has(snapshot)),
-  );
-  const unneeded = await filesOf(before, expired, needed);
-  const root = storage.locate(after.metadata.location);
-  const freed: StoredFile[] = [];
-  await forEachConcurrently(unneeded, async ([location, uri]) => {
-    const file =
-      location.startsWith(`${root}/`) || location.startsWith(root + sep) ? await storage.stat(uri) : undefined;
-    if (file) freed.push(file);
-  });
-  const orphans = await findOrphans(after, limits.orphanCutoff, [needed, unneeded]);
-  if (!options.dryRun) {
-    const isVersion = (file: StoredFile) => file.uri.endsWith('.metadata.json');
-    await forEachConcurrently([...freed, ...orphans.filter((file) => !isVersion(file))], (file) =>
-      storage.remove(file.uri),
-    );
-    for (const file of orphans.filter(isVersion)) await storage.remove(file.uri);
+  const { before, expired } = await expireSnapshots(handle, base, limits, dryRun);
+  const expiredIds = new Set(expired.snapshots.map((snapshot) => snapshot['snapshot-id']));
+  const result = { expiredSnapshots: [...expiredIds].map(String), expiredRefs: expired.refs };
+  const bar = storage.removalBar(`${base.metadata.location}/`);
+  if (bar) {
+    const notes = [`No file was removed, because ${bar}.`];
+    return { ...result, removedFiles: [], removedOrphans: [], freedBytes: 0, notes };
   }
-  const locations = (files: readonly StoredFile[]) => files.map((file) => storage.locate(file.uri)).sort();
+
+  const listing = options.orphans === false ? undefined : await listFolders(base);
+  const after = await handle.store.load();
+  if (
+    after.metadata['table-uuid'] !== base.metadata['table-uuid'] ||
+    after.metadata.location !== base.metadata.location
+  )
+    throw new ChronopartError(
+      'COMMIT_CONFLICT',
+      `${handle.name} was replaced or moved meanwhile, so no file was removed.`,
+    );
+  checkGarbageCollection(handle.name, after);
+  // Nothing is removed unless all that stays could be read.
+  const staying = after.metadata.snapshots.filter((snapshot) => !dryRun || !expiredIds.has(snapshot['snapshot-id']));
+  const needed = await filesOf(after, staying);
+  const leaving = await filesOf(before, expired.snapshots, needed);
+  const notes: string[] = [];
+  const freed = await removable(after, leaving, needed, notes);
+  const orphans =
+    listing && (await findOrphans(handle, after, listing, { needed, leaving, cutoff: limits.orphanCutoff }));
+  if (orphans?.note) notes.push(orphans.note);
+  const removed = [...freed, ...(orphans?.files ?? [])];
+  if (!dryRun) await removeAll(storage, removed);
+  const locations = (files: readonly StoredFile[] = []) => files.map((file) => storage.locate(file.uri)).sort();
   return {
-    expiredSnapshots: expired.map((snapshot) => String(snapshot['snapshot-id'])),
+    ...result,
     removedFiles: locations(freed),
-    removedOrphans: locations(orphans),
-    freedBytes: [...freed, ...orphans].reduce((sum, file) => sum + file.bytes, 0),
+    removedOrphans: locations(orphans?.files),
+    freedBytes: removed.reduce((sum, file) => sum + file.bytes, 0),
+    notes,
   };
 }

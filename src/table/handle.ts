@@ -13,10 +13,19 @@ export interface TableStore {
   commit(base: TableState, updates: readonly Update[]): Promise<TableState>;
 }
 
+/** Where another table of the same catalog keeps its files. */
+export interface Neighbour {
+  readonly name: string;
+  /** Folders and files, as URIs. */
+  readonly places: readonly string[];
+}
+
 /** What every operation on a table needs. */
 export interface TableHandle {
   readonly name: string;
   readonly store: TableStore;
   /** The catalog's session settings, which an operation's own override. */
   readonly defaults: () => TimeOptions;
+  /** The catalog's other tables. It loads each of them, and fails if it cannot tell where one keeps its files. */
+  neighbours(): Promise<Neighbour[]>;
 }

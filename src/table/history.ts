@@ -1,13 +1,6 @@
-// A table's snapshots, and going back to one.
-import { ChronopartError } from '../errors.js';
 import { ancestry } from '../iceberg/metadata.js';
 import { summaryCount } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/state.js';
-import { moveMain } from '../iceberg/updates.js';
-import { commit, conflict } from './commit.js';
-import type { TableHandle } from './handle.js';
-import { chooseSnapshot, sessionFor, type VersionOptions } from './query.js';
-import { sameSnapshot } from './rewrite.js';
 
 export interface SnapshotInfo {
   readonly snapshotId: string;
@@ -43,19 +36,4 @@ export function history({ metadata, snapshot: current }: TableState): SnapshotIn
       removedFiles: summaryCount(snapshot, 'deleted-data-files') ?? 0,
       totalRows: summaryCount(snapshot, 'total-records'),
     }));
-}
-
-export async function rollback(handle: TableHandle, options: VersionOptions): Promise<{ readonly snapshotId: string }> {
-  const base = await handle.store.load();
-  const id = chooseSnapshot(base, options ?? {}, sessionFor(handle, base, {}).zone)?.['snapshot-id'];
-  if (id === undefined) throw new ChronopartError('INVALID_ARGUMENT', 'rollback needs a snapshotId or an asOf time.');
-  const landed = (state: TableState) => state.snapshot?.['snapshot-id'] === id;
-  const prepare = (state: TableState) => {
-    if (!sameSnapshot(base, state))
-      throw conflict(handle.name, 'another commit came first, which the rollback would undo unseen');
-    chooseSnapshot(state, { snapshotId: id }, state.zone);
-    return [moveMain(state.metadata, id)];
-  };
-  await commit(handle, base, { prepare, landed });
-  return { snapshotId: String(id) };
 }

@@ -1,19 +1,56 @@
-// Idempotency keys. A snapshot records its key, and when the snapshot expires a digest of the key outlives it.
+// Idempotency keys. A snapshot records its key in its summary. Any engine may expire that snapshot, and some catalogs show
+// no history at all, so the same commit also records a digest of the key and its sequence number in a table property.
 import { createHash } from 'node:crypto';
 import { ChronopartError } from '../errors.js';
 import { ancestry, type Snapshot, type TableMetadata } from '../iceberg/metadata.js';
-import type { Update } from '../iceberg/updates.js';
+import { applyUpdates, type Update } from '../iceberg/updates.js';
 
 export const KEY_FIELD = 'chronopart.idempotency-key';
+/** The table's UUID, so that a copy of the property in a clone means nothing, then `digest:sequence` pairs. */
+export const KEY_LEDGER = 'chronopart.idempotency-keys';
+/** Where version 0.1.0 kept the digests of the keys that its own expiry removed. It is only read. */
 export const EXPIRED_KEYS = 'chronopart.expired-idempotency-keys';
-const MAX_EXPIRED_KEYS = 1000;
+
+/** The ledger holds this many keys whose snapshots are gone, and as many whose snapshots are still there. */
+const MAX_KEYS = 1000;
 const MAX_KEY_LENGTH = 1024;
+
+/** Digests by the sequence number of their commit. */
+type Ledger = Map<number, string>;
 
 function digestOf(key: string): string {
   return createHash('sha256').update(key).digest('base64url').slice(0, 16);
 }
 
-/** Only the current snapshot's ancestors count, so a write that was rolled back can be made again. */
+const sequenceOf = (snapshot: Snapshot) => snapshot['sequence-number'] ?? 0;
+
+function readLedger({ properties, 'table-uuid': uuid }: TableMetadata): Ledger {
+  const [owner, ...pairs] = properties[KEY_LEDGER]?.split(',') ?? [];
+  const entries = owner === uuid ? pairs.map((pair) => pair.split(':')) : [];
+  return new Map(entries.map(([digest, sequence]) => [Number(sequence), digest]));
+}
+
+/** The current snapshot's history, as far as it can be seen. */
+function visibleHistory(metadata: TableMetadata) {
+  const ancestors = ancestry(metadata, metadata['current-snapshot-id']);
+  const visible = new Set(ancestors.map(sequenceOf));
+  const oldest = ancestors.at(-1);
+  // REPLACE TABLE starts a history with no parent, and leaves the earlier snapshots listed.
+  const wasReplaced =
+    oldest &&
+    oldest['parent-snapshot-id'] === undefined &&
+    metadata.snapshots.some((snapshot) => sequenceOf(snapshot) < sequenceOf(oldest));
+  const hiddenBefore = !oldest || wasReplaced ? 0 : sequenceOf(oldest);
+  return {
+    ancestors,
+    hasHiddenPart: hiddenBefore > 1,
+    isVisible: (sequence: number) => visible.has(sequence),
+    /** False for a commit that was rolled back: the history that can be seen passes over its number, or ends below it. */
+    mayInclude: (sequence: number) => visible.has(sequence) || sequence < hiddenBefore,
+  };
+}
+
+/** Only the current snapshot's history counts, so a write that was rolled back can be made again. */
 export function wasWritten(metadata: TableMetadata, key: string | undefined): boolean {
   if (key === undefined) return false;
   if (typeof key !== 'string' || key === '' || key.length > MAX_KEY_LENGTH) {
@@ -22,17 +59,41 @@ export function wasWritten(metadata: TableMetadata, key: string | undefined): bo
       `An idempotency key must be text of 1 to ${MAX_KEY_LENGTH} characters.`,
     );
   }
-  if (metadata.properties[EXPIRED_KEYS]?.split(',').includes(digestOf(key))) return true;
-  return ancestry(metadata, metadata['current-snapshot-id']).some((snapshot) => snapshot.summary?.[KEY_FIELD] === key);
+  const { ancestors, mayInclude, hasHiddenPart } = visibleHistory(metadata);
+  const digest = digestOf(key);
+  return (
+    ancestors.some((snapshot) => snapshot.summary?.[KEY_FIELD] === key) ||
+    [...readLedger(metadata)].some(([sequence, recorded]) => recorded === digest && mayInclude(sequence)) ||
+    (hasHiddenPart && (metadata.properties[EXPIRED_KEYS]?.split(',').includes(digest) ?? false))
+  );
 }
 
-/** Keeps the keys of the ancestors that expiry takes away, or cuts off from the current snapshot. */
-export function keepKeys(metadata: TableMetadata, expired: ReadonlySet<Snapshot>): Update[] {
-  const line = ancestry(metadata, metadata['current-snapshot-id']);
-  const cut = line.findIndex((snapshot) => expired.has(snapshot));
-  const keys = line.slice(cut < 0 ? line.length : cut).flatMap((snapshot) => snapshot.summary?.[KEY_FIELD] ?? []);
-  const digests = [...keys.map(digestOf), ...(metadata.properties[EXPIRED_KEYS]?.split(',') ?? [])];
-  return keys.length === 0
-    ? []
-    : [{ action: 'set-properties', updates: { [EXPIRED_KEYS]: digests.slice(0, MAX_EXPIRED_KEYS).join(',') } }];
+/** Whether the commit with this sequence number had this key. */
+export function ledgerShows(metadata: TableMetadata, key: string, sequence: number): boolean {
+  return readLedger(metadata).get(sequence) === digestOf(key);
+}
+
+/** The updates, and one more if the ledger must change with them. It drops the keys of commits that were rolled back. */
+export function withLedger(metadata: TableMetadata, updates: readonly Update[]): readonly Update[] {
+  const isUnkeyedCommit = updates.some((each) => each.action === 'add-snapshot' && !each.snapshot.summary?.[KEY_FIELD]);
+  if (isUnkeyedCommit && metadata.properties[KEY_LEDGER] === undefined) return updates;
+  const [before, after] = [visibleHistory(metadata), visibleHistory(applyUpdates(metadata, updates))];
+  const ledger = new Map([...readLedger(metadata)].filter(([sequence]) => before.mayInclude(sequence)));
+  const keys = new Map<number, string>();
+  for (const snapshot of [...before.ancestors, ...after.ancestors]) {
+    const key = snapshot.summary?.[KEY_FIELD];
+    if (key !== undefined) keys.set(sequenceOf(snapshot), key);
+  }
+  const newestFirst = [...new Set([...ledger.keys(), ...keys.keys()])].filter(after.mayInclude).sort((a, b) => b - a);
+  const pairs = [true, false]
+    .flatMap((isVisible) => newestFirst.filter((each) => after.isVisible(each) === isVisible).slice(0, MAX_KEYS))
+    .map((sequence) => `${ledger.get(sequence) ?? digestOf(keys.get(sequence) as string)}:${sequence}`);
+  const text = pairs.length > 0 ? [metadata['table-uuid'], ...pairs].join(',') : undefined;
+  if (text === metadata.properties[KEY_LEDGER]) return updates;
+  return [
+    ...updates,
+    text === undefined
+      ? { action: 'remove-properties', removals: [KEY_LEDGER] }
+      : { action: 'set-properties', updates: { [KEY_LEDGER]: text } },
+  ];
 }

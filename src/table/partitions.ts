@@ -8,7 +8,7 @@ export interface PartitionInfo {
   readonly rows: number;
   readonly files: number;
   readonly bytes: number;
-  /** Whether it has several small files, or delete files, or was written under an earlier partition spec. */
+  /** Whether it has several small files, delete files or stale derived values, or was written under an earlier partition spec. */
   readonly needsCompaction: boolean;
 }
 

@@ -9,10 +9,12 @@ import { instantOf, sessionOf, type TimeOptions, type TimestampInput } from '../
 import type { Snapshot } from '../iceberg/metadata.js';
 import { stateAt, type TableState } from '../iceberg/state.js';
 import { showValue } from '../schema/misfit.js';
+import type { Storage } from '../storage/storage.js';
 import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import { checkCommittable } from './commit.js';
 import type { TableHandle } from './handle.js';
+import type { DryRunOption } from './options.js';
 
 export interface FilterOptions extends TimeOptions {
   /** A Spark SQL condition. Without one, every row matches. */
@@ -77,11 +79,10 @@ export async function openQuery(handle: TableHandle, options: QueryOptions): Pro
 }
 
 /** The query that a change begins from, which is always on the newest state. */
-export async function openChange(handle: TableHandle, options: FilterOptions): Promise<Query> {
-  const { snapshotId, asOf } = (options ?? {}) as VersionOptions;
-  if ((snapshotId ?? asOf) !== undefined)
-    throw new ChronopartError('INVALID_ARGUMENT', 'Only the current snapshot can be changed.');
-  const query = await openQuery(handle, options);
-  checkCommittable(handle.name, query.state);
-  return query;
+export async function openChange(handle: TableHandle, options: FilterOptions & DryRunOption): Promise<Query> {
+  const { state, filter } = await openQuery(handle, options);
+  checkCommittable(handle.name, state);
+  // A dry run does all the work of the real one, on a storage that keeps nothing.
+  const storage: Storage = { ...state.storage, write: async () => {}, remove: async () => {} };
+  return { state: options.dryRun ? { ...state, storage } : state, filter };
 }

@@ -1,10 +1,10 @@
-// The files that snapshots need. They are compared by where they are, since one file can have several URIs.
+// The files that snapshots need.
 import { hasCode } from '../errors.js';
 import { readManifest } from '../iceberg/manifest.js';
 import { type ManifestFile, readManifestList } from '../iceberg/manifest-list.js';
 import type { Snapshot } from '../iceberg/metadata.js';
 import type { TableState } from '../iceberg/state.js';
-import { forEachConcurrently } from '../storage/storage.js';
+import { forEachConcurrently, type Storage } from '../storage/storage.js';
 
 /** URIs by location. */
 export type FileSet = Map<string, string>;
@@ -37,4 +37,14 @@ export async function filesOf(state: TableState, snapshots: readonly Snapshot[],
     if (ids.has(file['snapshot-id'])) isNew(file['statistics-path']);
   }
   return files;
+}
+
+/** One file can have several locations, as through a link. This gives each file's canonical one, unless it is missing. */
+export async function canonicalLocations(storage: Storage, uris: Iterable<string>): Promise<Map<string, string>> {
+  const found = new Map<string, string>();
+  await forEachConcurrently(uris, async (uri) => {
+    const location = await storage.canonical(uri);
+    if (location !== undefined) found.set(uri, location);
+  });
+  return found;
 }

@@ -16,6 +16,7 @@ import { lastOf, resolvePath } from '../schema/fields.js';
 import { showValue } from '../schema/misfit.js';
 import { filterBatch } from '../schema/take.js';
 import type { Field } from '../schema/types.js';
+import { readAhead } from '../storage/storage.js';
 import { openDataFile, readGroup } from './data-reader.js';
 import { DeletedRows } from './deleted-rows.js';
 import type { PlannedFile } from './plan.js';
@@ -51,7 +52,7 @@ export function groupVerdicts(pruner: Pruner, { entry, allRowsMatch }: FileTask,
       const statistics = projection.statistics(group, lastOf(path));
       return statistics ? intersect(ofFile[i], ofStatistics(statistics)) : ofFile[i];
     });
-    return judge.verdict(known);
+    return pruner.rowGroupVerdict(known);
   });
 }
 
@@ -90,16 +91,10 @@ export async function* readTasks(
   tasks: readonly FileTask[],
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
-  const opening: Promise<Projection>[] = [];
   const deletedRows = new DeletedRows(query.state);
   const needed = withFilterColumns(fields, pruner);
-  for (const [index, task] of tasks.entries()) {
-    for (const ahead of tasks.slice(index + opening.length, index + LOOKAHEAD)) {
-      opening.push(openDataFile(query.state, ahead.entry, needed));
-      // A failure is reported when its file's turn comes, if it does.
-      lastOf(opening).catch(() => {});
-    }
-    const projection = await (opening.shift() as Promise<Projection>);
+  const open = (task: FileTask) => openDataFile(query.state, task.entry, needed);
+  for await (const [task, projection] of readAhead(tasks, open, LOOKAHEAD)) {
     const deleted = task.deletes && (await deletedRows.of(task, projection));
     for await (const batch of readTask(query, pruner, task, projection, fields, deleted)) {
       if (batch.length > 0) yield batch;

@@ -1,15 +1,20 @@
 // Committing a snapshot that adds and removes files.
-import { randomBytes, randomUUID } from 'node:crypto';
+
+import { randomBytes } from 'node:crypto';
 import { addedEntries, type DataFile } from '../iceberg/data-file.js';
+import { newManifestListUri } from '../iceberg/locations.js';
 import { manifestListBytes } from '../iceberg/manifest-list.js';
-import { findSnapshot, type Snapshot } from '../iceberg/metadata.js';
+import type { Snapshot } from '../iceberg/metadata.js';
 import { type OperationName, summaryOf } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/state.js';
 import { moveMain, nextTimestamp, type Update } from '../iceberg/updates.js';
-import { commit } from './commit.js';
+import { danglingDeletes, type ListedFile } from '../planner/deletes.js';
+import { commit, conflict } from './commit.js';
 import type { TableHandle } from './handle.js';
-import { KEY_FIELD, wasWritten } from './idempotency.js';
+import { KEY_FIELD, wasWritten, withLedger } from './idempotency.js';
 import { type Edit, nextManifests } from './manifests.js';
+import type { PartitionValues } from './plan.js';
+import { snapshotFate } from './snapshot-fate.js';
 
 export interface CommitResult {
   /** The new snapshot's id in decimal digits, or null if none was made. */
@@ -22,6 +27,13 @@ export interface CommitResult {
   readonly addedFiles: number;
   readonly removedFiles: number;
   readonly addedBytes: number;
+  /** Only from a dry run of a delete or an overwrite: the rows that each partition would lose. */
+  readonly removedByPartition?: readonly PartitionLoss[];
+}
+
+export interface PartitionLoss {
+  readonly partition: PartitionValues;
+  readonly rows: number;
 }
 
 export const NOTHING_DONE: CommitResult = {
@@ -45,65 +57,89 @@ export interface Change {
     readonly moved: readonly DataFile[];
     readonly removedRows: number;
     /** The files to remove from this state. It throws if the state has changed in a way that conflicts. */
-    removals(state: TableState): Promise<Edit['removed']>;
+    removals(state: TableState): Promise<readonly ListedFile[]>;
   };
   readonly idempotencyKey?: string;
   readonly signal?: AbortSignal;
+  readonly dryRun?: boolean;
+}
+
+/** The data files that a change removes from this state, and the delete files that then apply to nothing. */
+async function filesToRemove(state: TableState, { rewrite }: Change): Promise<readonly ListedFile[]> {
+  if (!rewrite) return [];
+  const data = await rewrite.removals(state);
+  const mayHaveDeletes = state.snapshot?.summary?.['total-delete-files'] !== '0';
+  if (!mayHaveDeletes || (data.length === 0 && rewrite.operation !== 'replace')) return data;
+  return [...data, ...(await danglingDeletes(state, new Set(data.map(({ entry }) => entry.file.file_path))))];
+}
+
+/** Writes the manifests and the manifest list of a snapshot that follows the state's current one. */
+async function writeSnapshot(
+  state: TableState,
+  edit: Omit<Edit, 'sequenceNumber'>,
+  { rewrite, idempotencyKey }: Change,
+): Promise<Snapshot> {
+  const { metadata, snapshot: parent } = state;
+  const sequenceNumber = metadata['last-sequence-number'] + 1;
+  const manifests = await nextManifests(state, { ...edit, sequenceNumber });
+  const list = newManifestListUri(state, edit.snapshotId);
+  const removed = edit.removed.map(({ entry }) => entry);
+  const summary = summaryOf(state, rewrite?.operation ?? 'append', edit.added, removed);
+  const snapshot: Snapshot = {
+    'snapshot-id': edit.snapshotId,
+    'parent-snapshot-id': parent?.['snapshot-id'],
+    'sequence-number': sequenceNumber,
+    'timestamp-ms': nextTimestamp(metadata),
+    'manifest-list': list,
+    summary: idempotencyKey === undefined ? summary : { ...summary, [KEY_FIELD]: idempotencyKey },
+    'schema-id': metadata['current-schema-id'],
+  };
+  edit.scratch.push(list);
+  await state.storage.write(list, [manifestListBytes(state, snapshot, manifests)]);
+  return snapshot;
 }
 
 /** The files were written under `base`'s spec. */
-export async function commitSnapshot(
-  handle: TableHandle,
-  base: TableState,
-  { added, borrowed, rewrite, idempotencyKey, signal }: Change,
-): Promise<CommitResult> {
-  const id = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
+export async function commitSnapshot(handle: TableHandle, base: TableState, change: Change): Promise<CommitResult> {
+  const { added, borrowed, rewrite, idempotencyKey, signal } = change;
+  const snapshotId = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
   const files = [...added, ...(rewrite?.moved ?? [])];
-  const entries = addedEntries(files, base.spec.id, id);
-  let removed: Edit['removed'] = [];
-  const prepare = async (state: TableState, scratch: string[]): Promise<Update[]> => {
-    const { metadata, snapshot: parent } = state;
-    if (wasWritten(metadata, idempotencyKey)) return [];
-    await borrowed?.check(state);
-    removed = (await rewrite?.removals(state)) ?? [];
-    if (files.length + removed.length === 0) return [];
-    const sequence = metadata['last-sequence-number'] + 1;
-    const manifests = await nextManifests(state, { snapshotId: id, sequence, added: entries, removed, scratch });
-    const list = `${metadata.location}/metadata/snap-${id}-${randomUUID()}.avro`;
-    const summary = summaryOf(
-      rewrite?.operation ?? 'append',
-      parent,
-      files,
-      removed.map(({ entry }) => entry.file),
-    );
-    const snapshot: Snapshot = {
-      'snapshot-id': id,
-      'parent-snapshot-id': parent?.['snapshot-id'],
-      'sequence-number': sequence,
-      'timestamp-ms': nextTimestamp(metadata),
-      'manifest-list': list,
-      summary: idempotencyKey === undefined ? summary : { ...summary, [KEY_FIELD]: idempotencyKey },
-      'schema-id': metadata['current-schema-id'],
-    };
-    scratch.push(list);
-    await state.storage.write(list, [manifestListBytes(state, snapshot, manifests)]);
-    return [{ action: 'add-snapshot', snapshot }, moveMain(metadata, id)];
-  };
-  const landed = (state: TableState) => findSnapshot(state.metadata, id) !== undefined;
-  const after = await commit(handle, base, {
-    prepare,
-    landed,
-    files: borrowed ? [] : files.map((file) => file.file_path),
-    signal,
-  });
-  if (!landed(after)) return { ...NOTHING_DONE, duplicate: wasWritten(after.metadata, idempotencyKey) };
-  return {
-    snapshotId: String(id),
+  let removed: readonly ListedFile[] = [];
+  const counts = () => ({
     duplicate: false,
     addedRows: added.reduce((sum, file) => sum + file.record_count, 0),
     removedRows: rewrite?.removedRows ?? 0,
     addedFiles: files.length,
     removedFiles: removed.length,
     addedBytes: files.reduce((sum, file) => sum + file.file_size_in_bytes, 0),
+  });
+  const validate = async (state: TableState) => {
+    if (files.length > 0 && !state.specs.has(base.spec.id))
+      throw conflict(handle.name, 'its partition spec was removed meanwhile');
+    await borrowed?.check(state);
+    removed = await filesToRemove(state, change);
   };
+  if (change.dryRun) {
+    await validate(base);
+    return { snapshotId: null, ...counts() };
+  }
+  const prepare = async (state: TableState, scratch: string[]): Promise<readonly Update[]> => {
+    const { metadata } = state;
+    if (wasWritten(metadata, idempotencyKey)) return [];
+    await validate(state);
+    if (files.length + removed.length === 0) return [];
+    const isChecked = state.specs.get(base.spec.id)?.derivationDigest === base.spec.derivationDigest;
+    const entries = addedEntries(files, base.spec.id, snapshotId).map((entry) => ({ ...entry, isChecked }));
+    const snapshot = await writeSnapshot(state, { snapshotId, added: entries, removed, scratch }, change);
+    return withLedger(metadata, [{ action: 'add-snapshot', snapshot }, moveMain(metadata, snapshotId)]);
+  };
+  const { state, changed } = await commit(handle, base, {
+    prepare,
+    fateOf: (sentFrom, now) => snapshotFate(snapshotId, idempotencyKey, sentFrom, now),
+    files: borrowed ? [] : files.map((file) => file.file_path),
+    signal,
+  });
+  // A table that is created with no rows has changed, but has no snapshot.
+  if (changed && files.length + removed.length > 0) return { snapshotId: String(snapshotId), ...counts() };
+  return { ...NOTHING_DONE, duplicate: wasWritten(state.metadata, idempotencyKey) };
 }

@@ -1,21 +1,32 @@
 import type { RecordBatch } from 'apache-arrow';
 import { batchesOf, type Rows } from '../input/rows.js';
 import { planFiles } from '../planner/planner.js';
+import { byPartition } from '../planner/select.js';
 import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
-import { byPartition, type CompactOptions, compact } from './compact.js';
+import { type CompactOptions, compact } from './compact.js';
 import { type DeleteOptions, deleteRows } from './delete.js';
 import { describe, type TableDescription } from './describe.js';
 import { type ExpireOptions, type ExpireResult, expire } from './expire.js';
 import { type Explanation, explain } from './explain.js';
 import type { TableHandle } from './handle.js';
-import { history, rollback, type SnapshotInfo } from './history.js';
+import { history, type SnapshotInfo } from './history.js';
+import { checkOptions } from './options.js';
 import { type PartitionInfo, partitionInfo } from './partitions.js';
 import { type Plan, publicPlan } from './plan.js';
-import { openQuery, type QueryOptions, type VersionOptions } from './query.js';
+import { openQuery, type QueryOptions } from './query.js';
+import { type RollbackOptions, type RollbackResult, rollback } from './rollback.js';
 import { countTasks, type ScanOptions, scanBatches, selectedFields } from './scan.js';
 import type { CommitResult } from './snapshot.js';
 import { type VerifyResult, verify } from './verify.js';
-import { type OverwriteOptions, type WriteMode, type WriteOptions, write } from './write.js';
+import {
+  OVERWRITE_OPTIONS,
+  type OverwriteOptions,
+  type OverwriteResult,
+  WRITE_OPTIONS,
+  type WriteMode,
+  type WriteOptions,
+  write,
+} from './write.js';
 import {
   type CommitFilesOptions,
   commitFiles,
@@ -41,8 +52,8 @@ export class Table {
   }
 
   /** Replaces the rows that match `where`, or without it all rows, in one atomic snapshot. */
-  overwrite(rows: Rows, options: OverwriteOptions = {}): Promise<CommitResult> {
-    return this.#write('overwrite', rows, options);
+  overwrite(rows: Rows, options: OverwriteOptions = {}): Promise<OverwriteResult> {
+    return this.#write('overwrite', rows, options) as Promise<OverwriteResult>;
   }
 
   /** Replaces just the partitions that the new rows fall in, in one atomic snapshot. */
@@ -76,7 +87,7 @@ export class Table {
   }
 
   /** Makes an earlier snapshot the current one. The later ones stay until they expire. */
-  rollback(to: VersionOptions): Promise<{ readonly snapshotId: string }> {
+  rollback(to: RollbackOptions): Promise<RollbackResult> {
     return rollback(this.#handle, to);
   }
 
@@ -126,7 +137,11 @@ export class Table {
     return verify(await this.#handle.store.load(), deep);
   }
 
-  #write(mode: WriteMode, rows: Rows, options: OverwriteOptions): Promise<CommitResult> {
+  async #write(mode: WriteMode, rows: Rows, options: OverwriteOptions): Promise<CommitResult> {
+    const call = mode === 'overwrite-partitions' ? 'overwritePartitions' : mode;
+    // `write` explains a filter in the wrong place, and a mode that says the same as the method is no slip.
+    const ignored = ['where', ...((options as { mode?: unknown } | null)?.mode === mode ? ['mode'] : [])];
+    checkOptions(call, options, mode === 'overwrite' ? OVERWRITE_OPTIONS : WRITE_OPTIONS, ignored);
     return write(this.#handle, mode, (fields, zone) => batchesOf(rows, fields, zone), options);
   }
 }

@@ -1,11 +1,9 @@
 // The rows that an overwrite or a delete removes: those that match a filter, or those in some partitions.
-import { filterOf } from '../expr/filter.js';
-import { isTrue } from '../expr/functions/logic.js';
-import { not } from '../expr/nodes.js';
+import { batchReader } from '../expr/rows.js';
 import type { DataFile } from '../iceberg/data-file.js';
-import type { TableState } from '../iceberg/state.js';
+import { forRewriting, type TableState } from '../iceberg/state.js';
 import { PartitionSelector } from '../planner/partition-selector.js';
-import { Pruner } from '../planner/planner.js';
+import { StrictPruner } from '../planner/planner.js';
 import type { FileTask, Selector } from '../planner/select.js';
 import type { Batch } from '../schema/column.js';
 import { filterBatch } from '../schema/take.js';
@@ -17,24 +15,28 @@ import { countBatches, readTasks, readWhole } from './scan.js';
 export interface Target {
   selector(state: TableState): Selector;
   count(state: TableState, task: FileTask): Promise<number>;
-  /** The other rows of some files. */
+  /** The other rows of some files, with the state's visible columns. */
   survivors(state: TableState, tasks: readonly FileTask[]): AsyncIterable<Batch>;
 }
 
-export function filterTarget({ filter }: Query): Target {
-  const read = (query: Query, tasks: readonly FileTask[], all: boolean) =>
-    readTasks(query, new Pruner(query.state, query.filter), tasks, all ? query.state.visible : []);
-  // A row for which the filter is NULL stays.
-  const opposite = filterOf(not(isTrue(filter.expr)), filter.session);
+/** Rows go only where the strict evaluator or the rows themselves show a match, never on the range evaluator's word. */
+export function filterTarget({ state: base, filter }: Query): Target {
+  const counting = new StrictPruner(base, filter);
   return {
-    selector: (state) => new Pruner(state, filter),
-    count: (state, task) => countBatches(read({ state, filter }, [task], false)),
-    survivors: (state, tasks) =>
-      read(
-        { state, filter: opposite },
-        tasks.map((task) => ({ ...task, allRowsMatch: false })),
-        true,
-      ),
+    selector: (state) => new StrictPruner(state, filter),
+    count: (state, task) => countBatches(readTasks({ state, filter }, counting, [task], [])),
+    async *survivors(state, tasks) {
+      const { visible } = state;
+      const fields = [...new Set([...visible, ...counting.judge.columns.map(([top]) => top)])];
+      for await (const batch of readWhole(state, tasks, fields)) {
+        const matches = batchReader(filter.expr, batch, fields);
+        // A row for which the filter is NULL stays.
+        yield filterBatch(
+          { ...batch, columns: batch.columns.slice(0, visible.length) },
+          (row) => matches(row) !== true,
+        );
+      }
+    },
   };
 }
 
@@ -47,9 +49,10 @@ export function partitionTarget(base: TableState, files: readonly DataFile[]): T
       files.map((file) => file.partition),
     );
   const touched = selector(base);
+  const routing = forRewriting(base);
   async function* read(state: TableState, tasks: readonly FileTask[], inside: boolean): AsyncGenerator<Batch> {
-    for await (const batch of readWhole(state, tasks, base.visible)) {
-      const { codes, firsts, partitionOf } = groupRows(batch, base);
+    for await (const batch of readWhole(state, tasks, routing.visible)) {
+      const { codes, firsts, partitionOf } = groupRows(batch, routing);
       const wanted = Array.from(firsts, (_, group) => touched.includes(partitionOf(group)) === inside);
       yield filterBatch(batch, (row) => wanted[codes[row]]);
     }

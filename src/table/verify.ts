@@ -1,4 +1,5 @@
 // Checking a table's files against what its manifests say of them.
+
 import { ChronopartError, hasCode } from '../errors.js';
 import type { Known } from '../expr/known.js';
 import { CONTENT, type ManifestEntry, valueFor } from '../iceberg/data-file.js';
@@ -14,6 +15,7 @@ import { forEachConcurrently } from '../storage/storage.js';
 import { grouped } from '../text.js';
 import { asDefined, type PartitionField } from '../transforms/spec.js';
 import { openDataFile, readGroup } from './data-reader.js';
+import { canonicalLocations } from './reachable.js';
 
 export interface VerifyResult {
   readonly ok: boolean;
@@ -30,7 +32,7 @@ function partitionCheck(field: PartitionField, stored: Value) {
   const expected = tupleKey([field.origin ? (entry?.carrier?.resultOf(stored as Scalar) ?? null) : stored]);
   return {
     path,
-    sql: field.sql,
+    sql: field.origin ? `${field.sql}; compact moves its rows to the right ones` : field.sql,
     holds: (value: Value) => tupleKey([value === null ? null : transform.apply(value as Scalar)]) === expected,
   };
 }
@@ -73,7 +75,7 @@ function rowChecker(state: TableState, entry: ManifestEntry): (batch: Batch) => 
     .map(({ path, sql, holds }) => ({ path, holds, problem: `a row lies outside its partition of ${sql}` }));
   const ofStatistics = allFields(fields).flatMap(({ id, name, type }) => {
     const path = isNested(type) ? undefined : pathTo(fields, id);
-    const known = path && new ColumnFacts(path, { id: 0, fields: [] }).ofFile(entry.file);
+    const known = path && new ColumnFacts(path, { id: 0, fields: [] }).ofFile(entry);
     return path && known
       ? [
           {
@@ -122,6 +124,17 @@ export async function verify(state: TableState, deep: boolean): Promise<VerifyRe
     const path = state.storage.locate(entry.file.file_path);
     if (problem) problems.push({ path, message: `${path}: ${problem}` });
   };
+  const locations = await canonicalLocations(
+    state.storage,
+    entries.map(({ file }) => file.file_path),
+  );
+  const seen = new Set<string>();
+  for (const { file } of entries) {
+    const path = state.storage.locate(file.file_path);
+    const location = locations.get(file.file_path) ?? path;
+    if (seen.has(location)) problems.push({ path, message: `${path}: it is listed twice, so its rows count twice` });
+    seen.add(location);
+  }
   // Rows are read a file at a time, to bound memory.
   if (deep) for (const entry of entries) await check(entry);
   else await forEachConcurrently(entries, check);

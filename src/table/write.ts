@@ -1,27 +1,46 @@
 // Appending and overwriting.
 
 import { ChronopartError } from '../errors.js';
+import { constantOf } from '../expr/nodes.js';
+import { batchReader } from '../expr/rows.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { DataFile } from '../iceberg/data-file.js';
+import type { TableState } from '../iceberg/state.js';
 import { abortable } from '../input/abortable.js';
 import type { Batch } from '../schema/column.js';
 import type { Field } from '../schema/types.js';
+import { grouped, plural } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import type { WriterOptions } from '../writer/options.js';
+import { withDerived } from '../writer/route.js';
 import { writeFiles } from '../writer/writer.js';
 import type { TableHandle } from './handle.js';
 import { wasWritten } from './idempotency.js';
+import { type DryRunOption, FILTER_OPTIONS, TIME_OPTIONS, WRITER_OPTIONS } from './options.js';
 import { type FilterOptions, openChange, type Query } from './query.js';
 import { replaceRows } from './rewrite.js';
 import { type CommitResult, commitSnapshot, NOTHING_DONE } from './snapshot.js';
 import { filterTarget, partitionTarget } from './targets.js';
 
-export interface WriteOptions extends WriterOptions, TimeOptions {
+export interface WriteOptions extends WriterOptions, TimeOptions, DryRunOption {
   /** Names this write. If the table already has a write with this key, nothing is written. */
   readonly idempotencyKey?: string;
 }
 
-export interface OverwriteOptions extends WriteOptions, FilterOptions {}
+export interface OverwriteOptions extends WriteOptions, FilterOptions {
+  /** Refuses new rows that do not match `where`. Without it they are written, and counted in the result. */
+  readonly strict?: boolean;
+}
+
+export interface OverwriteResult extends CommitResult {
+  /** New rows that do not match `where`. Running the same overwrite again would add them a second time. */
+  readonly rowsOutsideFilter: number;
+  /** What the caller should know, as sentences. */
+  readonly notes: readonly string[];
+}
+
+export const WRITE_OPTIONS = [...WRITER_OPTIONS, ...TIME_OPTIONS, 'idempotencyKey'];
+export const OVERWRITE_OPTIONS = [...WRITE_OPTIONS, ...FILTER_OPTIONS, 'strict'];
 
 export type WriteMode = 'append' | 'overwrite' | 'overwrite-partitions';
 
@@ -33,22 +52,56 @@ export function writeInput({ state, filter }: Query, input: Input, options: Writ
   return writeFiles(abortable(input(state.visible, filter.session.zone), options.signal), state, options);
 }
 
+/** Passes the input on, and reports the number, from 1, of each row that does not match the query's filter. */
+function watchingFilter({ state, filter }: Query, input: Input, onOutside: (row: number) => void): Input {
+  if (constantOf(filter.expr) === true) return input;
+  return async function* (fields, zone) {
+    let before = 0;
+    for await (const batch of input(fields, zone)) {
+      const matches = batchReader(filter.expr, withDerived(batch, state), state.fields);
+      for (let row = 0; row < batch.length; row++) if (matches(row) !== true) onOutside(before + row + 1);
+      before += batch.length;
+      yield batch;
+    }
+  };
+}
+
+function outsideFilter(row: number): ChronopartError {
+  const message = `Row ${grouped(row)} does not match the filter of a strict overwrite. Nothing was changed.`;
+  return new ChronopartError('INVALID_ROW', message, { row });
+}
+
+/** `onFiles` is shown the files of the new rows before they are committed. */
 export async function write(
   handle: TableHandle,
   mode: WriteMode,
   input: Input,
   options: OverwriteOptions,
-): Promise<CommitResult> {
+  onFiles?: (state: TableState, files: readonly DataFile[]) => void,
+): Promise<CommitResult | OverwriteResult> {
   if (!['append', 'overwrite', 'overwrite-partitions'].includes(mode))
     throw new ChronopartError('INVALID_ARGUMENT', 'mode must be append, overwrite or overwrite-partitions.');
   if (mode !== 'overwrite' && options.where !== undefined)
     throw new ChronopartError('INVALID_ARGUMENT', `A filter goes with overwrite, not with ${mode}.`);
   const query = await openChange(handle, options);
   const { state } = query;
-  const { signal, idempotencyKey } = options;
-  if (wasWritten(state.metadata, idempotencyKey)) return { ...NOTHING_DONE, duplicate: true };
-  const added = await writeInput(query, input, options);
-  if (mode === 'append') return commitSnapshot(handle, state, { added, idempotencyKey, signal });
-  const target = mode === 'overwrite' ? filterTarget(query) : partitionTarget(state, added);
-  return replaceRows(handle, state, target, { ...options, onProgress: undefined, added });
+  const { signal, idempotencyKey, dryRun } = options;
+  let outside = 0;
+  const watched = watchingFilter(query, input, (row) => {
+    if (options.strict) throw outsideFilter(row);
+    outside++;
+  });
+  async function run(): Promise<CommitResult> {
+    if (wasWritten(state.metadata, idempotencyKey)) return { ...NOTHING_DONE, duplicate: true };
+    const added = await writeInput(query, watched, options);
+    onFiles?.(state, added);
+    if (mode === 'append') return commitSnapshot(handle, state, { added, idempotencyKey, signal, dryRun });
+    const target = mode === 'overwrite' ? filterTarget(query) : partitionTarget(state, added);
+    return replaceRows(handle, state, target, { ...options, onProgress: undefined, added, allowsNewRows: false });
+  }
+  const result = await run();
+  if (mode !== 'overwrite') return result;
+  const rowsOutsideFilter = result.duplicate ? 0 : outside;
+  const note = `The overwrite's filter does not match ${plural(outside, 'new row')}, so running it again would not replace ${outside === 1 ? 'that row' : 'those rows'}. A strict overwrite refuses such rows.`;
+  return { ...result, rowsOutsideFilter, notes: rowsOutsideFilter > 0 ? [note] : [] };
 }

@@ -1,4 +1,5 @@
 // Writing on many machines: each worker writes files and describes them as plain data, and one process commits them all.
+
 import { createHash } from 'node:crypto';
 import { ChronopartError, messageOf } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
@@ -12,6 +13,7 @@ import type { PartitionSpec } from '../transforms/spec.js';
 import type { WriterOptions } from '../writer/options.js';
 import type { TableHandle } from './handle.js';
 import { wasWritten } from './idempotency.js';
+import { checkOptions, type DryRunOption, TIME_OPTIONS, WRITER_OPTIONS } from './options.js';
 import { openChange } from './query.js';
 import { type CommitResult, commitSnapshot, NOTHING_DONE } from './snapshot.js';
 import { type Input, type WriteOptions, writeInput } from './write.js';
@@ -26,8 +28,8 @@ export interface WrittenFiles {
   readonly files: readonly string[];
 }
 
-export type WriteFilesOptions = WriterOptions & TimeOptions;
-export type CommitFilesOptions = Pick<WriteOptions, 'idempotencyKey' | 'signal'>;
+export type WriteFilesOptions = WriterOptions & TimeOptions & DryRunOption;
+export type CommitFilesOptions = Pick<WriteOptions, 'idempotencyKey' | 'signal' | 'dryRun'>;
 
 function encodeFile(file: DataFile, { fields }: PartitionSpec): string {
   const partition = file.partition.map((value, i) =>
@@ -53,6 +55,7 @@ export async function writeUncommitted(
   input: Input,
   options: WriteFilesOptions,
 ): Promise<WrittenFiles> {
+  checkOptions('writeFiles', options, [...WRITER_OPTIONS, ...TIME_OPTIONS], ['idempotencyKey']);
   const query = await openChange(handle, options);
   const { state } = query;
   const files = await writeInput(query, input, options);
@@ -90,6 +93,7 @@ export async function commitFiles(
   results: readonly WrittenFiles[],
   options: CommitFilesOptions,
 ): Promise<CommitResult> {
+  checkOptions('commitFiles', options, ['idempotencyKey', 'signal', 'dryRun']);
   const { state } = await openChange(handle, {});
   const { spec, files } = decodeAll(handle.name, state, results);
   const paths = new Set(files.map((file) => file.file_path));
@@ -99,6 +103,7 @@ export async function commitFiles(
       .update([...paths].sort().join('\n'))
       .digest('hex'),
     signal,
+    dryRun,
   } = options;
   if (wasWritten(state.metadata, idempotencyKey)) return { ...NOTHING_DONE, duplicate: true };
   await forEachConcurrently(files, async ({ file_path: uri, file_size_in_bytes: bytes }) => {
@@ -117,5 +122,9 @@ export async function commitFiles(
     const twice = tasks.find(({ entry }) => paths.has(entry.file.file_path));
     if (twice) throw refusal(`${current.storage.locate(twice.entry.file.file_path)} is already in the table`);
   };
-  return commitSnapshot(handle, { ...state, spec }, { added: files, borrowed: { check }, idempotencyKey, signal });
+  return commitSnapshot(
+    handle,
+    { ...state, spec },
+    { added: files, borrowed: { check }, idempotencyKey, signal, dryRun },
+  );
 }

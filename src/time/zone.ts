@@ -1,5 +1,5 @@
 import { DAYS_PER_400_YEARS, toDays } from './calendar.js';
-import { fractionOf, microsOf, SECOND, SECONDS_PER_DAY, secondsOf } from './micros.js';
+import { DAY, fractionOf, microsOf, SECOND, SECONDS_PER_DAY, secondsOf } from './micros.js';
 
 /** From `start` up to `end`, in epoch seconds, clocks are `offset` seconds ahead of UTC. */
 interface Span {
@@ -130,3 +130,20 @@ export class Zone {
 }
 
 export const UTC = new Zone('UTC', 0);
+
+/** Searching more years than this for clock changes would take too long. */
+const MAX_SEARCHED = 10n * 366n * DAY;
+
+/** Cuts an inclusive range of timestamps into ranges in which the offset stays the same. Undefined if it is very long. */
+export function splitAtClockChanges(zone: Zone, first: bigint, last: bigint): [bigint, bigint][] | undefined {
+  if (zone.fixedOffset !== undefined) return [[first, last]];
+  if (last - first > MAX_SEARCHED) return undefined;
+  const ranges: [bigint, bigint][] = [];
+  for (let start = first; start <= last; ) {
+    const change = zone.changeWithin(secondsOf(start), secondsOf(last));
+    const end = change === undefined ? last + 1n : microsOf(change);
+    ranges.push([start, end - 1n]);
+    start = end;
+  }
+  return ranges;
+}

@@ -66,6 +66,7 @@ function create(
   const widened = (value: Scalar) => (input.kind === 'long' ? BigInt(value as number) : value);
   return {
     resultType,
+    isMonotone: custom.range !== undefined,
     apply: (value) => onInput(byDate ? localDate(value, zone) : widened(value)),
     applyColumn(column: Column) {
       const inputs = (byDate ? fixedColumn(localDates(column, zone), 4, column.valid) : column) as FlatColumn;

@@ -1,10 +1,10 @@
 // A derived column as a Spark SQL expression, for Spark to fill it when it writes to the table.
 import { lastOf } from '../schema/fields.js';
 import { quoteName, quoteString } from '../schema/types.js';
-import type { PartitionField } from './spec.js';
+import type { Origin } from './spec.js';
 
 /** Null for a custom transform. It goes by epoch seconds, because Spark's casts depend on the session zone. */
-export function derivedSql({ zone, applied: { entry, path } }: NonNullable<PartitionField['origin']>): string | null {
+export function derivedSql({ zone, applied: { entry, path } }: Origin): string | null {
   if (!entry || !path || !['years', 'quarters', 'months', 'weeks', 'days', 'hours'].includes(entry.name)) return null;
   const column = path.map((field) => quoteName(field.name)).join('.');
   const isInstant = lastOf(path).type.kind === 'timestamptz';

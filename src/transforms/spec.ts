@@ -29,11 +29,16 @@ export interface Applied {
   readonly transform?: Transform;
 }
 
+/** The user's column and transform behind a derived column. */
+export interface Origin extends Derivation {
+  readonly applied: Applied;
+}
+
 export interface PartitionField extends StoredField {
   readonly applied: Applied;
   readonly resultType: PrimitiveType;
-  /** Where the field's source is a derived column: the user's column and transform behind it. */
-  readonly origin?: Derivation & { readonly applied: Applied };
+  /** Present where the field's source is a derived column. */
+  readonly origin?: Origin;
   /** The field as PARTITIONED BY spells it. */
   readonly sql: string;
 }
@@ -41,6 +46,8 @@ export interface PartitionField extends StoredField {
 export interface PartitionSpec {
   readonly id: number;
   readonly fields: readonly PartitionField[];
+  /** Stands for how its derived fields are computed. Absent if it has none. */
+  readonly derivationDigest?: string;
 }
 
 /** Iceberg's names for its time transforms. */
@@ -87,12 +94,21 @@ export function resolveField(
   const field = { ...stored, applied: own, resultType: own.transform?.resultType ?? STRING };
   const derivation = derivations.get(stored.sourceId);
   if (!derivation || name === 'void') return { ...field, sql: fieldSql(name, own, size) };
-  const origin = applied(findEntry(derivation.transform), locate(derivation.sourceId), undefined, derivation.zone);
-  return {
-    ...field,
-    origin: { ...derivation, applied: origin },
-    sql: fieldSql(derivation.transform, origin, undefined, derivation.zone),
-  };
+  const origin = resolveOrigin(derivation, locate);
+  return { ...field, origin, sql: fieldSql(origin.transform, origin.applied, undefined, origin.zone) };
+}
+
+export function resolveOrigin(derivation: Derivation, locate: (id: number) => readonly Field[] | undefined): Origin {
+  const { transform, sourceId, zone } = derivation;
+  return { ...derivation, applied: applied(findEntry(transform), locate(sourceId), undefined, zone) };
+}
+
+/** Part of stored file names, so it must never change for the same derivations. Undefined if no field is derived. */
+export function derivationDigest(fields: readonly PartitionField[]): string | undefined {
+  const parts = fields.flatMap(({ sourceId, origin }) =>
+    origin ? [[sourceId, origin.sourceId, origin.transform, origin.zone ?? null]] : [],
+  );
+  return parts.length === 0 ? undefined : createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 8);
 }
 
 export function humanValue(field: PartitionField, value: Value): string {

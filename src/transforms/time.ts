@@ -74,6 +74,7 @@ export function localDates(column: Column, zone: Zone): Int32Array {
 export function periodTransform(period: Period, source: PrimitiveType, zone: Zone): Transform {
   return {
     resultType: period.resultType,
+    isMonotone: true,
     apply: (value) => exactInt(period.ordinalOf(localDate(value, zone))),
     applyColumn(column) {
       const days = localDates(column, zone);
@@ -92,6 +93,7 @@ export function periodTransform(period: Period, source: PrimitiveType, zone: Zon
 export function hourTransform(zone: Zone): Transform {
   return {
     resultType: INT,
+    isMonotone: true,
     apply: (micros) =>
       exactInt(Number(floorDiv(zone.toWall(micros as bigint), HOUR)), 'The number of hours since 1970'),
     applyColumn: (column) =>

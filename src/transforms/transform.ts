@@ -14,6 +14,8 @@ export interface Preimage {
 /** A transform, fixed to one source type. Null always gives null, so these functions never see it. */
 export interface Transform {
   readonly resultType: PrimitiveType;
+  /** Whether results never fall as values rise, for as long as clocks do not change. */
+  readonly isMonotone: boolean;
   apply(value: Scalar): Scalar | null;
   applyColumn(column: Column): Column;
   /** The source values whose results lie from `low` to `high`. It may claim too many, never too few. */

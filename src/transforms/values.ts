@@ -18,6 +18,7 @@ function humanValue(type: PrimitiveType): Transform['human'] {
 export function identityTransform(source: PrimitiveType): Transform {
   return {
     resultType: source,
+    isMonotone: true,
     apply: (value) => value,
     applyColumn: (column) => column,
     preimage: (min, max) => ({ min, max }),
@@ -28,6 +29,7 @@ export function identityTransform(source: PrimitiveType): Transform {
 export function voidTransform(source: PrimitiveType): Transform {
   return {
     resultType: source,
+    isMonotone: true,
     apply: () => null,
     applyColumn: ({ length }) => nullColumn(source, length),
     preimage: () => ({}),
@@ -64,6 +66,7 @@ export function bucketTransform(source: PrimitiveType, buckets: number): Transfo
   };
   return {
     resultType: INT,
+    isMonotone: false,
     apply,
     applyColumn: source.kind === 'decimal' ? applyEach(source, INT, apply) : inBulk,
     preimage: (low, high) => ({
@@ -106,6 +109,7 @@ export function truncateTransform(source: PrimitiveType, width: number): Transfo
   };
   return {
     resultType: source,
+    isMonotone: true,
     apply,
     applyColumn: applyEach(source, source, apply),
     preimage,

@@ -1,7 +1,9 @@
 // Turning each partition's encoded row groups into data files. A file is written in one go when it is complete, so
 // the number of open files does not grow with the number of partitions.
+
 import { randomUUID } from 'node:crypto';
 import { CONTENT, type DataFile } from '../iceberg/data-file.js';
+import { dataFileUri } from '../iceberg/locations.js';
 import { numberProperty } from '../iceberg/properties.js';
 import type { TableState } from '../iceberg/state.js';
 import { footerBytes } from '../parquet/footer.js';
@@ -9,7 +11,6 @@ import { MAGIC } from '../parquet/thrift.js';
 import type { Value } from '../schema/values.js';
 import { readSpill, type SpillFile } from '../storage/spill.js';
 import { removeQuietly } from '../storage/storage.js';
-import { partitionFolders } from '../transforms/spec.js';
 import type { EncodedGroup, Format } from './job.js';
 import { Limiter } from './limiter.js';
 import { metricsOf } from './metrics.js';
@@ -104,12 +105,10 @@ export class FileWriter {
     groups: readonly EncodedGroup[],
     written: (uri: string) => void,
   ): Promise<string> {
-    const { metadata, spec, fields, storage } = this.#state;
-    const { leaves, codec } = this.#format;
-    const folder = metadata.properties['write.data.path']?.replace(/\/+$/, '') ?? `${metadata.location}/data`;
+    const { fields, storage } = this.#state;
     const name = `${this.#prefix}-${String(this.#files.size).padStart(5, '0')}.parquet`;
-    const uri = [folder, ...partitionFolders(spec, partition), name].join('/');
-    const footer = footerBytes(groups, fields, leaves, codec);
+    const uri = dataFileUri(this.#state, partition, name);
+    const footer = footerBytes(groups, fields, this.#format);
     let end = MAGIC.length;
     const offsets = groups.map((group) => {
       end += group.bytes;
@@ -122,7 +121,7 @@ export class FileWriter {
       partition,
       record_count: groups.reduce((sum, group) => sum + group.rows, 0),
       file_size_in_bytes: end + footer.length,
-      ...metricsOf(groups, leaves),
+      ...metricsOf(groups, this.#format),
       split_offsets: offsets,
     });
     await this.#writes.start(1, () => storage.write(uri, this.#content(groups, footer)).then(() => written(uri)));

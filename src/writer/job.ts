@@ -1,4 +1,6 @@
 // The work that a writer hands out: join each partition's buffered pieces, then encode them or spill them.
+import type { ColumnSettings } from '../iceberg/column-properties.js';
+import { loadBloomHash } from '../parquet/bloom-filter.js';
 import { type Codec, loadCodec } from '../parquet/codecs.js';
 import type { Leaf } from '../parquet/layout.js';
 import { type GroupSummary, type PageOptions, writeRowGroup } from '../parquet/row-group.js';
@@ -12,6 +14,7 @@ import { onePartition } from './scatter.js';
 
 export interface Format extends PageOptions {
   readonly leaves: readonly Leaf[];
+  readonly columns: readonly ColumnSettings[];
   readonly codec: Codec;
   readonly level: number | undefined;
   /** The most bytes of values in a row group, before encoding. */
@@ -74,7 +77,10 @@ function cut(entries: Entries, rows: number): [head: Entries, rest: Entries] {
 }
 
 export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): Promise<JobResult> {
-  const compress = await loadCodec(format.codec, format.level);
+  const tools = {
+    compress: await loadCodec(format.codec, format.level),
+    hash: format.columns.some((column) => column.bloomFilter) ? await loadBloomHash() : undefined,
+  };
   const { leaves } = format;
   const inMemory = Array.from({ length: runs.places.length / 2 }, (_, i) =>
     runs.places[2 * i] < 0
@@ -111,7 +117,7 @@ export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): 
         parts.map(([head]) => head),
         leaves,
         format,
-        compress,
+        tools,
       );
       groups.push({
         ...summary,

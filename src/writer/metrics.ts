@@ -1,37 +1,48 @@
-// The column statistics that a manifest records for a file.
+// The column metrics that a manifest records for a file.
 import type { DataFile } from '../iceberg/data-file.js';
-import type { Leaf } from '../parquet/layout.js';
+import { type Extremes, shortened } from '../parquet/extremes.js';
 import type { Chunk, GroupSummary } from '../parquet/row-group.js';
-import { lowerPrefix, upperPrefix } from '../schema/prefixes.js';
-import { isFloating } from '../schema/types.js';
+import { isFloating, type PrimitiveType } from '../schema/types.js';
+import { uuidSigns } from '../schema/uuid-order.js';
 import { asBuffer, compare, type Scalar, valueToBytes } from '../schema/values.js';
+import type { Format } from './job.js';
 
-/** Characters or bytes kept of a bound, as by default in Iceberg. */
-const BOUND_LENGTH = 16;
-
-function bound(chunks: readonly Chunk[], { type }: Leaf, side: 'min' | 'max'): Buffer | undefined {
-  const bounds = chunks.filter((chunk) => chunk.entries > chunk.nulls + chunk.nans).map((chunk) => chunk[side]);
-  if (bounds.length === 0 || bounds.includes(undefined)) return undefined;
-  const sign = side === 'min' ? -1 : 1;
-  const extreme = (bounds as Scalar[]).reduce((best, next) => (sign * compare(next, best) > 0 ? next : best));
-  const isCut = type.kind === 'string' || type.kind === 'binary';
-  const value = isCut ? (side === 'min' ? lowerPrefix : upperPrefix)(extreme, BOUND_LENGTH) : extreme;
-  return value === undefined ? undefined : asBuffer(valueToBytes(value, type));
+/** Bounds that cover all the chunks. A side is absent if a chunk with values lacks it. */
+function fileExtremes(chunks: readonly Chunk[], type: PrimitiveType): Extremes {
+  const filled = chunks.filter((chunk) => chunk.entries > chunk.nulls + chunk.nans);
+  const extreme = (side: 'min' | 'max', sign: number) => {
+    const bounds = filled.map((chunk) => chunk[side]);
+    if (bounds.length === 0 || bounds.includes(undefined)) return undefined;
+    return (bounds as Scalar[]).reduce((best, next) => (sign * compare(next, best) > 0 ? next : best));
+  };
+  const [min, max] = [extreme('min', -1), extreme('max', 1)];
+  const ordersDiffer =
+    type.kind === 'uuid' &&
+    min !== undefined &&
+    new Set(filled.map((chunk) => uuidSigns(chunk.min as string))).size > 1;
+  return ordersDiffer ? {} : { min, max };
 }
 
-export function metricsOf(groups: readonly GroupSummary[], leaves: readonly Leaf[]): Partial<DataFile> {
-  const columns = leaves.map((leaf, i) => ({ leaf, chunks: groups.map((group) => group.chunks[i]) }));
+export function metricsOf(groups: readonly GroupSummary[], { leaves, columns }: Format): Partial<DataFile> {
+  const counted = leaves
+    .map((leaf, i) => ({ leaf, mode: columns[i].metrics, chunks: groups.map((group) => group.chunks[i]) }))
+    .filter(({ mode }) => mode.counts);
   // Inside a list or a map, counts of entries would be taken for counts of rows.
-  const flat = columns.filter(({ leaf }) => leaf.maxRepetition === 0);
-  const sums = (some: typeof columns, count: 'bytes' | 'entries' | 'nulls' | 'nans') =>
+  const flat = counted.filter(({ leaf }) => leaf.maxRepetition === 0);
+  const sums = (some: typeof counted, count: 'bytes' | 'entries' | 'nulls' | 'nans') =>
     some.map(({ leaf, chunks }) => ({ key: leaf.id, value: chunks.reduce((sum, chunk) => sum + chunk[count], 0) }));
+  const bounded = flat
+    .filter(({ mode }) => mode.boundLength > 0)
+    .map(({ leaf, mode, chunks }) => ({
+      leaf,
+      ...shortened(fileExtremes(chunks, leaf.type), leaf.type, mode.boundLength),
+    }));
   const bounds = (side: 'min' | 'max') =>
-    flat.flatMap(({ leaf, chunks }) => {
-      const value = bound(chunks, leaf, side);
-      return value ? [{ key: leaf.id, value }] : [];
-    });
+    bounded.flatMap(({ leaf, [side]: value }) =>
+      value === undefined ? [] : [{ key: leaf.id, value: asBuffer(valueToBytes(value, leaf.type)) }],
+    );
   return {
-    column_sizes: sums(columns, 'bytes'),
+    column_sizes: sums(counted, 'bytes'),
     value_counts: sums(flat, 'entries'),
     null_value_counts: sums(flat, 'nulls'),
     nan_value_counts: sums(

@@ -1,5 +1,13 @@
 import { ChronopartError } from '../errors.js';
-import { compressionOf, flagProperty, numberProperty } from '../iceberg/properties.js';
+import { columnSettings } from '../iceberg/column-properties.js';
+import {
+  checkDataFilesCanBeWritten,
+  choiceProperty,
+  compressionOf,
+  flagProperty,
+  manifestCompression,
+  numberProperty,
+} from '../iceberg/properties.js';
 import type { TableState } from '../iceberg/state.js';
 import { leavesOf } from '../parquet/layout.js';
 import { showValue } from '../schema/misfit.js';
@@ -60,9 +68,13 @@ export function sharesOf(memory: number) {
 }
 
 export function formatOf({ fields, metadata: { properties } }: TableState, memory: number): Format {
+  checkDataFilesCanBeWritten(properties);
+  // These are used only by the commit, but a write that cannot be committed should not start.
+  manifestCompression(properties);
   const fileBytes = numberProperty(properties, 'write.target-file-size-bytes');
   return {
     leaves: leavesOf(fields),
+    columns: columnSettings(properties, fields),
     ...compressionOf(properties),
     // With at least two groups to a file, a file ends up more than half full.
     groupBytes: Math.min(
@@ -71,6 +83,8 @@ export function formatOf({ fields, metadata: { properties } }: TableState, memor
       2 * sharesOf(memory).partition,
     ),
     pageBytes: numberProperty(properties, 'write.parquet.page-size-bytes'),
+    pageRows: numberProperty(properties, 'write.parquet.page-row-limit'),
+    pageVersion: choiceProperty(properties, 'write.parquet.page-version'),
     dictionaryBytes: numberProperty(properties, 'write.parquet.dict-size-bytes'),
     delta: flagProperty(properties, 'chronopart.write.delta-encoding.enabled'),
   };

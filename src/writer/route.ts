@@ -1,6 +1,6 @@
 // Finding each row's partition.
 import { ChronopartError } from '../errors.js';
-import { originOf, type TableState } from '../iceberg/state.js';
+import type { TableState } from '../iceberg/state.js';
 import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../schema/column.js';
 import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../schema/distinct.js';
 import { readerOf } from '../schema/reader.js';
@@ -44,11 +44,12 @@ function transformed(
 }
 
 /** Derived columns of earlier specs are still filled, since other engines' queries may filter on them. */
-function withDerived(batch: Batch, state: TableState): Batch {
-  if (state.derivations.size === 0) return batch;
+export function withDerived(batch: Batch, state: TableState): Batch {
+  if (state.visible.length === state.fields.length) return batch;
   const columns = state.fields.map((field) => {
-    if (!state.derivations.has(field.id)) return batch.columns[state.visible.indexOf(field)];
-    const applied = originOf(state, field.id)?.applied;
+    const given = state.visible.indexOf(field);
+    if (given >= 0) return batch.columns[given];
+    const applied = state.derivations.get(field.id)?.applied;
     const results = applied && transformed(applied, batch, state, false);
     return (results && applied.entry?.carrier?.store(results)) ?? nullColumn(field.type, batch.length);
   });

@@ -20,7 +20,7 @@ async function checkFooter(path, name, { duck: type, sql }) {
         ON file_row_number >= first_row AND file_row_number < first_row + row_group_num_rows GROUP BY ALL)
     SELECT count(*)::INT wrong FROM groups JOIN actual USING (row_group_id)
     WHERE stats_null_count != "nulls" OR ${read('stats_min_value')} > low OR ${read('stats_max_value')} < high
-      OR (${!/STRING|BINARY|FIXED/.test(sql)} AND NOT regexp_matches(low::VARCHAR || high::VARCHAR, 'nan|inf')
+      OR (${!/STRING|BINARY|FIXED|UUID/.test(sql)} AND NOT regexp_matches(low::VARCHAR || high::VARCHAR, 'nan|inf')
         AND (${read('stats_min_value')} IS DISTINCT FROM low OR ${read('stats_max_value')} IS DISTINCT FROM high))`);
   expect(wrong, `statistics of ${sql}`).toBe(0);
 }

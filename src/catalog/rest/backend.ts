@@ -1,5 +1,7 @@
 // An Iceberg REST catalog.
+import { randomUUID } from 'node:crypto';
 import { type TableState, tableState } from '../../iceberg/state.js';
+import { localStorage } from '../../storage/local.js';
 import type { S3Options } from '../../storage/s3-options.js';
 import { type Backend, firstMetadata, type NewTable } from '../backend.js';
 import type { TableName } from '../names.js';
@@ -48,7 +50,8 @@ export class RestBackend implements Backend {
     return found.map(({ name }) => name).sort();
   }
 
-  async dropTable(name: TableName, purge: boolean): Promise<boolean> {
+  async dropTable(name: TableName, purge: boolean, dryRun = false): Promise<boolean> {
+    if (dryRun) return unless(404, await this.#client.send('GET', this.#tablePath(name)));
     return unless(
       404,
       await this.#client.send('DELETE', this.#tablePath(name), { query: { purgeRequested: String(purge) } }),
@@ -62,7 +65,9 @@ export class RestBackend implements Backend {
   }
 
   /** The catalog picks the location and default properties. It would renumber the fields, so the schema stays ours. */
-  async stage(name: TableName, table: NewTable): Promise<TableState> {
+  async stage(name: TableName, table: NewTable, dryRun = false): Promise<TableState> {
+    // Some catalogs create the table, or need its namespace, even to stage it.
+    if (dryRun) return tableState(firstMetadata(table, `/${name.table}`, randomUUID()), undefined, localStorage);
     const { namespace } = name;
     const body = {
       name: name.table,

@@ -1,4 +1,5 @@
 // The body of a commit: what the catalog must find unchanged, and what it is to change.
+import { toJson } from '../../iceberg/json.js';
 import type { TableMetadata } from '../../iceberg/metadata.js';
 import type { TableState } from '../../iceberg/state.js';
 import type { Update } from '../../iceberg/updates.js';
@@ -23,6 +24,7 @@ function requirementsOf(metadata: TableMetadata, update: Update): object[] {
     case 'set-default-spec':
       return layout;
     case 'set-snapshot-ref':
+    case 'remove-snapshot-ref':
       return [ref(update['ref-name'])];
     case 'remove-snapshots':
       // A branch that moved may now need one of them.
@@ -54,5 +56,5 @@ export function commitRequest({ metadata, metadataLocation }: TableState, update
     { type: 'assert-table-uuid', uuid: metadata['table-uuid'] },
     ...updates.flatMap((update) => requirementsOf(metadata, update)),
   ];
-  return { requirements, updates };
+  return { requirements: [...new Map(requirements.map((each) => [toJson(each), each])).values()], updates };
 }

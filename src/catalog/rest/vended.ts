@@ -10,6 +10,8 @@ export interface Vended {
   readonly 'storage-credentials'?: readonly { readonly prefix: string; readonly config: Properties }[];
 }
 
+const DELETE_ENABLED = 's3.delete-enabled';
+
 /** The SDK asks for new credentials this long before the old ones end. */
 const RENEWAL_MS = 300_000;
 
@@ -33,7 +35,7 @@ function credentialsIn(settings: Properties): S3Credentials {
 /** `latest` gives what the catalog last sent, and `reload` asks it again, so that a long write outlives its credentials. */
 export function vendedStorage(own: S3Options, latest: () => Vended, reload: () => Promise<unknown>): Storage {
   const clients = new Map<string, Storage>();
-  return anyStorage((uri) => {
+  const storage = anyStorage((uri) => {
     const { prefix, settings } = grantFor(latest(), uri);
     const given = credentialsIn(settings);
     const current = () => credentialsIn(grantFor(latest(), uri).settings);
@@ -50,9 +52,14 @@ export function vendedStorage(own: S3Options, latest: () => Vended, reload: () =
     };
     // A client renews credentials that expire by itself. Any others need a new client when they change.
     const key = JSON.stringify([options.endpoint, options.region, prefix, given.expiration ? '' : given]);
-    const storage = clients.get(key) ?? s3Storage(options);
+    const client = clients.get(key) ?? s3Storage(options);
     if (clients.size > 16) clients.clear();
-    clients.set(key, storage);
-    return storage;
+    clients.set(key, client);
+    return client;
   });
+  const removalBar = (uri: string) =>
+    grantFor(latest(), uri).settings[DELETE_ENABLED]?.toLowerCase() === 'false'
+      ? `the catalog sets ${DELETE_ENABLED} to false`
+      : undefined;
+  return { ...storage, removalBar, remove: async (uri) => (removalBar(uri) ? undefined : storage.remove(uri)) };
 }

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
-import { rollback as rollBack, history as snapshotsOf } from '../../table/history.js';
+import { history as snapshotsOf } from '../../table/history.js';
 import { sessionFor } from '../../table/query.js';
+import { rollback as rollBack } from '../../table/rollback.js';
 import { grouped } from '../../text.js';
 import { formatWall } from '../../time/format.js';
 import { grid } from '../grid.js';
 import { type GlobalOptions, openTable, type VersionFlags } from '../open.js';
+import { lossLines } from '../partition-view.js';
 import { report } from '../terminal.js';
 
 export async function history([name]: [string], options: GlobalOptions): Promise<void> {
@@ -33,12 +35,15 @@ export async function history([name]: [string], options: GlobalOptions): Promise
 
 export async function rollback(
   [name, id]: [string, string?],
-  options: GlobalOptions & VersionFlags,
+  options: GlobalOptions & VersionFlags & { dryRun?: boolean; all?: boolean },
   command: Command,
 ): Promise<void> {
-  const { snapshot: snapshotId = id, asOf } = options;
+  const { snapshot: snapshotId = id, asOf, dryRun } = options;
   if ((snapshotId === undefined) === (asOf === undefined))
     command.error('error: give either a snapshot id or --as-of TIME');
-  const result = await rollBack(await openTable(name, options), { snapshotId, asOf });
-  await report(options, result, () => [`The table is back at snapshot ${result.snapshotId}.`]);
+  const result = await rollBack(await openTable(name, options), { snapshotId, asOf, dryRun });
+  await report(options, result, () => [
+    ...lossLines(result.removedByPartition ?? [], options.all),
+    `The table ${dryRun ? 'would go back to' : 'is back at'} snapshot ${result.snapshotId}.`,
+  ]);
 }

@@ -1,16 +1,19 @@
 // delete, compact, expire and verify.
+
 import { compact as compactFiles } from '../../table/compact.js';
 import { deleteRows } from '../../table/delete.js';
 import { expire as expireSnapshots } from '../../table/expire.js';
 import { verify as verifyFiles } from '../../table/verify.js';
 import { plural } from '../../text.js';
 import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
+import { lossLines } from '../partition-view.js';
 import { watching } from '../progress.js';
-import { printable, report, sizeText } from '../terminal.js';
+import { note, printable, report, sizeText } from '../terminal.js';
 
 interface Flags extends GlobalOptions, FilterFlags {
   readonly dryRun?: boolean;
   readonly memory?: string;
+  readonly all?: boolean;
 }
 
 export async function remove([name]: [string], options: Flags & { where: string }): Promise<void> {
@@ -20,6 +23,7 @@ export async function remove([name]: [string], options: Flags & { where: string 
     deleteRows(handle, { ...queryOptions(options), where, dryRun, memory, ...watched }),
   );
   await report(options, result, () => [
+    ...lossLines(result.removedByPartition ?? [], options.all),
     `${dryRun ? 'Would delete' : 'Deleted'} ${plural(result.removedRows, 'row')} from ${plural(result.removedFiles, 'file')}.`,
   ]);
 }
@@ -27,10 +31,10 @@ export async function remove([name]: [string], options: Flags & { where: string 
 export async function compact([name]: [string], options: Flags): Promise<void> {
   const handle = await openTable(name, options);
   const result = await watching((watched) =>
-    compactFiles(handle, { ...queryOptions(options), memory: options.memory, ...watched }),
+    compactFiles(handle, { ...queryOptions(options), memory: options.memory, dryRun: options.dryRun, ...watched }),
   );
-  const done = `Rewrote ${plural(result.removedFiles, 'file')} as ${plural(result.addedFiles, 'file')} (${sizeText(result.addedBytes)}).`;
-  await report(options, result, () => [result.snapshotId ? done : 'There is nothing to compact.']);
+  const done = `${options.dryRun ? 'Would rewrite' : 'Rewrote'} ${plural(result.removedFiles, 'file')} as ${plural(result.addedFiles, 'file')} (${sizeText(result.addedBytes)}).`;
+  await report(options, result, () => [result.removedFiles > 0 ? done : 'There is nothing to compact.']);
 }
 
 const UNIT_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
@@ -46,14 +50,16 @@ function timeOrAge(text: string | undefined): string | Date | undefined {
 
 export async function expire(
   [name]: [string],
-  options: Flags & { olderThan?: string; orphansOlderThan?: string; retainLast?: number },
+  options: Flags & { olderThan?: string; orphansOlderThan?: string; retainLast?: number; orphans?: boolean },
 ): Promise<void> {
-  const { dryRun, retainLast } = options;
+  const { dryRun, retainLast, orphans } = options;
   const limits = { olderThan: timeOrAge(options.olderThan), orphansOlderThan: timeOrAge(options.orphansOlderThan) };
-  const result = await expireSnapshots(await openTable(name, options), { ...limits, dryRun, retainLast });
+  const result = await expireSnapshots(await openTable(name, options), { ...limits, dryRun, retainLast, orphans });
+  if (!options.json) for (const line of result.notes) note(`note: ${printable(line)}`);
   const { expiredSnapshots, removedFiles, removedOrphans, freedBytes } = result;
   const files = `${plural(removedFiles.length, 'file')} and ${plural(removedOrphans.length, 'orphan')} (${sizeText(freedBytes)})`;
-  const snapshots = plural(expiredSnapshots.length, 'snapshot');
+  const refs = result.expiredRefs.length > 0 ? ` and the refs ${printable(result.expiredRefs.join(', '))}` : '';
+  const snapshots = plural(expiredSnapshots.length, 'snapshot') + refs;
   await report(options, result, () =>
     dryRun
       ? [...[...removedFiles, ...removedOrphans].map(printable), `Would expire ${snapshots}, and remove ${files}.`]

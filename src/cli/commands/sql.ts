@@ -24,14 +24,14 @@ async function readScript(file: string): Promise<string> {
 
 export async function sql(
   [statements]: [string?],
-  options: GlobalOptions & { file?: string },
+  options: GlobalOptions & { file?: string; dryRun?: boolean },
   command: Command,
 ): Promise<void> {
   if ((statements === undefined) === (options.file === undefined))
     command.error('error: give either statements or -f FILE');
   const source = statements ?? (await readScript(options.file as string));
   const results: StatementResult[] = [];
-  for await (const result of execute(await contextFrom(options), source)) {
+  for await (const result of execute(await contextFrom(options), source, options.dryRun)) {
     if (options.json) results.push(result);
     else await printLines(linesOf(result));
   }

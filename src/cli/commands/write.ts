@@ -1,24 +1,26 @@
 import type { Command } from 'commander';
-import { type Consumer, type ImportDetails, type ImportOptions, importFiles } from '../../catalog/import.js';
+import { type ImportDetails, type ImportOptions, importFiles } from '../../catalog/import.js';
 import { displayName, splitName, tableName } from '../../catalog/names.js';
-import { dryWrite } from '../../table/dry-run.js';
+import { addedEntries, compareEntries, type DataFile } from '../../iceberg/data-file.js';
+import type { TableState } from '../../iceberg/state.js';
 import type { CommitResult } from '../../table/snapshot.js';
-import { write as writeRows } from '../../table/write.js';
 import { grouped, plural } from '../../text.js';
 import { DEFAULT_MAX_PARTITIONS } from '../../writer/options.js';
 import { granularityAdvice } from '../advice.js';
 import { pairs } from '../grid.js';
 import { columnNames, contextFrom, type FilterFlags, type GlobalOptions } from '../open.js';
-import { partitionLines, placePartitions } from '../partition-view.js';
+import { lossLines, partitionLines, placePartitions } from '../partition-view.js';
 import { watching } from '../progress.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 
 interface Flags extends GlobalOptions, FilterFlags, Omit<ImportOptions, 'where' | 'columns'> {
   readonly columns?: string;
   readonly null?: string[];
-  readonly dryRun?: boolean;
   readonly all?: boolean;
 }
+
+/** Far above the usual limit, so that a dry run can show how far a write would pass it. */
+const MAX_DRY_PARTITIONS = 200_000;
 
 function schemaLines(heading: string, { columns }: ImportDetails): string[] {
   return [heading, ...pairs(columns.map(({ name, type }) => [name, type])).map((line) => `  ${line}`), ''];
@@ -34,6 +36,7 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
   if (given.length === 0 && process.stdin.isTTY) command.error('error: give the files to load, or pipe rows in');
   if (flags.where !== undefined && flags.mode !== 'overwrite')
     command.error('error: --where goes with --mode overwrite');
+  if (flags.strict && flags.mode !== 'overwrite') command.error('error: --strict goes with --mode overwrite');
   const context = await contextFrom(flags);
   const name = tableName(splitName(table));
   const shown = printable(displayName(name));
@@ -46,31 +49,29 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
     columns: flags.columns === undefined ? undefined : columnNames(flags.columns),
   };
   let share = () => 0;
-  async function load<Result>(
-    isDry: boolean,
-    use: (...args: [...Parameters<Consumer<Result>['run']>, ImportOptions]) => Promise<Result>,
-  ) {
-    const result = await watching(
-      (watched) => {
-        const options = { ...settings, ...watched };
-        return importFiles(context, name, given.length > 0 ? given : ['-'], options, {
-          isDry,
-          run(handle, input, dataset) {
+  let written: { readonly state: TableState; readonly files: readonly DataFile[] } | undefined;
+  const limit = flags.maxPartitions ?? DEFAULT_MAX_PARTITIONS;
+  const maxPartitions = flags.dryRun ? Math.max(MAX_DRY_PARTITIONS, limit) : limit;
+  const result = await watching(
+    (watched) =>
+      importFiles(
+        context,
+        name,
+        given.length > 0 ? given : ['-'],
+        { ...settings, ...watched, maxPartitions },
+        {
+          onOpen(dataset) {
             share = () => dataset.progress;
-            return use(handle, input, dataset, options);
           },
-        });
-      },
-      () => share(),
-    );
-    if (!flags.json) for (const line of result.notes) note(`note: ${printable(line)}`);
-    return result;
-  }
-
+          onFiles(state, files) {
+            written = { state, files };
+          },
+        },
+      ),
+    () => share(),
+  );
+  if (!flags.json) for (const line of result.notes) note(`note: ${printable(line)}`);
   if (!flags.dryRun) {
-    const result = await load(false, (handle, input, _, options) =>
-      writeRows(handle, flags.mode ?? 'append', input, options),
-    );
     const rejected =
       flags.rejects === undefined
         ? []
@@ -81,30 +82,25 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
       ...rejected,
     ]);
   }
-  const { state, tasks, ...details } = await load(true, (handle, input, _, options) =>
-    dryWrite(handle, input, options),
-  );
+  if (!written) return report(flags, { ...result, partitions: [], advice: [] }, () => [outcome(result)]);
+  const { state, files } = written;
+  const entries = addedEntries(files, state.spec.id, 0n).sort(compareEntries);
+  const tasks = entries.map((entry) => ({ entry, manifest: '', allRowsMatch: true }));
   const placed = placePartitions(state, tasks).map((each) => ({ ...each, needsCompaction: false }));
-  const limit = flags.maxPartitions ?? DEFAULT_MAX_PARTITIONS;
   const advice = [
     ...(placed.length > limit
       ? [`The write would be refused: it touches more than ${grouped(limit)} partitions (--max-partitions).`]
       : []),
     ...granularityAdvice(state.spec, placed),
   ];
-  await report(
-    flags,
-    {
-      ...details,
-      partitions: placed.map(({ partition, rows, files, bytes }) => ({ partition, rows, files, bytes })),
-      advice,
-    },
-    () => [
-      ...schemaLines(details.created ? `Would create table ${shown}:` : `Would write to table ${shown}:`, details),
-      ...partitionLines(placed, flags.all ?? false),
-      ...(details.rejectedRows > 0 ? [`${plural(details.rejectedRows, 'row')} would be rejected.`] : []),
-      ...advice.map(printable),
-      'Nothing was written.',
-    ],
-  );
+  const partitions = placed.map(({ partition, rows, files, bytes }) => ({ partition, rows, files, bytes }));
+  const { removedByPartition: losses, removedRows } = result;
+  await report(flags, { ...result, partitions, advice }, () => [
+    ...schemaLines(result.created ? `Would create table ${shown}:` : `Would write to table ${shown}:`, result),
+    ...partitionLines(placed, flags.all ?? false),
+    ...(losses ? ['', ...lossLines(losses, flags.all), `Would replace ${plural(removedRows, 'row')}.`] : []),
+    ...(result.rejectedRows > 0 ? [`${plural(result.rejectedRows, 'row')} would be rejected.`] : []),
+    ...advice.map(printable),
+    'Nothing was written.',
+  ]);
 }

@@ -103,9 +103,12 @@ function decimalOperation(operator: Operator, { args, session }: Call): Expr {
     return toDecimal({ unscaled: exactly(operator, left, right), scale: shared }, type);
   };
   const operands = [cast(args[0], a, session), cast(args[1], b, session)];
-  return operator === 'div'
-    ? call(LONG, operands, run)
-    : call(type, operands, run, isRemainder && a.scale !== b.scale ? undefined : boundsFor(operator));
+  if (operator === 'div') return call(LONG, operands, run);
+  // pmod adds the divisor to a negative remainder, and the sum may be too wide for the result's type, which gives NULL.
+  const mayOverflow = (low: bigint) => operator === 'pmod' && low < 0n && b.precision > a.precision;
+  const bounds =
+    isRemainder && a.scale !== b.scale ? undefined : when((low: bigint) => !mayOverflow(low), boundsFor(operator));
+  return call(type, operands, run, bounds);
 }
 
 /** Strings count as doubles. */

@@ -1,8 +1,10 @@
 // The parts of a date, a timestamp or an interval.
+
 import { DATE, decimal, INT, STRING, TIMESTAMP } from '../../schema/types.js';
 import { DAY_NAMES, dayOfYear, isoWeek, MONTH_NAMES, monthOrdinal, toCivil, weekday } from '../../time/calendar.js';
 import { FIELD_SIZE, type IntervalField } from '../../time/interval.js';
 import { DAY, floorTo, HOUR, MINUTE, SECOND } from '../../time/micros.js';
+import { UTC } from '../../time/zone.js';
 import { toWall } from '../cast.js';
 import { type Expr, exprTypeSql, invalid, isInterval } from '../expr.js';
 import { call, constantOf, literal } from '../nodes.js';
@@ -48,7 +50,7 @@ function clockPart(unit: bigint, period: bigint): SqlFunction {
 const day = datePart((days) => toCivil(days).day, monthOrdinal, 1, 31);
 
 const NAMED = {
-  year: plain([DATE], INT, yearOf, rising),
+  year: custom(1, (site) => call(INT, [argument(site, 0, DATE)], yearOf, rising, { truncatesIn: UTC })),
   quarter: datePart((days) => Math.ceil(toCivil(days).month / 3), yearOf, 1, 4),
   month: datePart((days) => toCivil(days).month, yearOf, 1, 12),
   day,

@@ -9,7 +9,7 @@ import { UTC, type Zone } from '../../time/zone.js';
 import { cast, fromWall, toWall } from '../cast.js';
 import { type Expr, invalid } from '../expr.js';
 import { call, constantOf, literal } from '../nodes.js';
-import { isSortable, patternBounds, showsZone } from '../pattern-bounds.js';
+import { isSortable, patternBounds, patternTemplate, patternWeight, showsZone } from '../pattern-bounds.js';
 import { rising, when } from '../shapes.js';
 import { argument, type Call, custom, type FunctionTable } from './define.js';
 
@@ -32,7 +32,11 @@ function format(value: Expr, name: Expr, zone: Zone): Expr {
     [input],
     (micros: bigint) => formatPattern(pattern, micros, place),
     patternBounds(pattern, place),
-    isSortable(pattern) ? text : undefined,
+    {
+      pattern: isSortable(pattern) ? text : undefined,
+      template: showsZone(pattern) ? undefined : patternTemplate(pattern),
+      weight: patternWeight(pattern),
+    },
   );
 }
 
@@ -41,17 +45,19 @@ function parse(site: Call): Expr {
   const { zone, strict } = site.session;
   const [given] = site.args;
   // Here Spark reads a timestamp with no zone as UTC.
-  if (given.type.kind === 'timestamp_ntz') return call(TIMESTAMP, [given], (wall: bigint) => wall, rising);
+  if (given.type.kind === 'timestamp_ntz')
+    return call(TIMESTAMP, [given], (wall: bigint) => wall, rising, { truncatesIn: UTC });
   if (isTemporal(given.type)) return argument(site, 0, TIMESTAMP);
   const [value, name] = [argument(site, 0, STRING), patternArgument(site)];
   const [input, text] = [constantOf(value), constantOf(name)];
-  if (typeof text === 'string' && input !== null) compilePattern(text, true);
+  const traits =
+    typeof text === 'string' && input !== null ? { weight: patternWeight(compilePattern(text, true)) } : {};
   const parsing = (place: Zone) => (each: string, pattern: string) =>
     parsePattern(compilePattern(pattern, true), each, place);
   const rereads = value.op === 'call' && value.pattern === text && value.pattern?.startsWith('yyyy');
   const result = rereads
-    ? fromWall(call(TIMESTAMP_NTZ, [value, name], parsing(UTC), rising), zone)
-    : call(TIMESTAMP, [value, name], parsing(zone));
+    ? fromWall(call(TIMESTAMP_NTZ, [value, name], parsing(UTC), rising, traits), zone)
+    : call(TIMESTAMP, [value, name], parsing(zone), undefined, traits);
   if (!strict || typeof input !== 'string' || typeof text !== 'string' || constantOf(result) !== null) return result;
   const example = formatPattern(compilePattern(text, false), 1_710_513_125_000_000n, UTC);
   throw invalid(

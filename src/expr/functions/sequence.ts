@@ -86,6 +86,9 @@ function sequence({ name, args, session }: Call): Expr {
       const values = evenSteps(BigInt(from), BigInt(to), by as bigint);
       return type.kind === 'int' ? values.map(Number) : values;
     },
+    undefined,
+    // No plan can afford even one sequence, which may have a million elements.
+    { weight: Infinity },
   );
 }
 

@@ -1,36 +1,28 @@
 // The few string functions that date filters lean on.
+
 import { stringAbove } from '../../schema/prefixes.js';
 import { BOOLEAN, INT, STRING } from '../../schema/types.js';
 import { comparison } from '../conditions.js';
-import { type Bounds, type Expr, invalid, type Session } from '../expr.js';
+import type { Bounds, Expr, Session } from '../expr.js';
+import { ANY_RUN, mightMatchLike, mustMatchLike, parseLikePattern, type Wildcard } from '../like.js';
 import { call, connective, constantOf, literal } from '../nodes.js';
 import { rising } from '../shapes.js';
 import { argument, custom, type FunctionTable, plain } from './define.js';
 
-const ANY_RUN = Symbol('%');
-const ANY_ONE = Symbol('_');
+/** A template is matched twice, and each match may go back and forth over it. */
+const TEMPLATE_WEIGHT = 12;
 
-type Wildcard = string | typeof ANY_RUN | typeof ANY_ONE;
-
-function wildcards(pattern: string): Wildcard[] {
-  return Array.from(pattern.matchAll(/\\.?|./gsu), ([token]) => {
-    if (token[0] !== '\\') return token === '%' ? ANY_RUN : token === '_' ? ANY_ONE : token;
-    if (/^\\[%_\\]$/.test(token)) return token[1];
-    throw invalid('In a LIKE pattern, a backslash may only come before %, _ or another backslash.');
-  });
-}
-
-/** Goes back only to the latest %, so unlike a regular expression it cannot take exponential time. */
-function matches(text: string, pattern: readonly Wildcard[]): boolean {
-  const characters = [...text];
-  let [at, next, runAt, runNext] = [0, 0, 0, -1];
-  while (at < characters.length) {
-    if (pattern[next] === ANY_RUN) [runAt, runNext] = [at, ++next];
-    else if (pattern[next] === ANY_ONE || pattern[next] === characters[at]) [at, next] = [at + 1, next + 1];
-    else if (runNext < 0) return false;
-    else [at, next] = [++runAt, runNext];
-  }
-  return pattern.slice(next).every((rest) => rest === ANY_RUN);
+/** For a formatted time, the planner matches the text's template, and so need not try each minute of a day. */
+function matching(value: Expr, pattern: readonly Wildcard[]): Expr {
+  const matches = (text: string) => mustMatchLike([...text], pattern);
+  if (value.op !== 'call' || !value.template) return call(BOOLEAN, [value], matches);
+  const { template, run, args } = value;
+  const bounds: Bounds = (low, high) => {
+    const text = template(low[0], high[0]);
+    return text && [mustMatchLike(text, pattern), mightMatchLike(text, pattern)];
+  };
+  const weight = TEMPLATE_WEIGHT + pattern.length / 4;
+  return call(BOOLEAN, args, (time: never) => matches(run(time) as string), bounds, { weight });
 }
 
 /** As a range of strings, which the planner can use. */
@@ -44,13 +36,15 @@ const like = custom(2, (site) => {
   const [value, source] = [argument(site, 0, STRING), argument(site, 1, STRING)];
   const text = constantOf(source);
   if (typeof text !== 'string')
-    return call(BOOLEAN, [value, source], (each: string, pattern: string) => matches(each, wildcards(pattern)));
-  const pattern = wildcards(text);
+    return call(BOOLEAN, [value, source], (each: string, pattern: string) =>
+      mustMatchLike([...each], parseLikePattern(pattern)),
+    );
+  const pattern = parseLikePattern(text);
   const fixed = pattern.findIndex((token) => typeof token !== 'string');
   if (fixed < 0) return comparison('=', value, literal(STRING, pattern.join('')), site.session);
   const start = hasPrefix(value, pattern.slice(0, fixed).join(''), site.session);
   if (pattern.slice(fixed).every((token) => token === ANY_RUN)) return start;
-  return connective('and', [start, call(BOOLEAN, [value], (each: string) => matches(each, pattern))]);
+  return connective('and', [...(fixed > 0 ? [start] : []), matching(value, pattern)]);
 });
 
 function substringOf(text: string, position: number, length: number): string {

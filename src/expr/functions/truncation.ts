@@ -10,7 +10,7 @@ import {
   UNITS,
   type Unit,
 } from '../../time/truncate.js';
-import type { Zone } from '../../time/zone.js';
+import { UTC, type Zone } from '../../time/zone.js';
 import type { Bounds } from '../expr.js';
 import { call, constantOf, literal } from '../nodes.js';
 import { rising, roughly, steady, wallLimits } from '../shapes.js';
@@ -41,7 +41,9 @@ export const TRUNCATION: FunctionTable = {
       const unit = parseUnit(name);
       return isDateUnit(unit) ? exactInt(truncateDate(days, unit)) : null;
     };
-    return call(DATE, [argument(site, 0, DATE), keyword(site, 1, 'unit', DATE_UNITS)], run, rising);
+    return call(DATE, [argument(site, 0, DATE), keyword(site, 1, 'unit', DATE_UNITS)], run, rising, {
+      truncatesIn: UTC,
+    });
   }),
 
   date_trunc: custom(2, (site) => {
@@ -62,6 +64,7 @@ export const TRUNCATION: FunctionTable = {
       [value],
       (micros: bigint) => truncateTimestamp(micros, unit, zone),
       truncationBounds(unit, zone),
+      { truncatesIn: zone },
     );
   }),
 };

@@ -1,0 +1,45 @@
+// Going through all the tables of a catalog.
+import { ChronopartError, hasCode } from '../errors.js';
+import { dataFolder, metadataFolder } from '../iceberg/locations.js';
+import { forEachConcurrently } from '../storage/storage.js';
+import type { Neighbour } from '../table/handle.js';
+import type { Backend } from './backend.js';
+import { displayName, type TableName } from './names.js';
+
+/** The tables in a namespace and in those inside it; with none given, in the whole catalog. */
+export async function allTables(backend: Backend, namespace: readonly string[] = []): Promise<TableName[]> {
+  const tables = namespace.length === 0 ? [] : (await backend.tables(namespace)).map((table) => ({ namespace, table }));
+  for (const inner of await backend.namespaces(namespace)) tables.push(...(await allTables(backend, inner)));
+  return tables;
+}
+
+async function placesOf(backend: Backend, name: TableName): Promise<string[]> {
+  try {
+    const { metadata, metadataLocation = metadata.location, storage } = await backend.store(name).load();
+    return [metadata.location, dataFolder(metadata), metadataFolder(metadata), metadataLocation].flatMap((place) => {
+      // A table that was copied with its warehouse is where its storage says, and no longer where its metadata does.
+      return /^(file|s3[an]?):|^\//.test(place) ? storage.locate(place) : [];
+    });
+  } catch (error) {
+    if (hasCode(error, 'NOT_FOUND')) return [];
+    // Of a table in a format that we cannot read, at least the metadata file is known.
+    if (error instanceof ChronopartError && error.code === 'UNSUPPORTED' && error.context.file)
+      return [error.context.file];
+    throw error;
+  }
+}
+
+export async function neighboursOf(backend: Backend, name: TableName): Promise<Neighbour[]> {
+  const all = await allTables(backend);
+  // The name may have been given in another letter case than the catalog lists it in.
+  const own = displayName(name);
+  const self =
+    all.find((other) => displayName(other) === own) ??
+    all.find((other) => displayName(other).toLowerCase() === own.toLowerCase());
+  const others = all.filter((other) => other !== self);
+  const neighbours: Neighbour[] = [];
+  await forEachConcurrently(others, async (other, i) => {
+    neighbours[i] = { name: displayName(other), places: await placesOf(backend, other) };
+  });
+  return neighbours;
+}
