@@ -5,7 +5,7 @@
 export const STEPS_PER_CALL = 8;
 
 /** What a plan starts with. */
-const OPENING_STEPS = 1_500_000;
+const OPENING_STEPS = 2_100_000;
 /** What each manifest, file or row group adds. It is a few times the cost of decoding a file's entry. */
 export const STEPS_PER_ITEM = 400;
 /** One item may use this share of what is left, so that a hard one leaves enough for the rest. */

@@ -1,5 +1,6 @@
 // The stretches of time that a filter can match, for people to read and for other engines to filter by.
 
+import { WorkBudget } from '../expr/budget.js';
 import type { BoundFilter } from '../expr/filter.js';
 import { Judge } from '../expr/judge.js';
 import { anything, ONLY_NULLS } from '../expr/known.js';
@@ -46,7 +47,7 @@ export function timeRanges(
   filter: BoundFilter,
   { tasks, pruner }: FilePlan,
 ): TimeRanges | undefined {
-  const judge = new Judge(filter.expr, filter.session.zone);
+  const judge = new Judge(filter.expr, filter.session.zone, new WorkBudget(1 / 2));
   const partitioned = state.spec.fields.map((field) => field.origin?.sourceId ?? field.sourceId);
   const times = judge.columns.filter((path) => isTemporal(lastOf(path).type));
   const path = times.find((candidate) => partitioned.includes(lastOf(candidate).id)) ?? times[0];

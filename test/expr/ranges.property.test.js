@@ -1,7 +1,7 @@
 // Every claim of the range evaluator, checked against row evaluation. The cases come from the function table, so a new
 // function is covered without a change here. RUNS=n searches further.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { bind } from '../../src/expr/bind.js';
 import { WorkBudget } from '../../src/expr/budget.js';
 import { columnsOf, exprTypeSql } from '../../src/expr/expr.js';
@@ -20,8 +20,9 @@ import { seeded } from '../oracle/random.js';
 import { CHANGES } from '../support/zones.js';
 import { rangesFor, TYPES } from './random-ranges.js';
 
-// Most random calls do not bind, and a stack trace for each would take most of the time.
+// Most random calls fail, and a stack trace and a spelling suggestion for each would take most of the time.
 Error.stackTraceLimit = 0;
+vi.mock('../../src/text.js', async (real) => ({ ...(await real()), didYouMean: () => '', nearest: () => undefined }));
 
 const { seed, numRuns } = fc.readConfigureGlobal();
 const random = seeded(seed);

@@ -63,5 +63,21 @@ def delete_equal(name, column, values, partition):
     table.newRowDelta().addDeletes(writer.toDeleteFile()).commit()
 
 
+def stream(name, folder, max_files):
+    """Reads a table's whole history as a stream, into Parquet files."""
+    reader = spark.readStream.format("iceberg").option("streaming-max-files-per-micro-batch", max_files)
+    writer = reader.load(name).writeStream.format("parquet").option("checkpointLocation", f"{folder}/checkpoint")
+    query = writer.start(f"{folder}/rows")
+    query.processAllAvailable()
+    query.stop()
+
+
+def remove_orphans(name):
+    """The SQL procedure refuses any age under a day."""
+    table = iceberg.spark.Spark3Util.loadIcebergTable(spark._jsparkSession, name)
+    action = iceberg.spark.actions.SparkActions.get().deleteOrphanFiles(table)
+    action.olderThan(spark._jvm.System.currentTimeMillis()).execute()
+
+
 serve(globals())
 spark.stop()

@@ -32,3 +32,9 @@ export function filesUnder(folder) {
     .filter((name) => fs.statSync(join(folder, name)).isFile())
     .sort();
 }
+
+/** Makes every file under a folder old enough to be taken for an orphan. */
+export function backdate(folder) {
+  const longAgo = new Date('2020-01-01');
+  for (const name of filesUnder(folder)) fs.utimesSync(join(folder, name), longAgo, longAgo);
+}

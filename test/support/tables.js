@@ -46,3 +46,6 @@ export function thrownBy(work) {
   }
   return 'nothing was thrown';
 }
+
+/** Options that expire every snapshot but the current one. */
+export const EXPIRE_ALL = { olderThan: Date.now() + 86_400_000 };
