@@ -26,7 +26,7 @@ async function plainObjects(input) {
 async function chronopart(rows, input) {
   const { openCatalog } = await import('../dist/index.js');
   const [{ fieldsOfArrow }, { fieldSql }] = await Promise.all([
-    import('../dist/schema/arrow-types.js'),
+    import('../dist/convert/arrow-types.js'),
     import('../dist/schema/types.js'),
   ]);
   const columns = fieldsOfArrow((rows.schema ?? (await arrowTable(input)).schema).fields).map((field) =>

@@ -1,8 +1,8 @@
 // Tables of many files for the planning benchmarks. The commits are real; the data files are only named.
 import { handleFor, openContext } from '../dist/catalog/context.js';
 import { tableName } from '../dist/catalog/names.js';
+import { commitSnapshot } from '../dist/commit/snapshot-producer.js';
 import { openCatalog } from '../dist/index.js';
-import { commitSnapshot } from '../dist/table/snapshot.js';
 
 const HOUR = 3_600_000_000n;
 export const FIRST_HOUR = Date.UTC(2010, 0) / 3_600_000;

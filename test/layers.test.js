@@ -4,12 +4,16 @@ import { expect, test } from 'vitest';
 import { filesUnder, ROOT } from './support/files.js';
 
 const ROWS = [
-  ['errors', 'text'],
+  ['errors', 'text', 'arrays'],
+  ['concurrency'],
   ['time', 'storage'],
   ['schema', 'sql'],
+  ['columns'],
+  ['convert'],
   ['transforms', 'expr', 'parquet'],
-  ['iceberg', 'input'],
-  ['writer', 'planner'],
+  ['iceberg', 'import', 'dates'],
+  ['planner', 'writer'],
+  ['scan', 'commit'],
   ['table'],
   ['catalog'],
   ['cli', 'index'],

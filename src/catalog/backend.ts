@@ -1,7 +1,7 @@
 import { EMPTY_METADATA, type Properties, type SpecJson, type TableMetadata } from '../iceberg/metadata.js';
 import type { SchemaJson } from '../iceberg/schema-json.js';
-import type { TableState } from '../iceberg/state.js';
-import type { TableStore } from '../table/handle.js';
+import type { TableStore } from '../iceberg/table-handle.js';
+import type { TableState } from '../iceberg/table-state.js';
 import type { TableName } from './names.js';
 
 export interface NewTable {

@@ -1,4 +1,4 @@
-import { checkOptions, type DryRunOption } from '../table/options.js';
+import { checkOptions, type DryRunOption } from '../table/check-options.js';
 import { Table } from '../table/table.js';
 import {
   type CatalogContext,
@@ -8,11 +8,11 @@ import {
   handleFor,
   openContext,
 } from './context.js';
-import { execute, type StatementResult } from './execute.js';
-import { IMPORT_OPTIONS, type ImportOptions, type ImportResult, importFiles } from './import.js';
+import { execute, type StatementResult } from './ddl/run-statements.js';
+import { type TableDefinition, tableSyntax } from './ddl/table-definition.js';
+import { IMPORT_OPTIONS, type ImportOptions, type ImportResult, importFiles } from './import-files.js';
 import { allTables } from './listing.js';
 import { displayName, splitName, type TableName, tableName } from './names.js';
-import { type TableDefinition, tableSyntax } from './typed-definition.js';
 
 export interface CreateTableOptions extends DryRunOption {
   /** Gives the existing table, whatever its definition, if the name is taken. */

@@ -1,24 +1,24 @@
 // An open catalog's state, and finding and creating tables in it.
 
+import { commit, type Fate } from '../commit/commit.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
-import type { TableState } from '../iceberg/state.js';
-import type { TableSyntax } from '../sql/statements.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import type { TableState } from '../iceberg/table-state.js';
+import type { TableSyntax } from '../sql/statement-parser.js';
 import { s3Storage } from '../storage/s3.js';
 import type { S3Options } from '../storage/s3-options.js';
 import { anyStorage, folderUri } from '../storage/schemes.js';
-import { commit, type Fate } from '../table/commit.js';
-import type { TableHandle } from '../table/handle.js';
 import { didYouMean } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
 import type { Backend } from './backend.js';
-import { fieldOf, newTable } from './definition.js';
+import { fieldOf, newTable } from './ddl/new-table.js';
 import { DryBackend } from './dry-backend.js';
-import { FolderBackend } from './folder.js';
+import { FolderBackend } from './folder/folder-backend.js';
 import { neighboursOf } from './listing.js';
 import { DEFAULT_NAMESPACE, displayName, type TableName } from './names.js';
-import { RestBackend } from './rest/backend.js';
-import { RestClient, type RestOptions } from './rest/client.js';
+import { RestBackend } from './rest/rest-backend.js';
+import { RestClient, type RestOptions } from './rest/rest-client.js';
 
 export interface CatalogOptions extends TimeOptions, RestOptions {
   /** The folder or `s3://` URI that holds the tables, by default `./warehouse`. With `uri`, the warehouse to ask the catalog for. */

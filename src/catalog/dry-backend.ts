@@ -1,9 +1,9 @@
 // A dry run of table definitions. Changes are kept in memory over the real catalog, so later statements see earlier ones.
 import { ChronopartError } from '../errors.js';
-import { type TableState, tableState } from '../iceberg/state.js';
+import type { TableStore } from '../iceberg/table-handle.js';
+import { type TableState, tableState } from '../iceberg/table-state.js';
 import { applyUpdates } from '../iceberg/updates.js';
 import type { Storage } from '../storage/storage.js';
-import type { TableStore } from '../table/handle.js';
 import type { Backend, NewTable } from './backend.js';
 import { displayName, joinName, type TableName } from './names.js';
 

@@ -1,8 +1,9 @@
 // Going through all the tables of a catalog.
+
+import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import { dataFolder, metadataFolder } from '../iceberg/locations.js';
-import { forEachConcurrently } from '../storage/storage.js';
-import type { Neighbour } from '../table/handle.js';
+import type { Neighbour } from '../iceberg/table-handle.js';
 import type { Backend } from './backend.js';
 import { displayName, type TableName } from './names.js';
 

@@ -1,10 +1,10 @@
 // Partitions as a list with a bar each. Too many to read are summed up by a longer period.
 
-import { specOf, type TableState } from '../iceberg/state.js';
-import { byPartition, type FileTask } from '../planner/select.js';
-import { type PartitionInfo, partitionInfo } from '../table/partitions.js';
-import type { PartitionValues } from '../table/plan.js';
-import type { PartitionLoss } from '../table/snapshot.js';
+import type { PartitionLoss } from '../commit/commit-result.js';
+import type { PartitionValues } from '../iceberg/partition-values.js';
+import { specOf, type TableState } from '../iceberg/table-state.js';
+import { byPartition, type FileTask } from '../planner/select-files.js';
+import { type PartitionInfo, partitionInfo } from '../table/list-partitions.js';
 import { clip, grouped, plural } from '../text.js';
 import { grid } from './grid.js';
 import { type Period, periodAt, periodOf, periodsBetween, TIME_UNITS, type TimeUnit, unitNoun } from './periods.js';

@@ -1,8 +1,8 @@
 // Where partitions lie in time, for drawing them. Times are wall-clock microseconds in the partition's own zone.
 import { TIMESTAMP_NTZ } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
+import { asDefined, type PartitionSpec } from '../transforms/partition-spec.js';
 import { createTransform, getEntry } from '../transforms/registry.js';
-import { asDefined, type PartitionSpec } from '../transforms/spec.js';
 
 export const TIME_UNITS = ['hours', 'days', 'weeks', 'months', 'quarters', 'years'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];

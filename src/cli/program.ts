@@ -2,7 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { DATE_ORDERS, DECIMAL_MARKS, EPOCH_UNITS, INPUT_FORMATS } from '../input/options.js';
+import { DATE_ORDERS, DECIMAL_MARKS, EPOCH_UNITS, INPUT_FORMATS } from '../import/input-options.js';
 
 function wholeNumber(text: string): number {
   if (/^\d+$/.test(text)) return Number(text);

@@ -1,6 +1,6 @@
 // A progress bar on a terminal, and Ctrl-C as an abort signal.
 import { grouped, plural } from '../text.js';
-import type { Progress } from '../writer/options.js';
+import type { Progress } from '../writer/writer-options.js';
 import { columnsAvailable, sizeText } from './terminal.js';
 
 const REDRAW_MS = 100;

@@ -1,12 +1,12 @@
 // The forms that `scan` prints rows in. All but the table load back to the same values.
 
 import { RecordBatchStreamWriter } from 'apache-arrow';
+import type { Batch } from '../columns/column.js';
+import { readerOf } from '../columns/value-reader.js';
+import { arrowBatch, arrowSchema } from '../convert/to-arrow.js';
+import { scalarText, valueJson } from '../convert/to-text.js';
 import { print } from '../expr/print.js';
-import { NULL_ROW } from '../input/csv/reader.js';
-import type { Batch } from '../schema/column.js';
-import { readerOf } from '../schema/reader.js';
-import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
-import { scalarText, valueJson } from '../schema/to-text.js';
+import { NULL_ROW } from '../import/csv/csv-reader.js';
 import { type Field, isNested, isNumeric, type Type } from '../schema/types.js';
 import { asBuffer, type Scalar, type Value } from '../schema/values.js';
 import type { Zone } from '../time/zone.js';

@@ -1,8 +1,8 @@
 // A plan as one line of time, whatever the number of partitions.
 import type { ManifestEntry } from '../iceberg/data-file.js';
 import type { ManifestFile } from '../iceberg/manifest-list.js';
-import { specOf, type TableState } from '../iceberg/state.js';
-import { valuesOf } from '../iceberg/summaries.js';
+import { valuesOf } from '../iceberg/partition-summaries.js';
+import { specOf, type TableState } from '../iceberg/table-state.js';
 import { type Period, periodOf, periodsBetween } from './periods.js';
 import { columnsAvailable, style } from './terminal.js';
 

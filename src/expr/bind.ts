@@ -1,6 +1,8 @@
 // From syntax to bound expressions.
+
+import { lastOf } from '../arrays.js';
 import { ChronopartError, hasCode } from '../errors.js';
-import { findField, lastOf, resolvePath } from '../schema/fields.js';
+import { findField, resolvePath } from '../schema/fields.js';
 import { BOOLEAN, type Field, namedType, STRING } from '../schema/types.js';
 import { MAX_DEPTH, tooDeep } from '../sql/cursor.js';
 import { errorAt } from '../sql/lexer.js';
@@ -8,7 +10,7 @@ import type { Syntax } from '../sql/syntax.js';
 import { cast, tryCast } from './cast.js';
 import { choice, comparison, condition, membership } from './conditions.js';
 import { type Expr, invalid, NULL_TYPE, type Session } from './expr.js';
-import { applyFunction, BARE_FUNCTIONS } from './functions/index.js';
+import { applyFunction, BARE_FUNCTIONS } from './functions/function-table.js';
 import { bytesLiteral, intervalLiteral, numberLiteral, parameterLiteral, typedLiteral } from './literals.js';
 import { connective, literal, node } from './nodes.js';
 

@@ -3,7 +3,7 @@ import { type Decimal, fitsPrecision, formatDecimal, parseDecimal, pow10, rescal
 import type { DecimalType } from '../schema/types.js';
 import type { Scalar } from '../schema/values.js';
 import { fitsLong, MAX_LONG, MIN_LONG } from '../time/micros.js';
-import { trimBlanks } from '../time/parse.js';
+import { trimBlanks } from '../time/parse-text.js';
 import type { ExprType } from './expr.js';
 
 export function saturate(value: bigint): bigint {

@@ -15,8 +15,8 @@ import { parseUuid, type Scalar } from '../schema/values.js';
 import { quoted } from '../text.js';
 import { FIELD_SIZE, type IntervalType } from '../time/interval.js';
 import { DAY, exactInt, exactLong, fitsLong, floorDiv, microsOf, SECOND } from '../time/micros.js';
-import { parseDate, parseTime, parseTimestamp, parseWall, trimBlanks } from '../time/parse.js';
-import { compilePattern } from '../time/pattern/compile.js';
+import { parseDate, parseTime, parseTimestamp, parseWall, trimBlanks } from '../time/parse-text.js';
+import { compilePattern } from '../time/pattern/compile-pattern.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { doubleToLong, exactWholeCast, numberCast, parseNumber, saturate } from './cast-numbers.js';
 import {
@@ -31,10 +31,10 @@ import {
   type Session,
 } from './expr.js';
 import type { Template } from './like.js';
+import { rising, shifting, wallLimits, when } from './monotonicity.js';
 import { call, constantOf, literal } from './nodes.js';
 import { inPlainYears, patternTemplate } from './pattern-bounds.js';
 import { print } from './print.js';
-import { rising, shifting, wallLimits, when } from './shapes.js';
 
 const ISO_DATE = 'yyyy-MM-dd';
 /** Printing or parsing a value takes about this many times as long as an ordinary function. */

@@ -1,10 +1,10 @@
 import { formatDecimal } from '../schema/decimal.js';
 import type { Value } from '../schema/values.js';
-import { parseExpression } from '../sql/expression.js';
+import { parseExpression } from '../sql/expression-parser.js';
 import { bind, type Parameters } from './bind.js';
 import { type ExprType, exprTypeSql } from './expr.js';
 import { print } from './print.js';
-import { evaluateConstant } from './rows.js';
+import { evaluateConstant } from './row-evaluator.js';
 import { sessionOf, type TimeOptions } from './session.js';
 
 export interface EvaluateOptions extends TimeOptions {

@@ -1,7 +1,7 @@
 // Constants: those written in SQL, and JavaScript values passed as parameters.
 import { types } from 'node:util';
+import { showValue } from '../convert/value-error.js';
 import { abs, parseDecimal } from '../schema/decimal.js';
-import { showValue } from '../schema/misfit.js';
 import {
   BINARY,
   BOOLEAN,

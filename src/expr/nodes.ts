@@ -4,8 +4,8 @@ import { BOOLEAN } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 import { grouped } from '../text.js';
 import type { Bounds, CallTraits, Expr, ExprType, Operation, Run } from './expr.js';
-import { evaluateConstant } from './rows.js';
-import { falling } from './shapes.js';
+import { falling } from './monotonicity.js';
+import { evaluateConstant } from './row-evaluator.js';
 
 export const MAX_NODES = 200_000;
 

@@ -2,12 +2,12 @@
 import type { Scalar } from '../schema/values.js';
 import { monthOrdinal, toDays } from '../time/calendar.js';
 import { DAY, floorDiv, HOUR, MINUTE, SECOND } from '../time/micros.js';
-import { flatten, type Letters, type Pattern } from '../time/pattern/compile.js';
-import { formatLetters, momentOf } from '../time/pattern/format.js';
+import { flatten, type Letters, type Pattern } from '../time/pattern/compile-pattern.js';
+import { formatLetters, momentOf } from '../time/pattern/format-pattern.js';
 import { UTC, type Zone } from '../time/zone.js';
 import type { Bounds } from './expr.js';
 import { type Blank, DIGIT, type Template } from './like.js';
-import { ordered, periodOf, steady, wallLimits } from './shapes.js';
+import { ordered, periodOf, steady, wallLimits } from './monotonicity.js';
 
 type Period = (wall: bigint) => number | bigint;
 

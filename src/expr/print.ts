@@ -1,7 +1,7 @@
 // Values as Spark prints them, which is also their cast to a string.
 import { abs, formatDecimal, shortestFloat } from '../schema/decimal.js';
 import { asBuffer, type Value } from '../schema/values.js';
-import { formatDate, formatTime, formatWall } from '../time/format.js';
+import { formatDate, formatTime, formatWall } from '../time/format-text.js';
 import { formatInterval } from '../time/interval.js';
 import type { Zone } from '../time/zone.js';
 import type { ExprType } from './expr.js';

@@ -1,6 +1,6 @@
+import { converterFor } from '../convert/from-js.js';
+import { showValue } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
-import { converterFor } from '../schema/from-js.js';
-import { showValue } from '../schema/misfit.js';
 import { TIMESTAMP } from '../schema/types.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';

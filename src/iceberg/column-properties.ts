@@ -1,6 +1,6 @@
 // The table properties that name a column, such as `write.metadata.metrics.column.ssn`.
 import { ChronopartError } from '../errors.js';
-import type { ColumnOptions } from '../parquet/row-group.js';
+import type { ColumnOptions } from '../parquet/write-row-group.js';
 import { fullNames } from '../schema/fields.js';
 import { type Field, isNested } from '../schema/types.js';
 import { didYouMean, quoted } from '../text.js';

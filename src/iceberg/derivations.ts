@@ -1,9 +1,10 @@
 // The table properties that say how a derived column follows from its source. They name columns by field id, and
 // another engine may copy them to a table whose ids mean other columns. So each is checked against the schema.
-import { fullNames, lastOf, pathTo } from '../schema/fields.js';
+import { lastOf } from '../arrays.js';
+import { fullNames, pathTo } from '../schema/fields.js';
 import { type Field, isNested } from '../schema/types.js';
+import type { Derivation } from '../transforms/partition-spec.js';
 import { findEntry } from '../transforms/registry.js';
-import type { Derivation } from '../transforms/spec.js';
 import type { Properties } from './metadata.js';
 
 export const DERIVED_PREFIX = 'chronopart.derived.';

@@ -2,10 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import type { Value } from '../schema/values.js';
 import { hashBytes } from '../transforms/murmur3.js';
-import { derivationDigest, type PartitionSpec, partitionFolders } from '../transforms/spec.js';
+import { derivationDigest, type PartitionSpec, partitionFolders } from '../transforms/partition-spec.js';
 import type { TableMetadata } from './metadata.js';
 import { flagProperty } from './properties.js';
-import type { TableState } from './state.js';
+import type { TableState } from './table-state.js';
 
 const withoutLastSlash = (folder: string) => folder.replace(/\/+$/, '');
 

@@ -1,12 +1,11 @@
 // A snapshot's list of manifests.
 
+import { stretches } from '../arrays.js';
 import { ChronopartError, corruptFile, decoding, hasCode } from '../errors.js';
 import { grouped } from '../text.js';
 import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
 import { isCheckedList, isCheckedManifest } from './locations.js';
 import type { Snapshot } from './metadata.js';
-import { manifestCompression } from './properties.js';
-import { specOf, type TableState } from './state.js';
 import {
   type BlockFilter,
   combine,
@@ -15,8 +14,9 @@ import {
   RECORDS_PER_BLOCK,
   SUMMARY_SCHEMA,
   selecting,
-  stretches,
-} from './summaries.js';
+} from './partition-summaries.js';
+import { manifestCompression } from './properties.js';
+import { specOf, type TableState } from './table-state.js';
 
 /** Format 1 leaves out the content and the sequence numbers, and may leave out the counts. */
 export interface ManifestFile {

@@ -1,26 +1,26 @@
 // Manifests: lists of files that share a partition spec.
 
+import { stretches } from '../arrays.js';
 import { decoding } from '../errors.js';
 import { pathTo } from '../schema/fields.js';
-import type { PartitionSpec } from '../transforms/spec.js';
+import type { PartitionSpec } from '../transforms/partition-spec.js';
 import { arrayOf, avroFile, encodeRecord, optional, readAvro, readAvroHeader, record, required } from './avro.js';
 import { type DataFile, type ManifestEntry, STATUS } from './data-file.js';
-import { toJson } from './json.js';
+import { toJson } from './exact-json.js';
 import { isCheckedManifest } from './locations.js';
 import { liveFiles, type ManifestFile, readReferenced } from './manifest-list.js';
 import { partitionFromAvro, partitionSchema, partitionToAvro } from './partition-avro.js';
-import { manifestCompression } from './properties.js';
-import { fieldsFromJson } from './schema-json.js';
-import { specOf, type TableState } from './state.js';
 import {
   type BlockFilter,
   encodeIndex,
   type FieldSummary,
   RECORDS_PER_BLOCK,
   selecting,
-  stretches,
   summarizeValues,
-} from './summaries.js';
+} from './partition-summaries.js';
+import { manifestCompression } from './properties.js';
+import { fieldsFromJson } from './schema-json.js';
+import { specOf, type TableState } from './table-state.js';
 
 function byId(id: number, name: string, keyId: number, values: string): object {
   const items = record(`k${keyId}_v${keyId + 1}`, [

@@ -3,7 +3,7 @@
 import { gunzipSync } from 'node:zlib';
 import { decoding } from '../errors.js';
 import { asBuffer } from '../schema/values.js';
-import { parseJson, toJson } from './json.js';
+import { parseJson, toJson } from './exact-json.js';
 import { checkMetadata, findSnapshot, type Snapshot, type TableMetadata } from './metadata.js';
 
 const HISTORY = ['snapshots', 'snapshot-log', 'metadata-log'] as const;

@@ -9,7 +9,7 @@ import {
   uuidText,
   type Value,
 } from '../schema/values.js';
-import type { PartitionSpec } from '../transforms/spec.js';
+import type { PartitionSpec } from '../transforms/partition-spec.js';
 import { optional, partitionFieldKey, record } from './avro.js';
 
 function avroType(type: PrimitiveType, id: number): unknown {

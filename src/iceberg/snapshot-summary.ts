@@ -1,9 +1,9 @@
 // The counts that a snapshot records about itself, under Iceberg's names.
-import { partitionFolders } from '../transforms/spec.js';
+import { partitionFolders } from '../transforms/partition-spec.js';
 import { CONTENT, type DataFile, type ManifestEntry } from './data-file.js';
 import type { Properties, Snapshot } from './metadata.js';
 import { numberProperty } from './properties.js';
-import { specOf, type TableState } from './state.js';
+import { specOf, type TableState } from './table-state.js';
 
 export type OperationName = 'append' | 'overwrite' | 'delete' | 'replace';
 

@@ -1,9 +1,9 @@
 // Two Parquet types that the decoder is told are plain bytes, and that get their meaning back here. It would wrap an
 // INT96 timestamp outside the years 1677 to 2262, and it does not report UUIDs.
 import type { Field as ArrowField, Data, DataType } from 'apache-arrow';
-import { bytesOf, viewOf } from '../schema/column.js';
+import { bytesOf, viewOf } from '../columns/column.js';
 import { DAY, floorDiv } from '../time/micros.js';
-import type { SchemaNode } from './file.js';
+import type { SchemaNode } from './open-file.js';
 import { PHYSICAL, UUID_LOGICAL_TYPE } from './thrift.js';
 
 const JULIAN_1970 = 2_440_588;

@@ -1,6 +1,6 @@
 // Split-block Bloom filters, as in the Parquet format's BloomFilter.md. A value's XXH64 hash picks one block of eight
 // 32-bit words by its high half, and sets one bit in each word by its low half.
-import type { FlatColumn } from '../schema/column.js';
+import type { FlatColumn } from '../columns/column.js';
 import type { Sink } from './sink.js';
 import { writeBloomFilterHeader } from './thrift.js';
 

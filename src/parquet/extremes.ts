@@ -1,9 +1,9 @@
 // The least and the greatest value of a column in its physical form.
-import { type FlatColumn, viewAs, viewOf, wordsOf } from '../schema/column.js';
+import { type FlatColumn, viewAs, viewOf, wordsOf } from '../columns/column.js';
 import { lowerPrefix, upperPrefix } from '../schema/prefixes.js';
 import { isFloating, type PrimitiveType } from '../schema/types.js';
 import { fromTwosComplement, type Scalar, valueFromBytes } from '../schema/values.js';
-import { physicalOf } from './layout.js';
+import { physicalOf } from './schema-layout.js';
 import { PHYSICAL } from './thrift.js';
 
 /** Bounds on the values that are not NaN. */

@@ -2,10 +2,10 @@
 import type { Field, PrimitiveType } from '../schema/types.js';
 import { decimalBytes, type Scalar, toTwosComplement, valueToBytes } from '../schema/values.js';
 import { CODECS, type Codec } from './codecs.js';
-import { type Leaf, physicalOf, schemaElements } from './layout.js';
-import type { Chunk, ColumnOptions, GroupSummary } from './row-group.js';
+import { type Leaf, physicalOf, schemaElements } from './schema-layout.js';
 import { Sink } from './sink.js';
 import { type ColumnMetaData, ENCODING, encodeElement, MAGIC, writeFooter } from './thrift.js';
+import type { Chunk, ColumnOptions, GroupSummary } from './write-row-group.js';
 
 export const CREATED_BY = 'chronopart version 0.1.0';
 

@@ -1,6 +1,6 @@
 // Values in their physical form, and the PLAIN encoding of them.
-import { type BytesColumn, type FixedColumn, type FlatColumn, fixedColumn, wordsOf } from '../schema/column.js';
-import { copyBytes } from '../schema/take.js';
+import { type BytesColumn, type FixedColumn, type FlatColumn, fixedColumn, wordsOf } from '../columns/column.js';
+import { copyBytes } from '../columns/take.js';
 import type { PrimitiveType } from '../schema/types.js';
 import { decimalBytes } from '../schema/values.js';
 import { packBits } from './rle.js';

@@ -1,15 +1,15 @@
 // Reading a table's fields from a data file, which knows them by id, whatever they were called when it was written.
 
+import { type Batch, nullColumn } from '../columns/column.js';
+import { importRows } from '../convert/from-arrow.js';
+import { Misfit } from '../convert/value-error.js';
 import { ChronopartError, corruptFile } from '../errors.js';
-import { type Batch, nullColumn } from '../schema/column.js';
-import { importRows } from '../schema/from-arrow.js';
-import { Misfit } from '../schema/misfit.js';
 import { type Field, isFloating, isNested, isTimestamp, type PrimitiveType } from '../schema/types.js';
 import { type Scalar, valueFromBytes } from '../schema/values.js';
 import { quoted } from '../text.js';
 import { UTC } from '../time/zone.js';
-import type { ParquetFile, SchemaNode } from './file.js';
-import { BATCH_ROWS, readRowGroup } from './read.js';
+import type { ParquetFile, SchemaNode } from './open-file.js';
+import { BATCH_ROWS, readRowGroup } from './read-row-group.js';
 import { CONVERTED, type ColumnMetaData, PHYSICAL, REPETITION, type SchemaElement } from './thrift.js';
 
 /** Iceberg's name mapping, which gives ids to the columns of files that were written without any. */

@@ -1,6 +1,6 @@
 // Nested columns as Parquet's flat entries with repetition and definition levels.
-import type { Batch, Column, FlatColumn, ListColumn } from '../schema/column.js';
-import { takeColumn } from '../schema/take.js';
+import type { Batch, Column, FlatColumn, ListColumn } from '../columns/column.js';
+import { takeColumn } from '../columns/take.js';
 import type { Field, NestedType } from '../schema/types.js';
 
 /** One leaf's entries. `slots` has a slot for every entry, whether or not it is defined. */

@@ -1,8 +1,8 @@
 // The typed adapter over parquetjs-lite's Thrift model of page headers, schema elements and footers.
 import { createRequire } from 'node:module';
 import { asBuffer } from '../schema/values.js';
-import { CompactReader, CompactWriter } from './compact.js';
 import { Sink } from './sink.js';
+import { CompactReader, CompactWriter } from './thrift-compact.js';
 
 export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixed: 7 } as const;
 export const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;

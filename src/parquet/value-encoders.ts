@@ -1,13 +1,13 @@
 // Choosing how a column chunk's values are encoded.
-import { type FixedColumn, type FlatColumn, sliceColumn, wordsOf } from '../schema/column.js';
-import { distinctSlots } from '../schema/distinct.js';
-import { takeColumn } from '../schema/take.js';
+import { type FixedColumn, type FlatColumn, sliceColumn, wordsOf } from '../columns/column.js';
+import { distinctSlots } from '../columns/distinct.js';
+import { takeColumn } from '../columns/take.js';
 import type { PrimitiveType } from '../schema/types.js';
 import { suitsDelta, writeDelta } from './delta.js';
 import { type Extremes, extremesOf } from './extremes.js';
-import { physicalOf } from './layout.js';
 import { plainSize, writeBooleans, writePlain } from './plain.js';
 import { bitWidth, writeHybrid } from './rle.js';
+import { physicalOf } from './schema-layout.js';
 import type { Sink } from './sink.js';
 import { ENCODING, PHYSICAL } from './thrift.js';
 

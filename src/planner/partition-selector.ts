@@ -1,15 +1,15 @@
 // Finding the files that may have rows in some partitions of one spec, whatever spec they were written under.
 
-import type { Verdict } from '../expr/judge.js';
-import { intersect, isEmpty, type Known } from '../expr/known.js';
 import type { DataFile, ManifestEntry } from '../iceberg/data-file.js';
-import type { TableState } from '../iceberg/state.js';
-import type { Summarized } from '../iceberg/summaries.js';
+import type { Summarized } from '../iceberg/partition-summaries.js';
+import type { TableState } from '../iceberg/table-state.js';
 import { tupleKey, type Value } from '../schema/values.js';
-import { asDefined, type PartitionSpec } from '../transforms/spec.js';
-import { TableFacts } from './knowledge.js';
+import { asDefined, type PartitionSpec } from '../transforms/partition-spec.js';
+import { intersect, isEmpty, type Known } from './column-stats.js';
+import type { Verdict } from './metrics-evaluator.js';
 import { mustLieInPartition } from './placement.js';
-import type { Selector } from './select.js';
+import type { Selector } from './select-files.js';
+import { TableFacts } from './stats-reader.js';
 
 export class PartitionSelector implements Selector {
   readonly #state: TableState;

@@ -1,14 +1,15 @@
 // Whether a file's rows really lie in the partition that its manifest entry names. Another engine may leave a derived
 // column null or stale, and Iceberg's Java library has put times before 1970 in the partition next to the right one.
+
+import { lastOf } from '../arrays.js';
 import { hasCode } from '../errors.js';
 import type { DataFile, ManifestEntry } from '../iceberg/data-file.js';
-import { specOf, type TableState } from '../iceberg/state.js';
-import { lastOf } from '../schema/fields.js';
+import { specOf, type TableState } from '../iceberg/table-state.js';
 import { compare, type Scalar, type Value } from '../schema/values.js';
 import { splitAtClockChanges, UTC } from '../time/zone.js';
 import { findZone } from '../time/zone-ids.js';
-import { asDefined, type PartitionField, TIME_TRANSFORMS } from '../transforms/spec.js';
-import { completeMetricsOf } from './metrics.js';
+import { asDefined, type PartitionField, TIME_TRANSFORMS } from '../transforms/partition-spec.js';
+import { completeMetricsOf } from './file-metrics.js';
 
 /** Whether the source column's own metrics prove that every row has this partition value. */
 function metricsProve(field: PartitionField, stored: Value, file: DataFile): boolean {

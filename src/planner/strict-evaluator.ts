@@ -5,11 +5,11 @@
 
 import { hasCode } from '../errors.js';
 import type { Expr, Limits } from '../expr/expr.js';
-import { HOLDS, lowerBound } from '../expr/rows.js';
+import { HOLDS, lowerBound } from '../expr/row-evaluator.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import { compare, type Scalar } from '../schema/values.js';
 import { splitAtClockChanges } from '../time/zone.js';
-import { type CompleteMetrics, completeMetricsOf } from './metrics.js';
+import { type CompleteMetrics, completeMetricsOf } from './file-metrics.js';
 
 /** Bounds on a truncation of the values from `min` to `max`. Its other arguments, such as the unit, are constants. */
 function truncatedRange(expr: Expr & { op: 'call' }, constants: readonly Scalar[], [min, max]: Limits) {

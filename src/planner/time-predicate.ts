@@ -1,6 +1,6 @@
 // Time ranges as a condition of plain comparisons, which any engine can prune by.
-import { lastOf } from '../schema/fields.js';
-import { scalarText } from '../schema/to-text.js';
+import { lastOf } from '../arrays.js';
+import { scalarText } from '../convert/to-text.js';
 import { DATE, quoteName, TIMESTAMP_NTZ } from '../schema/types.js';
 import type { TimeRanges } from './time-ranges.js';
 

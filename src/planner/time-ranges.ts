@@ -1,16 +1,16 @@
 // The stretches of time that a filter can match, for people to read and for other engines to filter by.
 
-import { WorkBudget } from '../expr/budget.js';
-import type { BoundFilter } from '../expr/filter.js';
-import { Judge } from '../expr/judge.js';
-import { anything, ONLY_NULLS } from '../expr/known.js';
-import type { TableState } from '../iceberg/state.js';
-import { lastOf } from '../schema/fields.js';
+import { lastOf } from '../arrays.js';
+import type { BoundFilter } from '../expr/bound-filter.js';
+import type { TableState } from '../iceberg/table-state.js';
 import { type Field, isTemporal } from '../schema/types.js';
 import { HOUR } from '../time/micros.js';
 import { truncateTimestamp } from '../time/truncate.js';
 import { UTC } from '../time/zone.js';
-import type { FilePlan } from './planner.js';
+import { anything, ONLY_NULLS } from './column-stats.js';
+import { Judge } from './metrics-evaluator.js';
+import type { FilePlan } from './pruner.js';
+import { WorkBudget } from './work-budget.js';
 
 /** Inclusive, in days or microseconds. */
 export type TimeRange = readonly [first: bigint, last: bigint];

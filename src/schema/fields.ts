@@ -42,10 +42,6 @@ export function pathTo(fields: readonly Field[], id: number): Field[] | undefine
   return undefined;
 }
 
-export function lastOf<T>(items: readonly T[]): T {
-  return items[items.length - 1];
-}
-
 export function allFields(fields: readonly Field[]): Field[] {
   return fields.flatMap((field) => (isNested(field.type) ? [field, ...allFields(field.type.fields)] : [field]));
 }

@@ -1,3 +1,4 @@
+import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, messageOf } from '../errors.js';
 
 export interface StoredFile {
@@ -62,44 +63,6 @@ export function storageError(action: string, file: string, cause: unknown): Chro
 /** For clearing up after a failure, which must not be hidden by a second one. What stays is an orphan for `expire`. */
 export async function removeQuietly(storage: Storage, uris: Iterable<string>): Promise<void> {
   await forEachConcurrently(uris, (uri) => storage.remove(uri).catch(() => {}));
-}
-
-const CONCURRENCY = 16;
-
-/** Runs a few tasks at a time. After a failure it starts no more, and waits for those under way. */
-export async function forEachConcurrently<T>(
-  items: Iterable<T>,
-  task: (item: T, index: number) => Promise<void>,
-): Promise<void> {
-  const queue = [...items];
-  const failures: unknown[] = [];
-  let next = 0;
-  const lane = async () => {
-    while (next < queue.length && failures.length === 0) {
-      const index = next++;
-      await task(queue[index], index).catch((error) => failures.push(error));
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(CONCURRENCY, queue.length) }, lane));
-  if (failures.length > 0) throw failures[0];
-}
-
-/** Gives each item with its result, in order, while the next few are already being fetched. */
-export async function* readAhead<T, Result>(
-  items: readonly T[],
-  fetch: (item: T) => Promise<Result>,
-  lookahead = CONCURRENCY,
-): AsyncGenerator<[T, Result]> {
-  const fetching: Promise<Result>[] = [];
-  for (const [index, item] of items.entries()) {
-    for (const ahead of items.slice(index + fetching.length, index + lookahead)) {
-      const result = fetch(ahead);
-      // A failure is reported when its item's turn comes, if it does.
-      result.catch(() => {});
-      fetching.push(result);
-    }
-    yield [item, await (fetching.shift() as Promise<Result>)];
-  }
 }
 
 /** Whether a location is a folder or lies under it. Both must be spelt alike. */

@@ -1,19 +1,21 @@
 // Merging each partition's small files, and moving rows that lie in the wrong partition or under an earlier spec.
 
+import type { CommitResult } from '../commit/commit-result.js';
+import { commitSnapshot } from '../commit/snapshot-producer.js';
 import { numberProperty } from '../iceberg/properties.js';
-import { forRewriting, type TableState } from '../iceberg/state.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import { forRewriting, type TableState } from '../iceberg/table-state.js';
 import { PartitionSelector } from '../planner/partition-selector.js';
 import { derivedValuesHold } from '../planner/placement.js';
-import { planFiles } from '../planner/planner.js';
-import { byPartition, type FileTask } from '../planner/select.js';
-import type { WriterOptions } from '../writer/options.js';
+import { planFiles } from '../planner/pruner.js';
+import { byPartition, type FileTask } from '../planner/select-files.js';
+import type { FilterOptions } from '../scan/query.js';
+import { readWhole } from '../scan/scan.js';
 import { writeFiles } from '../writer/writer.js';
-import type { TableHandle } from './handle.js';
-import { checkOptions, type DryRunOption, FILTER_OPTIONS, WRITER_OPTIONS } from './options.js';
-import { type FilterOptions, openChange } from './query.js';
-import { sameSnapshot, stillLive } from './rewrite.js';
-import { readWhole } from './scan.js';
-import { type CommitResult, commitSnapshot } from './snapshot.js';
+import type { WriterOptions } from '../writer/writer-options.js';
+import { checkOptions, type DryRunOption, FILTER_OPTIONS, WRITER_OPTIONS } from './check-options.js';
+import { sameSnapshot, stillLive } from './copy-on-write/replace-rows.js';
+import { openChange } from './open-change.js';
 
 export interface CompactOptions extends FilterOptions, WriterOptions, DryRunOption {}
 

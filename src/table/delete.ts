@@ -1,13 +1,14 @@
+import { type CommitResult, NOTHING_DONE } from '../commit/commit-result.js';
+import { wasWritten } from '../commit/idempotency.js';
 import { ChronopartError } from '../errors.js';
 import { choiceProperty } from '../iceberg/properties.js';
-import type { WriterOptions } from '../writer/options.js';
-import type { TableHandle } from './handle.js';
-import { wasWritten } from './idempotency.js';
-import { checkOptions, FILTER_OPTIONS, WRITER_OPTIONS } from './options.js';
-import { type FilterOptions, openChange } from './query.js';
-import { lossesByPartition, planRemoval, replaceRows } from './rewrite.js';
-import { type CommitResult, NOTHING_DONE } from './snapshot.js';
-import { filterTarget } from './targets.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import type { FilterOptions } from '../scan/query.js';
+import type { WriterOptions } from '../writer/writer-options.js';
+import { checkOptions, FILTER_OPTIONS, WRITER_OPTIONS } from './check-options.js';
+import { lossesByPartition, planRemoval, replaceRows } from './copy-on-write/replace-rows.js';
+import { filterTarget } from './copy-on-write/row-selection.js';
+import { openChange } from './open-change.js';
 
 export interface DeleteOptions extends FilterOptions, WriterOptions {
   readonly where: NonNullable<FilterOptions['where']>;

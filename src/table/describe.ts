@@ -1,5 +1,5 @@
 import { summaryCount } from '../iceberg/snapshot-summary.js';
-import type { TableState } from '../iceberg/state.js';
+import type { TableState } from '../iceberg/table-state.js';
 import { type Field, typeSql } from '../schema/types.js';
 import { derivedSql } from '../transforms/spark-sql.js';
 

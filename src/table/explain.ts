@@ -1,17 +1,17 @@
+import { lastOf } from '../arrays.js';
+import { forEachConcurrently } from '../concurrency.js';
+import { scalarText } from '../convert/to-text.js';
 import type { ManifestEntry } from '../iceberg/data-file.js';
 import type { ManifestFile } from '../iceberg/manifest-list.js';
-import { type Skipped, unprunedConditions } from '../planner/attribution.js';
-import { type FilePlan, planFiles } from '../planner/planner.js';
+import { type FilePlan, planFiles } from '../planner/pruner.js';
 import { type Dialect, timePredicate } from '../planner/time-predicate.js';
 import { timeRanges } from '../planner/time-ranges.js';
-import { lastOf } from '../schema/fields.js';
-import { scalarText } from '../schema/to-text.js';
+import { type Skipped, unprunedConditions } from '../planner/unpruned-conditions.js';
+import { openDataFile } from '../scan/data-file-reader.js';
+import type { Query } from '../scan/query.js';
+import { groupVerdicts } from '../scan/scan.js';
 import type { PrimitiveType } from '../schema/types.js';
-import { forEachConcurrently } from '../storage/storage.js';
-import { openDataFile } from './data-reader.js';
 import { type Plan, publicPlan } from './plan.js';
-import type { Query } from './query.js';
-import { groupVerdicts } from './scan.js';
 
 export interface Explanation extends Plan {
   /** What each level ruled out. Row groups are counted in up to 256 of the files that match in part. */

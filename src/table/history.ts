@@ -1,6 +1,6 @@
 import { ancestry } from '../iceberg/metadata.js';
 import { summaryCount } from '../iceberg/snapshot-summary.js';
-import type { TableState } from '../iceberg/state.js';
+import type { TableState } from '../iceberg/table-state.js';
 
 export interface SnapshotInfo {
   readonly snapshotId: string;

@@ -1,13 +1,9 @@
 // Plans as users see them: plain data that survives JSON.
 
-import type { ManifestEntry } from '../iceberg/data-file.js';
-import type { TableState } from '../iceberg/state.js';
-import { specOf } from '../iceberg/state.js';
-import type { FilePlan } from '../planner/planner.js';
-import { humanValue } from '../transforms/spec.js';
-
-/** A partition's values by field name, as its folder names show them: `{ ts_day: '2024-03-15' }`. */
-export type PartitionValues = Readonly<Record<string, string | null>>;
+import type { PartitionValues } from '../iceberg/partition-values.js';
+import { partitionValues } from '../iceberg/partition-values.js';
+import type { TableState } from '../iceberg/table-state.js';
+import type { FilePlan } from '../planner/pruner.js';
 
 export interface PlannedFile {
   /** An absolute path or a URI. */
@@ -28,13 +24,6 @@ export interface Plan {
   readonly totalFiles: number;
   readonly manifestsRead: number;
   readonly totalManifests: number;
-}
-
-export function partitionValues(state: TableState, { specId, file }: ManifestEntry): PartitionValues {
-  const { fields } = specOf(state, specId);
-  return Object.fromEntries(
-    fields.map((field, i) => [field.name, file.partition[i] === null ? null : humanValue(field, file.partition[i])]),
-  );
 }
 
 export function publicPlan(state: TableState, { tasks, totalFiles, manifestsRead, totalManifests }: FilePlan): Plan {

@@ -1,16 +1,17 @@
 // Making an earlier snapshot the current one.
+
+import { checkCommittable, commit, conflict, type Fate } from '../commit/commit.js';
+import type { PartitionLoss } from '../commit/commit-result.js';
+import { withLedger } from '../commit/idempotency.js';
 import { ChronopartError } from '../errors.js';
 import type { Snapshot } from '../iceberg/metadata.js';
-import { stateAt, type TableState } from '../iceberg/state.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import { stateAt, type TableState } from '../iceberg/table-state.js';
 import { moveMain } from '../iceberg/updates.js';
-import { EVERYTHING, type FileTask, selectFiles } from '../planner/select.js';
-import { checkCommittable, commit, conflict, type Fate } from './commit.js';
-import type { TableHandle } from './handle.js';
-import { withLedger } from './idempotency.js';
-import { checkOptions, type DryRunOption } from './options.js';
-import { chooseSnapshot, sessionFor, type VersionOptions } from './query.js';
-import { liveRows, lossesByPartition, sameSnapshot } from './rewrite.js';
-import type { PartitionLoss } from './snapshot.js';
+import { EVERYTHING, type FileTask, selectFiles } from '../planner/select-files.js';
+import { chooseSnapshot, sessionFor, type VersionOptions } from '../scan/query.js';
+import { checkOptions, type DryRunOption } from './check-options.js';
+import { liveRows, lossesByPartition, sameSnapshot } from './copy-on-write/replace-rows.js';
 
 export interface RollbackOptions extends VersionOptions, DryRunOption {}
 

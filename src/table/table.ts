@@ -1,22 +1,22 @@
 import type { RecordBatch } from 'apache-arrow';
-import { batchesOf, type Rows } from '../input/rows.js';
-import { planFiles } from '../planner/planner.js';
-import { byPartition } from '../planner/select.js';
-import { arrowBatch, arrowSchema } from '../schema/to-arrow.js';
+import type { CommitResult } from '../commit/commit-result.js';
+import { batchesOf, type Rows } from '../convert/from-rows.js';
+import { arrowBatch, arrowSchema } from '../convert/to-arrow.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import { planFiles } from '../planner/pruner.js';
+import { byPartition } from '../planner/select-files.js';
+import { openQuery, type QueryOptions } from '../scan/query.js';
+import { countTasks, type ScanOptions, scanBatches, selectedFields } from '../scan/scan.js';
+import { checkOptions } from './check-options.js';
 import { type CompactOptions, compact } from './compact.js';
 import { type DeleteOptions, deleteRows } from './delete.js';
 import { describe, type TableDescription } from './describe.js';
-import { type ExpireOptions, type ExpireResult, expire } from './expire.js';
+import { type ExpireOptions, type ExpireResult, expire } from './expire/expire.js';
 import { type Explanation, explain } from './explain.js';
-import type { TableHandle } from './handle.js';
 import { history, type SnapshotInfo } from './history.js';
-import { checkOptions } from './options.js';
-import { type PartitionInfo, partitionInfo } from './partitions.js';
+import { type PartitionInfo, partitionInfo } from './list-partitions.js';
 import { type Plan, publicPlan } from './plan.js';
-import { openQuery, type QueryOptions } from './query.js';
 import { type RollbackOptions, type RollbackResult, rollback } from './rollback.js';
-import { countTasks, type ScanOptions, scanBatches, selectedFields } from './scan.js';
-import type { CommitResult } from './snapshot.js';
 import { type VerifyResult, verify } from './verify.js';
 import {
   OVERWRITE_OPTIONS,

@@ -1,21 +1,22 @@
 // Checking a table's files against what its manifests say of them.
 
+import { lastOf } from '../arrays.js';
+import { type Batch, columnAt } from '../columns/column.js';
+import { readerOf } from '../columns/value-reader.js';
+import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, hasCode } from '../errors.js';
-import type { Known } from '../expr/known.js';
 import { CONTENT, type ManifestEntry, valueFor } from '../iceberg/data-file.js';
-import { specOf, type TableState } from '../iceberg/state.js';
-import { ColumnFacts } from '../planner/knowledge.js';
-import { EVERYTHING, selectFiles } from '../planner/select.js';
-import { type Batch, columnAt } from '../schema/column.js';
-import { allFields, lastOf, pathTo } from '../schema/fields.js';
-import { readerOf } from '../schema/reader.js';
+import { specOf, type TableState } from '../iceberg/table-state.js';
+import type { Known } from '../planner/column-stats.js';
+import { EVERYTHING, selectFiles } from '../planner/select-files.js';
+import { ColumnFacts } from '../planner/stats-reader.js';
+import { openDataFile, readGroup } from '../scan/data-file-reader.js';
+import { allFields, pathTo } from '../schema/fields.js';
 import { isFloating, isNested, type PrimitiveType } from '../schema/types.js';
 import { compare, type Scalar, tupleKey, type Value, valueFromBytes } from '../schema/values.js';
-import { forEachConcurrently } from '../storage/storage.js';
 import { grouped } from '../text.js';
-import { asDefined, type PartitionField } from '../transforms/spec.js';
-import { openDataFile, readGroup } from './data-reader.js';
-import { canonicalLocations } from './reachable.js';
+import { asDefined, type PartitionField } from '../transforms/partition-spec.js';
+import { canonicalLocations } from './expire/reachable-files.js';
 
 export interface VerifyResult {
   readonly ok: boolean;

@@ -1,26 +1,28 @@
 // Appending and overwriting.
 
+import type { Batch } from '../columns/column.js';
+import { type CommitResult, NOTHING_DONE } from '../commit/commit-result.js';
+import { wasWritten } from '../commit/idempotency.js';
+import { commitSnapshot } from '../commit/snapshot-producer.js';
+import { abortable } from '../concurrency.js';
 import { ChronopartError } from '../errors.js';
 import { constantOf } from '../expr/nodes.js';
-import { batchReader } from '../expr/rows.js';
+import { batchReader } from '../expr/row-evaluator.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { DataFile } from '../iceberg/data-file.js';
-import type { TableState } from '../iceberg/state.js';
-import { abortable } from '../input/abortable.js';
-import type { Batch } from '../schema/column.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import type { TableState } from '../iceberg/table-state.js';
+import type { FilterOptions, Query } from '../scan/query.js';
 import type { Field } from '../schema/types.js';
 import { grouped, plural } from '../text.js';
 import type { Zone } from '../time/zone.js';
-import type { WriterOptions } from '../writer/options.js';
 import { withDerived } from '../writer/route.js';
 import { writeFiles } from '../writer/writer.js';
-import type { TableHandle } from './handle.js';
-import { wasWritten } from './idempotency.js';
-import { type DryRunOption, FILTER_OPTIONS, TIME_OPTIONS, WRITER_OPTIONS } from './options.js';
-import { type FilterOptions, openChange, type Query } from './query.js';
-import { replaceRows } from './rewrite.js';
-import { type CommitResult, commitSnapshot, NOTHING_DONE } from './snapshot.js';
-import { filterTarget, partitionTarget } from './targets.js';
+import type { WriterOptions } from '../writer/writer-options.js';
+import { type DryRunOption, FILTER_OPTIONS, TIME_OPTIONS, WRITER_OPTIONS } from './check-options.js';
+import { replaceRows } from './copy-on-write/replace-rows.js';
+import { filterTarget, partitionTarget } from './copy-on-write/row-selection.js';
+import { openChange } from './open-change.js';
 
 export interface WriteOptions extends WriterOptions, TimeOptions, DryRunOption {
   /** Names this write. If the table already has a write with this key, nothing is written. */

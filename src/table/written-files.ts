@@ -1,21 +1,22 @@
 // Writing on many machines: each worker writes files and describes them as plain data, and one process commits them all.
 
 import { createHash } from 'node:crypto';
+import { type CommitResult, NOTHING_DONE } from '../commit/commit-result.js';
+import { wasWritten } from '../commit/idempotency.js';
+import { commitSnapshot } from '../commit/snapshot-producer.js';
+import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, messageOf } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { DataFile } from '../iceberg/data-file.js';
-import { specOf, type TableState } from '../iceberg/state.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import { specOf, type TableState } from '../iceberg/table-state.js';
 import { PartitionSelector } from '../planner/partition-selector.js';
-import { selectFiles } from '../planner/select.js';
+import { selectFiles } from '../planner/select-files.js';
 import { asBuffer, type Scalar, valueFromBytes, valueToBytes } from '../schema/values.js';
-import { forEachConcurrently } from '../storage/storage.js';
-import type { PartitionSpec } from '../transforms/spec.js';
-import type { WriterOptions } from '../writer/options.js';
-import type { TableHandle } from './handle.js';
-import { wasWritten } from './idempotency.js';
-import { checkOptions, type DryRunOption, TIME_OPTIONS, WRITER_OPTIONS } from './options.js';
-import { openChange } from './query.js';
-import { type CommitResult, commitSnapshot, NOTHING_DONE } from './snapshot.js';
+import type { PartitionSpec } from '../transforms/partition-spec.js';
+import type { WriterOptions } from '../writer/writer-options.js';
+import { checkOptions, type DryRunOption, TIME_OPTIONS, WRITER_OPTIONS } from './check-options.js';
+import { openChange } from './open-change.js';
 import { type Input, type WriteOptions, writeInput } from './write.js';
 
 /** Files that are written but not yet part of the table. It survives `JSON.stringify`. */

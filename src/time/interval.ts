@@ -1,5 +1,5 @@
 // SQL's two kinds of interval: a number of months, or a duration in microseconds.
-import { formatFraction, pad } from './format.js';
+import { formatFraction, pad } from './format-text.js';
 import { DAY, fitsLong, HOUR, MINUTE, SECOND } from './micros.js';
 
 export type IntervalField = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second';

@@ -1,7 +1,7 @@
 // Zone names as Spark reads them: Java's ZoneId grammar, its short ids, and one-digit hours or minutes.
 import { ChronopartError } from '../errors.js';
 import { didYouMean, nearest, quoted } from '../text.js';
-import { formatOffset } from './format.js';
+import { formatOffset } from './format-text.js';
 import { UTC, Zone } from './zone.js';
 
 const SHORT_IDS = new Map(

@@ -1,11 +1,11 @@
 // Iceberg knows neither local time nor users' transforms. Their results are stored in a derived column, which a
 // standard transform then partitions, so that every engine can still read the table.
-import { type Column, type FixedColumn, fixedColumn, wordsOf } from '../schema/column.js';
+import { type Column, type FixedColumn, fixedColumn, wordsOf } from '../columns/column.js';
 import { DATE, type PrimitiveType, TIMESTAMP_NTZ } from '../schema/types.js';
 import type { Scalar } from '../schema/values.js';
-import { mapDays } from '../time/columns.js';
 import { storeSeconds } from '../time/micros.js';
-import { PERIODS, type Period } from './time.js';
+import { mapDays } from '../time/truncate-columns.js';
+import { PERIODS, type Period } from './time-transforms.js';
 
 export interface Carrier {
   /** The type of the derived column. */

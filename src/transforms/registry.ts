@@ -4,9 +4,9 @@ import { isFloating, isTemporal, isTimestamp, type PrimitiveType, typeSql } from
 import { didYouMean, quoted } from '../text.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { type Carrier, HOUR_CARRIER, periodCarrier } from './carriers.js';
-import { hourTransform, PERIODS, periodTransform } from './time.js';
+import { hourTransform, PERIODS, periodTransform } from './time-transforms.js';
 import type { Transform } from './transform.js';
-import { bucketTransform, identityTransform, truncateTransform, voidTransform } from './values.js';
+import { bucketTransform, identityTransform, truncateTransform, voidTransform } from './value-transforms.js';
 
 /** The number and the zone that a transform may be given. */
 export interface Settings {

@@ -1,7 +1,7 @@
 // A derived column as a Spark SQL expression, for Spark to fill it when it writes to the table.
-import { lastOf } from '../schema/fields.js';
+import { lastOf } from '../arrays.js';
 import { quoteName, quoteString } from '../schema/types.js';
-import type { Origin } from './spec.js';
+import type { Origin } from './partition-spec.js';
 
 /** Null for a custom transform. It goes by epoch seconds, because Spark's casts depend on the session zone. */
 export function derivedSql({ zone, applied: { entry, path } }: Origin): string | null {

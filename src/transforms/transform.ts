@@ -1,6 +1,6 @@
-import { columnOf } from '../schema/builder.js';
-import type { Column } from '../schema/column.js';
-import { readerOf } from '../schema/reader.js';
+import type { Column } from '../columns/column.js';
+import { columnOf } from '../columns/column-builder.js';
+import { readerOf } from '../columns/value-reader.js';
 import type { PrimitiveType } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 

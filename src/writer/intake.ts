@@ -1,15 +1,16 @@
 // Taking batches into the arena as runs, in the order in which they came.
-import type { TableState } from '../iceberg/state.js';
-import type { Leaf } from '../parquet/layout.js';
+
+import type { Batch } from '../columns/column.js';
+import type { TableState } from '../iceberg/table-state.js';
+import type { Leaf } from '../parquet/schema-layout.js';
 import { shred } from '../parquet/shred.js';
-import type { Batch } from '../schema/column.js';
 import { Arena, type RunRange } from './arena.js';
-import type { Partition, Partitions } from './partitions.js';
-import { runInWorker } from './pool.js';
+import type { Partition, Partitions } from './partition-buffers.js';
 import { groupRows } from './route.js';
-import { Run, runSize, writeRun } from './run.js';
 import { isSorted, orderOf } from './scatter.js';
 import { stage } from './sort-job.js';
+import { Run, runSize, writeRun } from './sorted-run.js';
+import { runInWorker } from './worker-pool.js';
 
 /** A run that is ready, and has been counted towards its partitions. */
 export interface Arrival {

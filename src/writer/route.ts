@@ -1,12 +1,13 @@
 // Finding each row's partition.
+
+import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../columns/column.js';
+import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../columns/distinct.js';
+import { readerOf } from '../columns/value-reader.js';
 import { ChronopartError } from '../errors.js';
-import type { TableState } from '../iceberg/state.js';
-import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../schema/column.js';
-import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../schema/distinct.js';
-import { readerOf } from '../schema/reader.js';
+import type { TableState } from '../iceberg/table-state.js';
 import { tupleKey, type Value } from '../schema/values.js';
 import { quoted } from '../text.js';
-import type { Applied, PartitionField } from '../transforms/spec.js';
+import type { Applied, PartitionField } from '../transforms/partition-spec.js';
 
 /** The rows of a batch in groups that share a partition. Two groups may have the same one. */
 export interface Groups extends Distinct {

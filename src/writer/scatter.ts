@@ -1,10 +1,10 @@
 // Counting sort by partition. Columns are read in input order and scattered: gathering rows by index is several times
 // slower, because every read then misses the cache.
 
-import { type BytesColumn, viewAs, viewOf, wordsOf } from '../schema/column.js';
-import { MAX_DISTINCT } from '../schema/distinct.js';
-import { commonLength } from '../schema/even-strings.js';
-import { copyBytes } from '../schema/take.js';
+import { type BytesColumn, viewAs, viewOf, wordsOf } from '../columns/column.js';
+import { MAX_DISTINCT } from '../columns/distinct.js';
+import { copyBytes } from '../columns/take.js';
+import { commonLength } from '../columns/uniform-strings.js';
 
 /** Where each entry of a column goes. */
 export interface Order {

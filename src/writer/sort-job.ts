@@ -1,10 +1,11 @@
 // Sorting a batch on a worker. The calling thread only copies the rows into shared memory, which is three times quicker.
-import type { Leaf } from '../parquet/layout.js';
+
+import { bytesOf, wordsOf } from '../columns/column.js';
+import type { Leaf } from '../parquet/schema-layout.js';
 import type { Entries } from '../parquet/shred.js';
-import { bytesOf, wordsOf } from '../schema/column.js';
 import type { Arena } from './arena.js';
-import { aligned, Run, runSize, writeRun } from './run.js';
 import { copyInto, onePartition, orderOf } from './scatter.js';
+import { aligned, Run, runSize, writeRun } from './sorted-run.js';
 
 /** All the arrays but `ids` are views of shared memory. */
 export interface SortJob {

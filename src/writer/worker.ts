@@ -2,7 +2,7 @@
 
 import { parentPort } from 'node:worker_threads';
 import { ChronopartError, type ErrorCode, messageOf } from '../errors.js';
-import { type Job, type JobResult, runJob } from './job.js';
+import { type Job, type JobResult, runJob } from './encode-job.js';
 import { runSort, type SortJob } from './sort-job.js';
 
 /** Errors lose their class and fields between threads, so they travel as data. */

@@ -3,20 +3,20 @@
 // gets one file, unless it outgrows the target size.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Batch, byteSize, sliceBatch } from '../columns/column.js';
+import { MAX_DISTINCT } from '../columns/distinct.js';
 import { throwIfAborted } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
-import type { TableState } from '../iceberg/state.js';
-import { type Batch, byteSize, sliceBatch } from '../schema/column.js';
-import { MAX_DISTINCT } from '../schema/distinct.js';
+import type { TableState } from '../iceberg/table-state.js';
 import { closeSpill, openSpill } from '../storage/spill.js';
-import { FileWriter } from './files.js';
+import { FileWriter } from './data-files.js';
+import { type Format, type Job, type JobResult, runJob, type Task } from './encode-job.js';
 import { Intake } from './intake.js';
-import { type Format, type Job, type JobResult, runJob, type Task } from './job.js';
 import { Limiter } from './limiter.js';
-import { formatOf, memoryBytes, partitionLimit, sharesOf, type WriterOptions } from './options.js';
-import { type Partition, Partitions } from './partitions.js';
-import { hasWorkers, runInWorker, startWorkers } from './pool.js';
+import { type Partition, Partitions } from './partition-buffers.js';
 import { checkWritable } from './route.js';
+import { hasWorkers, runInWorker, startWorkers } from './worker-pool.js';
+import { formatOf, memoryBytes, partitionLimit, sharesOf, type WriterOptions } from './writer-options.js';
 
 /** A write smaller than this is done sooner than a worker would start. */
 const SMALL_WRITE = 4 << 20;

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FUNCTIONS } from '../../src/expr/functions/index.js';
+import { FUNCTIONS } from '../../src/expr/functions/function-table.js';
 import { ChronopartError, evaluate } from '../../src/index.js';
 import { LIBRARY, run, script } from '../support/command.js';
 import { ROOT, tempFile } from '../support/files.js';

@@ -17,6 +17,9 @@ const HOUR = 3_600_000;
 const START = Date.UTC(2024, 2, 29);
 const ODD_NAMES = ['région', 'two words', 'a-b', '1st', 'Ünï', 'summary', 'x=y', '日本', 'select'];
 
+/** Spark skips the files that it wrote itself with null structs, if it can push this null check down to Iceberg. */
+const forSpark = (where) => where.replace('geo.lat IS NULL', 'coalesce(geo.lat, -9) = -9');
+
 const literal = (value) => (value === null ? 'NULL' : typeof value === 'string' ? quoteString(value) : String(value));
 const timestamp = (millis) => (millis === null ? 'CAST(NULL AS TIMESTAMP)' : `timestamp_millis(${millis})`);
 
@@ -150,7 +153,7 @@ class Game {
     },
     sparkDelete: async () => {
       const [where, matches] = this.filter();
-      await this.spark(this.#mode('delete'), `DELETE FROM ${this.name} WHERE ${where}`);
+      await this.spark(this.#mode('delete'), `DELETE FROM ${this.name} WHERE ${forSpark(where)}`);
       this.rows = this.rows.filter((row) => !matches(row));
     },
     sparkUpdate: async () => {
@@ -267,7 +270,7 @@ class Game {
       const wanted = expected.filter(matches).map(({ id }) => id);
       expect(await ids(this.table, where, { timeZone: 'UTC' }), where).toEqual(wanted);
       expect(await this.table.count({ where, timeZone: 'UTC' }), where).toBe(wanted.length);
-      if (i === 0) expect(await this.#sparkIds(`WHERE ${where}`), where).toEqual(wanted);
+      if (i === 0) expect(await this.#sparkIds(`WHERE ${forSpark(where)}`), where).toEqual(wanted);
     }
     for (const [name, kept] of checksRefs ? this.refs : [])
       expect(await this.#sparkIds(`VERSION AS OF ${quoteString(name)}`), name).toEqual(kept);

@@ -1,7 +1,7 @@
 // Tables in a REST catalog that others use too.
 import fs from 'node:fs';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { parseJson, toJson } from '../../src/iceberg/json.js';
+import { parseJson, toJson } from '../../src/iceberg/exact-json.js';
 import { openCatalog } from '../../src/index.js';
 import { backdate, filesUnder, tempFolder } from '../support/files.js';
 import { EXPIRE_ALL, failure, ids } from '../support/tables.js';

@@ -3,7 +3,7 @@
 
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { FUNCTIONS } from '../../dist/expr/functions/index.js';
+import { FUNCTIONS } from '../../dist/expr/functions/function-table.js';
 import { ChronopartError, evaluate } from '../../dist/index.js';
 import { run } from '../support/command.js';
 import { ROOT, removeTemporaries, tempFolder } from '../support/files.js';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { commitSnapshot } from '../../src/commit/snapshot-producer.js';
 import { filter } from '../../src/index.js';
 import { localStorage } from '../../src/storage/local.js';
-import { commitSnapshot } from '../../src/table/snapshot.js';
 import { handleOf, liveFiles } from '../support/internals.js';
 import { failure, ids, newTable, planned, scanRows } from '../support/tables.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bindFilter } from '../../src/expr/filter.js';
-import { Judge } from '../../src/expr/judge.js';
-import { compile } from '../../src/expr/rows.js';
+import { bindFilter } from '../../src/expr/bound-filter.js';
+import { compile } from '../../src/expr/row-evaluator.js';
 import { sessionOf } from '../../src/expr/session.js';
+import { Judge } from '../../src/planner/metrics-evaluator.js';
 import { namedType } from '../../src/schema/types.js';
 import { seeded } from '../oracle/random.js';
 import { duck, sqlText } from '../support/duckdb.js';

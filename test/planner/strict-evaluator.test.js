@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { bindFilter } from '../../src/expr/filter.js';
+import { bindFilter } from '../../src/expr/bound-filter.js';
 import { sessionOf } from '../../src/expr/session.js';
 import { mustMatch } from '../../src/planner/strict-evaluator.js';
 import { handleOf, liveFiles } from '../support/internals.js';

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import { handleFor, openContext } from '../../src/catalog/context.js';
 import { tableName } from '../../src/catalog/names.js';
-import { planFiles } from '../../src/planner/planner.js';
-import { openQuery } from '../../src/table/query.js';
+import { planFiles } from '../../src/planner/pruner.js';
+import { openQuery } from '../../src/scan/query.js';
 
 export async function handleOf(warehouse) {
   return handleFor(await openContext({ warehouse }), tableName(['t']));

@@ -1,9 +1,9 @@
 // What is not proved safe to remove or to repeat is kept.
 import fs from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { commitSnapshot } from '../../src/commit/snapshot-producer.js';
 import { ChronopartError, openCatalog } from '../../src/index.js';
 import { localStorage } from '../../src/storage/local.js';
-import { commitSnapshot } from '../../src/table/snapshot.js';
 import { Table } from '../../src/table/table.js';
 import { backdate, filesUnder, tempFolder } from '../support/files.js';
 import { handleOf, liveFiles } from '../support/internals.js';

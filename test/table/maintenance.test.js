@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { commitSnapshot } from '../../src/table/snapshot.js';
+import { commitSnapshot } from '../../src/commit/snapshot-producer.js';
 import { Table } from '../../src/table/table.js';
 import { commandIn } from '../support/command.js';
 import { filesUnder, tempFile } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { describe as describeTable, type TableDescription } from '../../table/describe.js';
 import { plural } from '../../text.js';
 import { grid, pairs } from '../grid.js';
-import { type GlobalOptions, openTable } from '../open.js';
+import { type GlobalOptions, openTable } from '../shared-flags.js';
 import { printable, report, sizeText } from '../terminal.js';
 
 function linesOf(table: TableDescription): string[] {

@@ -1,5 +1,5 @@
 import { evaluate as evaluateSql } from '../../expr/evaluate.js';
-import type { GlobalOptions } from '../open.js';
+import type { GlobalOptions } from '../shared-flags.js';
 import { printable, report } from '../terminal.js';
 
 export async function evaluate([expression]: [string], options: GlobalOptions): Promise<void> {

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
+import { sessionFor } from '../../scan/query.js';
 import { history as snapshotsOf } from '../../table/history.js';
-import { sessionFor } from '../../table/query.js';
 import { rollback as rollBack } from '../../table/rollback.js';
 import { grouped } from '../../text.js';
-import { formatWall } from '../../time/format.js';
+import { formatWall } from '../../time/format-text.js';
 import { grid } from '../grid.js';
-import { type GlobalOptions, openTable, type VersionFlags } from '../open.js';
 import { lossLines } from '../partition-view.js';
+import { type GlobalOptions, openTable, type VersionFlags } from '../shared-flags.js';
 import { report } from '../terminal.js';
 
 export async function history([name]: [string], options: GlobalOptions): Promise<void> {

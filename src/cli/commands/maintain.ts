@@ -2,12 +2,12 @@
 
 import { compact as compactFiles } from '../../table/compact.js';
 import { deleteRows } from '../../table/delete.js';
-import { expire as expireSnapshots } from '../../table/expire.js';
+import { expire as expireSnapshots } from '../../table/expire/expire.js';
 import { verify as verifyFiles } from '../../table/verify.js';
 import { plural } from '../../text.js';
-import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
 import { lossLines } from '../partition-view.js';
 import { watching } from '../progress.js';
+import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 
 interface Flags extends GlobalOptions, FilterFlags {

@@ -1,7 +1,7 @@
-import { planFiles } from '../../planner/planner.js';
-import { openQuery } from '../../table/query.js';
-import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
+import { planFiles } from '../../planner/pruner.js';
+import { openQuery } from '../../scan/query.js';
 import { partitionLines, placePartitions } from '../partition-view.js';
+import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
 import { report } from '../terminal.js';
 
 export async function partitions(

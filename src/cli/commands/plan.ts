@@ -1,13 +1,13 @@
-import { planFiles } from '../../planner/planner.js';
+import { planFiles } from '../../planner/pruner.js';
 import { type Dialect, timePredicate } from '../../planner/time-predicate.js';
 import { timeRanges as keptRanges } from '../../planner/time-ranges.js';
+import { openQuery } from '../../scan/query.js';
 import { type Explanation, explain } from '../../table/explain.js';
 import { publicPlan } from '../../table/plan.js';
-import { openQuery } from '../../table/query.js';
 import { grouped, plural } from '../../text.js';
 import { grid } from '../grid.js';
-import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
 import { partitionLabel } from '../partition-view.js';
+import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
 import { printable, printLines, report, sizeText, style } from '../terminal.js';
 import { timeline } from '../timeline.js';
 

@@ -1,8 +1,8 @@
-import { openQuery } from '../../table/query.js';
-import { scanBatches, selectedFields } from '../../table/scan.js';
+import { openQuery } from '../../scan/query.js';
+import { scanBatches, selectedFields } from '../../scan/scan.js';
 import { Table } from '../../table/table.js';
-import { columnNames, type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../open.js';
 import { ROW_FORMATS } from '../row-formats.js';
+import { columnNames, type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
 import { printLines } from '../terminal.js';
 
 interface Options extends GlobalOptions, FilterFlags {

@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import { execute, type StatementResult } from '../../catalog/execute.js';
+import { execute, type StatementResult } from '../../catalog/ddl/run-statements.js';
 import { storageError } from '../../storage/storage.js';
 import { grid } from '../grid.js';
-import { contextFrom, type GlobalOptions } from '../open.js';
+import { contextFrom, type GlobalOptions } from '../shared-flags.js';
 import { printable, printLines, report } from '../terminal.js';
 
 function linesOf({ message, rows }: StatementResult): string[] {

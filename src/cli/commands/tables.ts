@@ -1,6 +1,6 @@
 import { allTables } from '../../catalog/listing.js';
 import { displayName } from '../../catalog/names.js';
-import { contextFrom, type GlobalOptions } from '../open.js';
+import { contextFrom, type GlobalOptions } from '../shared-flags.js';
 import { note, printable, report } from '../terminal.js';
 
 export async function tables(_: [], options: GlobalOptions): Promise<void> {

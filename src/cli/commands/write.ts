@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
-import { type ImportDetails, type ImportOptions, importFiles } from '../../catalog/import.js';
+import { type ImportDetails, type ImportOptions, importFiles } from '../../catalog/import-files.js';
 import { displayName, splitName, tableName } from '../../catalog/names.js';
+import type { CommitResult } from '../../commit/commit-result.js';
 import { addedEntries, compareEntries, type DataFile } from '../../iceberg/data-file.js';
-import type { TableState } from '../../iceberg/state.js';
-import type { CommitResult } from '../../table/snapshot.js';
+import type { TableState } from '../../iceberg/table-state.js';
 import { grouped, plural } from '../../text.js';
-import { DEFAULT_MAX_PARTITIONS } from '../../writer/options.js';
-import { granularityAdvice } from '../advice.js';
+import { DEFAULT_MAX_PARTITIONS } from '../../writer/writer-options.js';
+import { granularityAdvice } from '../granularity-advice.js';
 import { pairs } from '../grid.js';
-import { columnNames, contextFrom, type FilterFlags, type GlobalOptions } from '../open.js';
 import { lossLines, partitionLines, placePartitions } from '../partition-view.js';
 import { watching } from '../progress.js';
+import { columnNames, contextFrom, type FilterFlags, type GlobalOptions } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 
 interface Flags extends GlobalOptions, FilterFlags, Omit<ImportOptions, 'where' | 'columns'> {

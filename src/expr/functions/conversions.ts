@@ -9,9 +9,9 @@ import type { Zone } from '../../time/zone.js';
 import { getZone } from '../../time/zone-ids.js';
 import { cast, fromWall, toWall } from '../cast.js';
 import { type Bounds, type Expr, exprTypeSql, invalid } from '../expr.js';
+import { monotone, rising } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
-import { monotone, rising } from '../shapes.js';
-import { argument, type Call, custom, type FunctionTable, plain, type SqlFunction } from './define.js';
+import { argument, type Call, custom, type FunctionTable, plain, type SqlFunction } from './define-function.js';
 
 /** Null for a date that does not exist. */
 function daysOf(year: number, month: number, day: number): number | null {

@@ -6,8 +6,8 @@ import { commonType } from '../coerce.js';
 import { choice, comparison } from '../conditions.js';
 import { type Expr, NULL_TYPE } from '../expr.js';
 import { connective, isNull, literal, node, not } from '../nodes.js';
-import { HOLDS } from '../rows.js';
-import { argument, type Call, custom, type FunctionTable } from './define.js';
+import { HOLDS } from '../row-evaluator.js';
+import { argument, type Call, custom, type FunctionTable } from './define-function.js';
 
 /** True where the condition is, and false where it is false or NULL. */
 export function isTrue(condition: Expr): Expr {

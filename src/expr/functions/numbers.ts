@@ -7,9 +7,9 @@ import { cast } from '../cast.js';
 import { doubleToLong, toDecimal } from '../cast-numbers.js';
 import { decimalTypeOf, mismatch, widerType } from '../coerce.js';
 import type { Bounds, Expr, ExprType, Limits } from '../expr.js';
+import { falling, rising, when } from '../monotonicity.js';
 import { call, constantOf } from '../nodes.js';
-import { falling, rising, when } from '../shapes.js';
-import { type Call, custom, type FunctionTable } from './define.js';
+import { type Call, custom, type FunctionTable } from './define-function.js';
 
 export type Operator = '+' | '-' | '*' | '/' | '%' | 'div' | 'pmod';
 

@@ -17,10 +17,10 @@ import { DAY, exactInt, exactLong } from '../../time/micros.js';
 import { cast, toWall } from '../cast.js';
 import { mismatch, widerType } from '../coerce.js';
 import { type Bounds, type Expr, type ExprType, isInterval } from '../expr.js';
+import { falling, monotone, rising } from '../monotonicity.js';
 import { call, literal } from '../nodes.js';
-import { falling, monotone, rising } from '../shapes.js';
-import { addDays, addDuration, addMonthsToDate, addMonthsToTimestamp, dayCount } from './calendar.js';
-import { argument, type Call, custom, type FunctionTable } from './define.js';
+import { addDays, addDuration, addMonthsToDate, addMonthsToTimestamp, dayCount } from './date-arithmetic.js';
+import { argument, type Call, custom, type FunctionTable } from './define-function.js';
 import { atCorners, excludesZero, negateNumber, numberOperation } from './numbers.js';
 
 const MONTHS: IntervalType = { kind: 'months', from: 'year', to: 'month' };

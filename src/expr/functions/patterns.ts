@@ -2,16 +2,16 @@
 import { DATE, isTemporal, LONG, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
 import { quoted } from '../../text.js';
 import { SECOND } from '../../time/micros.js';
-import { compilePattern } from '../../time/pattern/compile.js';
-import { formatPattern } from '../../time/pattern/format.js';
-import { parsePattern } from '../../time/pattern/parse.js';
+import { compilePattern } from '../../time/pattern/compile-pattern.js';
+import { formatPattern } from '../../time/pattern/format-pattern.js';
+import { parsePattern } from '../../time/pattern/parse-pattern.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import { cast, fromWall, toWall } from '../cast.js';
 import { type Expr, invalid } from '../expr.js';
+import { rising, when } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
 import { isSortable, patternBounds, patternTemplate, patternWeight, showsZone } from '../pattern-bounds.js';
-import { rising, when } from '../shapes.js';
-import { argument, type Call, custom, type FunctionTable } from './define.js';
+import { argument, type Call, custom, type FunctionTable } from './define-function.js';
 
 function patternArgument(site: Call): Expr {
   return site.args.length > 1 ? argument(site, 1, STRING) : literal(STRING, 'yyyy-MM-dd HH:mm:ss');

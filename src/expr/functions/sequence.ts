@@ -8,7 +8,7 @@ import { cast } from '../cast.js';
 import { commonType, mismatch } from '../coerce.js';
 import { type Expr, invalid, isInterval } from '../expr.js';
 import { call } from '../nodes.js';
-import { type Call, custom, type FunctionTable } from './define.js';
+import { type Call, custom, type FunctionTable } from './define-function.js';
 
 export const MAX_SEQUENCE_LENGTH = 1_000_000;
 

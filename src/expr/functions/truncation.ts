@@ -12,9 +12,9 @@ import {
 } from '../../time/truncate.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import type { Bounds } from '../expr.js';
+import { rising, roughly, steady, wallLimits } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
-import { rising, roughly, steady, wallLimits } from '../shapes.js';
-import { argument, custom, type FunctionTable, keyword } from './define.js';
+import { argument, custom, type FunctionTable, keyword } from './define-function.js';
 
 const ALL_UNITS = [...UNITS.keys()];
 const DATE_UNITS = ALL_UNITS.filter((name) => isDateUnit(UNITS.get(name)));

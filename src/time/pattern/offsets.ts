@@ -1,6 +1,6 @@
 // The ways that the pattern letters X, x, Z and O write an offset from UTC.
-import { pad } from '../format.js';
-import type { Letters } from './compile.js';
+import { pad } from '../format-text.js';
+import type { Letters } from './compile-pattern.js';
 
 interface Style {
   readonly separator: string;

@@ -1,0 +1,44 @@
+import { type CatalogContext, handleFor, openContext } from '../catalog/context.js';
+import { splitName, tableName } from '../catalog/names.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import type { QueryOptions } from '../scan/query.js';
+
+export interface GlobalOptions {
+  readonly warehouse?: string;
+  readonly uri?: string;
+  readonly timeZone?: string;
+  readonly json?: boolean;
+}
+
+/** Secrets come from the environment, because arguments show in the process list. */
+export function contextFrom({ warehouse, uri, timeZone }: GlobalOptions): Promise<CatalogContext> {
+  const [token, credential, scope, oauthUri] = ['TOKEN', 'CREDENTIAL', 'SCOPE', 'OAUTH_URI'].map(
+    (name) => process.env[`CHRONOPART_${name}`] || undefined,
+  );
+  return openContext({ warehouse, uri, timeZone, token, credential, scope, oauthUri });
+}
+
+export async function openTable(name: string, options: GlobalOptions): Promise<TableHandle> {
+  return handleFor(await contextFrom(options), tableName(splitName(name)));
+}
+
+export interface VersionFlags {
+  readonly snapshot?: string;
+  readonly asOf?: string;
+}
+
+export interface FilterFlags extends VersionFlags {
+  readonly where?: string;
+  readonly param?: Readonly<Record<string, string>>;
+}
+
+export function queryOptions({ where, param, snapshot, asOf }: FilterFlags): QueryOptions {
+  return { where, params: param, snapshotId: snapshot, asOf };
+}
+
+/** Splits at commas outside backticks. */
+export function columnNames(list: string): string[] {
+  return [...`${list},`.matchAll(/\s*`((?:[^`]|``)*)`\s*,|([^,]*),/g)].map(
+    ([, inBackticks, bare]) => inBackticks?.replaceAll('``', '`') ?? bare.trim(),
+  );
+}

@@ -1,0 +1,158 @@
+// Columns as they are held inside. They are views where Arrow's own layout allows, and are never changed in place.
+import { type Field, isNested, type NestedType, type PrimitiveType, type Type } from '../schema/types.js';
+
+interface Rows {
+  readonly length: number;
+  /** One byte a row, 0 for null and 1 otherwise; null when no row is null. A null row's slot may hold anything. */
+  readonly valid: Uint8Array | null;
+}
+
+/** Little-endian slots. A boolean takes one byte, a decimal sixteen; uuid and fixed values are their own bytes. */
+export interface FixedColumn extends Rows {
+  readonly layout: 'fixed';
+  readonly width: number;
+  readonly bytes: Uint8Array;
+}
+
+/** Row i is `bytes[offsets[i]]` up to `bytes[offsets[i + 1]]`. The first offset need not be 0. */
+export interface BytesColumn extends Rows {
+  readonly layout: 'bytes';
+  /** The length of every row, where that is known to be the same. */
+  readonly evenLength?: number;
+  readonly offsets: Int32Array;
+  readonly bytes: Uint8Array;
+}
+
+export interface StructColumn extends Rows {
+  readonly layout: 'struct';
+  readonly children: readonly Column[];
+}
+
+/** A list, or a map: its children are then the keys and the values. Offsets index the children's rows. */
+export interface ListColumn extends Rows {
+  readonly layout: 'list';
+  readonly offsets: Int32Array;
+  readonly children: readonly Column[];
+}
+
+export type FlatColumn = FixedColumn | BytesColumn;
+export type Column = FlatColumn | StructColumn | ListColumn;
+
+/** Rows of a table: one column for each field of some schema. */
+export interface Batch {
+  readonly length: number;
+  readonly columns: readonly Column[];
+}
+
+/** Bytes a value, or 0 where the length varies. */
+export function widthOf(type: PrimitiveType): number {
+  switch (type.kind) {
+    case 'string':
+    case 'binary':
+      return 0;
+    case 'boolean':
+      return 1;
+    case 'int':
+    case 'date':
+    case 'float':
+      return 4;
+    case 'decimal':
+    case 'uuid':
+      return 16;
+    case 'fixed':
+      return type.length;
+    default:
+      return 8;
+  }
+}
+
+export function bytesOf(view: ArrayBufferView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+interface ViewType<T> {
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** The same memory as another kind of array. Copies only if it is misaligned. */
+export function viewAs<T>(View: ViewType<T>, view: ArrayBufferView): T {
+  const aligned = view.byteOffset % View.BYTES_PER_ELEMENT === 0 ? view : bytesOf(view).slice();
+  return new View(aligned.buffer, aligned.byteOffset, Math.floor(aligned.byteLength / View.BYTES_PER_ELEMENT));
+}
+
+export function wordsOf(view: ArrayBufferView): Int32Array {
+  return viewAs<Int32Array>(Int32Array, view);
+}
+
+export function fixedColumn(values: ArrayBufferView, width: number, valid: Uint8Array | null): FixedColumn {
+  return { layout: 'fixed', length: values.byteLength / width, valid, width, bytes: bytesOf(values) };
+}
+
+export function nestedColumn(
+  type: NestedType,
+  rows: Rows,
+  offsets: Int32Array,
+  children: readonly Column[],
+): StructColumn | ListColumn {
+  const { length, valid } = rows;
+  if (type.kind === 'struct') return { layout: 'struct', length, valid, children };
+  return { layout: 'list', length, valid, offsets, children };
+}
+
+export function nullColumn(type: Type, length: number): Column {
+  const valid = new Uint8Array(length);
+  if (isNested(type)) {
+    const children = type.fields.map((field) => nullColumn(field.type, type.kind === 'struct' ? length : 0));
+    return nestedColumn(type, { length, valid }, new Int32Array(length + 1), children);
+  }
+  const width = widthOf(type);
+  if (width > 0) return fixedColumn(new Uint8Array(length * width), width, valid);
+  return { layout: 'bytes', length, valid, offsets: new Int32Array(length + 1), bytes: new Uint8Array(0) };
+}
+
+export function sliceColumn(column: Column, start: number, end: number): Column {
+  const rows = { length: end - start, valid: column.valid?.subarray(start, end) ?? null };
+  switch (column.layout) {
+    case 'fixed':
+      return { ...column, ...rows, bytes: column.bytes.subarray(start * column.width, end * column.width) };
+    case 'struct':
+      return { ...column, ...rows, children: column.children.map((child) => sliceColumn(child, start, end)) };
+    default:
+      return { ...column, ...rows, offsets: column.offsets.subarray(start, end + 1) };
+  }
+}
+
+export function sliceBatch(batch: Batch, start: number, end: number): Batch {
+  if (start === 0 && end >= batch.length) return batch;
+  const stop = Math.min(end, batch.length);
+  return { length: stop - start, columns: batch.columns.map((column) => sliceColumn(column, start, stop)) };
+}
+
+/** Roughly the memory that the column's rows take. */
+export function byteSize(column: Column): number {
+  if (column.layout === 'fixed') return column.bytes.length;
+  if (column.layout === 'struct') return column.children.reduce((sum, child) => sum + byteSize(child), 0);
+  const [start, end] = [column.offsets[0], column.offsets[column.length]];
+  if (column.layout === 'bytes') return 4 * column.length + end - start;
+  return column.children.reduce((sum, child) => sum + byteSize(sliceColumn(child, start, end)), 4 * column.length);
+}
+
+export function bothValid(a: Uint8Array | null, b: Uint8Array | null): Uint8Array | null {
+  return a && b ? a.map((flag, row) => flag & b[row]) : (a ?? b);
+}
+
+/** The column at the end of a path through structs. It is null wherever a struct above it is. */
+export function columnAt(batch: Batch, fields: readonly Field[], path: readonly Field[]): Column {
+  let column = batch.columns[fields.findIndex((field) => field.id === path[0].id)];
+  for (let depth = 1; depth < path.length; depth++) {
+    const siblings = (path[depth - 1].type as NestedType).fields;
+    const child = (column as StructColumn).children[siblings.findIndex((field) => field.id === path[depth].id)];
+    column = { ...child, valid: bothValid(column.valid, child.valid) };
+  }
+  return column;
+}

@@ -1,0 +1,116 @@
+// Committing a snapshot that adds and removes files.
+
+import { randomBytes } from 'node:crypto';
+import { addedEntries, type DataFile } from '../iceberg/data-file.js';
+import { newManifestListUri } from '../iceberg/locations.js';
+import { manifestListBytes } from '../iceberg/manifest-list.js';
+import type { Snapshot } from '../iceberg/metadata.js';
+import { type OperationName, summaryOf } from '../iceberg/snapshot-summary.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import type { TableState } from '../iceberg/table-state.js';
+import { moveMain, nextTimestamp, type Update } from '../iceberg/updates.js';
+import { danglingDeletes, type ListedFile } from '../planner/delete-files.js';
+import { commit, conflict } from './commit.js';
+import type { CommitResult } from './commit-result.js';
+import { NOTHING_DONE } from './commit-result.js';
+import { KEY_FIELD, wasWritten, withLedger } from './idempotency.js';
+import { type Edit, nextManifests } from './next-manifests.js';
+import { snapshotFate } from './snapshot-fate.js';
+
+export interface Change {
+  /** Files of new rows. */
+  readonly added: readonly DataFile[];
+  /** Set if the added files are the caller's: they outlive a failed commit, and each try first passes `check`. */
+  readonly borrowed?: { check(state: TableState): Promise<void> };
+  readonly rewrite?: {
+    readonly operation: OperationName;
+    /** Files of rows that were already in the table. */
+    readonly moved: readonly DataFile[];
+    readonly removedRows: number;
+    /** The files to remove from this state. It throws if the state has changed in a way that conflicts. */
+    removals(state: TableState): Promise<readonly ListedFile[]>;
+  };
+  readonly idempotencyKey?: string;
+  readonly signal?: AbortSignal;
+  readonly dryRun?: boolean;
+}
+
+/** The data files that a change removes from this state, and the delete files that then apply to nothing. */
+async function filesToRemove(state: TableState, { rewrite }: Change): Promise<readonly ListedFile[]> {
+  if (!rewrite) return [];
+  const data = await rewrite.removals(state);
+  const mayHaveDeletes = state.snapshot?.summary?.['total-delete-files'] !== '0';
+  if (!mayHaveDeletes || (data.length === 0 && rewrite.operation !== 'replace')) return data;
+  return [...data, ...(await danglingDeletes(state, new Set(data.map(({ entry }) => entry.file.file_path))))];
+}
+
+/** Writes the manifests and the manifest list of a snapshot that follows the state's current one. */
+async function writeSnapshot(
+  state: TableState,
+  edit: Omit<Edit, 'sequenceNumber'>,
+  { rewrite, idempotencyKey }: Change,
+): Promise<Snapshot> {
+  const { metadata, snapshot: parent } = state;
+  const sequenceNumber = metadata['last-sequence-number'] + 1;
+  const manifests = await nextManifests(state, { ...edit, sequenceNumber });
+  const list = newManifestListUri(state, edit.snapshotId);
+  const removed = edit.removed.map(({ entry }) => entry);
+  const summary = summaryOf(state, rewrite?.operation ?? 'append', edit.added, removed);
+  const snapshot: Snapshot = {
+    'snapshot-id': edit.snapshotId,
+    'parent-snapshot-id': parent?.['snapshot-id'],
+    'sequence-number': sequenceNumber,
+    'timestamp-ms': nextTimestamp(metadata),
+    'manifest-list': list,
+    summary: idempotencyKey === undefined ? summary : { ...summary, [KEY_FIELD]: idempotencyKey },
+    'schema-id': metadata['current-schema-id'],
+  };
+  edit.scratch.push(list);
+  await state.storage.write(list, [manifestListBytes(state, snapshot, manifests)]);
+  return snapshot;
+}
+
+/** The files were written under `base`'s spec. */
+export async function commitSnapshot(handle: TableHandle, base: TableState, change: Change): Promise<CommitResult> {
+  const { added, borrowed, rewrite, idempotencyKey, signal } = change;
+  const snapshotId = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
+  const files = [...added, ...(rewrite?.moved ?? [])];
+  let removed: readonly ListedFile[] = [];
+  const counts = () => ({
+    duplicate: false,
+    addedRows: added.reduce((sum, file) => sum + file.record_count, 0),
+    removedRows: rewrite?.removedRows ?? 0,
+    addedFiles: files.length,
+    removedFiles: removed.length,
+    addedBytes: files.reduce((sum, file) => sum + file.file_size_in_bytes, 0),
+  });
+  const validate = async (state: TableState) => {
+    if (files.length > 0 && !state.specs.has(base.spec.id))
+      throw conflict(handle.name, 'its partition spec was removed meanwhile');
+    await borrowed?.check(state);
+    removed = await filesToRemove(state, change);
+  };
+  if (change.dryRun) {
+    await validate(base);
+    return { snapshotId: null, ...counts() };
+  }
+  const prepare = async (state: TableState, scratch: string[]): Promise<readonly Update[]> => {
+    const { metadata } = state;
+    if (wasWritten(metadata, idempotencyKey)) return [];
+    await validate(state);
+    if (files.length + removed.length === 0) return [];
+    const isChecked = state.specs.get(base.spec.id)?.derivationDigest === base.spec.derivationDigest;
+    const entries = addedEntries(files, base.spec.id, snapshotId).map((entry) => ({ ...entry, isChecked }));
+    const snapshot = await writeSnapshot(state, { snapshotId, added: entries, removed, scratch }, change);
+    return withLedger(metadata, [{ action: 'add-snapshot', snapshot }, moveMain(metadata, snapshotId)]);
+  };
+  const { state, changed } = await commit(handle, base, {
+    prepare,
+    fateOf: (sentFrom, now) => snapshotFate(snapshotId, idempotencyKey, sentFrom, now),
+    files: borrowed ? [] : files.map((file) => file.file_path),
+    signal,
+  });
+  // A table that is created with no rows has changed, but has no snapshot.
+  if (changed && files.length + removed.length > 0) return { snapshotId: String(snapshotId), ...counts() };
+  return { ...NOTHING_DONE, duplicate: wasWritten(state.metadata, idempotencyKey) };
+}

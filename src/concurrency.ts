@@ -1,0 +1,64 @@
+// Running asynchronous work a few items at a time, and stopping it on request.
+import { throwIfAborted } from './errors.js';
+
+/** Stops waiting for a source as soon as the signal fires, even if the source never answers. */
+export async function* abortable<T>(source: AsyncIterable<T>, signal: AbortSignal | undefined): AsyncGenerator<T> {
+  if (!signal) return yield* source;
+  const iterator = source[Symbol.asyncIterator]();
+  let interrupt = () => {};
+  const onAbort = () => interrupt();
+  signal.addEventListener('abort', onAbort);
+  try {
+    for (;;) {
+      throwIfAborted(signal);
+      const step = await new Promise<IteratorResult<T> | undefined>((resolve, reject) => {
+        interrupt = () => resolve(undefined);
+        iterator.next().then(resolve, reject);
+      });
+      if (step?.done) return;
+      if (step) yield step.value;
+    }
+  } finally {
+    signal.removeEventListener('abort', onAbort);
+    const closing = iterator.return?.().catch(() => {});
+    if (!signal.aborted) await closing;
+  }
+}
+
+const CONCURRENCY = 16;
+
+/** Runs a few tasks at a time. After a failure it starts no more, and waits for those under way. */
+export async function forEachConcurrently<T>(
+  items: Iterable<T>,
+  task: (item: T, index: number) => Promise<void>,
+): Promise<void> {
+  const queue = [...items];
+  const failures: unknown[] = [];
+  let next = 0;
+  const lane = async () => {
+    while (next < queue.length && failures.length === 0) {
+      const index = next++;
+      await task(queue[index], index).catch((error) => failures.push(error));
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(CONCURRENCY, queue.length) }, lane));
+  if (failures.length > 0) throw failures[0];
+}
+
+/** Gives each item with its result, in order, while the next few are already being fetched. */
+export async function* readAhead<T, Result>(
+  items: readonly T[],
+  fetch: (item: T) => Promise<Result>,
+  lookahead = CONCURRENCY,
+): AsyncGenerator<[T, Result]> {
+  const fetching: Promise<Result>[] = [];
+  for (const [index, item] of items.entries()) {
+    for (const ahead of items.slice(index + fetching.length, index + lookahead)) {
+      const result = fetch(ahead);
+      // A failure is reported when its item's turn comes, if it does.
+      result.catch(() => {});
+      fetching.push(result);
+    }
+    yield [item, await (fetching.shift() as Promise<Result>)];
+  }
+}

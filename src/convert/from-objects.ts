@@ -1,0 +1,83 @@
+// Plain objects into columns.
+import type { ColumnBuilder } from '../columns/column-builder.js';
+import type { Field } from '../schema/types.js';
+import type { Zone } from '../time/zone.js';
+import { type Converter, fieldConverter, tupleConverter } from './from-js.js';
+import type { RowCollector } from './row-collector.js';
+import { Misfit } from './value-error.js';
+
+const [OTHER, INT, LONG, DOUBLE, TIMESTAMP, STRING] = [0, 1, 2, 3, 4, 5];
+const SHORTCUTS: Readonly<Record<string, number>> = {
+  int: INT,
+  long: LONG,
+  double: DOUBLE,
+  timestamptz: TIMESTAMP,
+  timestamp_ntz: TIMESTAMP,
+  string: STRING,
+};
+
+/** Stores the commonest values straight into the column. False for any other, which the full rules then judge. */
+function setDirectly(builder: ColumnBuilder, shortcut: number, row: number, input: unknown): boolean {
+  if (typeof input === 'string') return shortcut === STRING && builder.setAscii(row, input);
+  if (shortcut === TIMESTAMP) {
+    const millis = input instanceof Date ? input.getTime() : input;
+    if (!Number.isInteger(millis) || Math.abs(millis as number) > 9e12) return false;
+    builder.setInt64(row, (millis as number) * 1000);
+  } else if (typeof input !== 'number') return false;
+  else if (shortcut === DOUBLE) builder.setDouble(row, input);
+  else if (shortcut === INT && (input | 0) === input) builder.setInt32(row, input);
+  else if (shortcut === LONG && Number.isSafeInteger(input)) builder.setInt64(row, input);
+  else return false;
+  return true;
+}
+
+/** Gives a function that adds one object to the collector, or throws a Misfit. */
+export function objectAdder(collector: RowCollector, fields: readonly Field[], zone: Zone): (input: unknown) => void {
+  const toTuple = tupleConverter(fields, zone);
+  const converters: Converter[] = fields.map((field) => fieldConverter(field, zone));
+  const shortcuts = fields.map((field) => SHORTCUTS[field.type.kind] ?? OTHER);
+  const indexes = new Map(fields.map((field, index) => [field.name, index]));
+  /** The keys of the last object and their columns. The next object nearly always has the same. */
+  const keys: string[] = [];
+  const columns: number[] = [];
+  /** For each column, the number of the last object that set it. */
+  const setBy = new Float64Array(fields.length);
+  let serial = 0;
+
+  function addQuickly(input: Record<string, unknown>): boolean {
+    const { builders, length: row } = collector;
+    let position = 0;
+    serial++;
+    for (const key in input) {
+      if (keys[position] !== key) {
+        const index = indexes.get(key);
+        if (index === undefined) return false;
+        keys[position] = key;
+        columns[position] = index;
+      }
+      const index = columns[position++];
+      const value = input[key];
+      setBy[index] = serial;
+      if (!setDirectly(builders[index], shortcuts[index], row, value))
+        builders[index].set(row, converters[index](value));
+    }
+    if (position < fields.length)
+      for (let index = 0; index < fields.length; index++)
+        if (setBy[index] !== serial) builders[index].set(row, converters[index](null));
+    return true;
+  }
+
+  return (input) => {
+    try {
+      if (isPlainObject(input) && addQuickly(input)) return collector.endRow();
+    } catch (error) {
+      // The full rules below find the same fault, and say where it is.
+      if (!(error instanceof Misfit)) throw error;
+    }
+    collector.push(toTuple(input));
+  };
+}
+
+export function isPlainObject(input: unknown): input is Record<string, unknown> {
+  return typeof input === 'object' && input !== null && input.constructor === Object;
+}

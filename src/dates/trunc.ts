@@ -1,0 +1,87 @@
+// The truncation core as TypeScript functions, on one value or on a whole Arrow column.
+
+import type { DateDay, TimestampMicrosecond, Vector } from 'apache-arrow';
+import { type FixedColumn, fixedColumn, nullColumn, wordsOf } from '../columns/column.js';
+import { columnOf } from '../columns/column-builder.js';
+import { isVector } from '../convert/arrow-types.js';
+import { importVector } from '../convert/from-arrow.js';
+import { arrowVector } from '../convert/to-arrow.js';
+import { columnExpr } from '../expr/bind.js';
+import { coerce } from '../expr/coerce.js';
+import type { Session } from '../expr/expr.js';
+import { literal } from '../expr/nodes.js';
+import { batchReader } from '../expr/row-evaluator.js';
+import { sessionOf, type TimeOptions } from '../expr/session.js';
+import { DATE, type Field, type PrimitiveType, STRING, TIMESTAMP } from '../schema/types.js';
+import type { Value } from '../schema/values.js';
+import { SECONDS_PER_DAY } from '../time/micros.js';
+import { isDateUnit, parseUnit, truncateDate } from '../time/truncate.js';
+import { mapDays, truncateTimestamps, wallOrdinals } from '../time/truncate-columns.js';
+import type { DateInput, Nullable } from './arguments.js';
+import { callFunction, dateArgument } from './arguments.js';
+
+/** Each chunk of a vector as dates or as timestamps, cast as Spark would. */
+function chunksAs(type: PrimitiveType, vector: Vector, session: Session): FixedColumn[] {
+  const { type: given, chunks } = importVector(vector);
+  const field: Field = { id: 1, name: 'column', type: given, required: false };
+  const expr = coerce(columnExpr([field]), type, session, 'The column');
+  return (chunks as FixedColumn[]).map((column) => {
+    const { length, valid } = column;
+    if (given.kind === type.kind) return column;
+    if (given.kind === 'timestamptz')
+      return fixedColumn(wallOrdinals(wordsOf(column.bytes), valid, SECONDS_PER_DAY, session.zone), 4, valid);
+    const read = batchReader(expr, { length, columns: [column] }, [field]);
+    return columnOf(
+      Array.from({ length }, (_, row) => read(row)),
+      type,
+    ) as FixedColumn;
+  });
+}
+
+/** Spark's `trunc`: the first day of the year, quarter, month or week. Any other unit gives null. */
+export function trunc(date: Vector, unit: Nullable<string>, options?: TimeOptions): Vector<DateDay>;
+export function trunc(date: Nullable<DateInput>, unit: Nullable<string>, options?: TimeOptions): number | null;
+export function trunc(
+  date: Vector | Nullable<DateInput>,
+  name: Nullable<string>,
+  options: TimeOptions = {},
+): Vector | Value {
+  if (!isVector(date))
+    return callFunction('trunc', options, (session) => [dateArgument(date, session), literal(STRING, name ?? null)]);
+  const unit = parseUnit(name ?? '');
+  const truncate = ({ bytes, valid, length }: FixedColumn) =>
+    isDateUnit(unit)
+      ? fixedColumn(
+          mapDays(wordsOf(bytes), valid, (day) => truncateDate(day, unit)),
+          4,
+          valid,
+        )
+      : nullColumn(DATE, length);
+  return arrowVector(chunksAs(DATE, date, sessionOf(options, false)).map(truncate), DATE);
+}
+
+/** Spark's `date_trunc`: the start of the year, …, microsecond in the session zone. An unknown unit gives null. */
+export function dateTrunc(
+  unit: Nullable<string>,
+  timestamp: Vector,
+  options?: TimeOptions,
+): Vector<TimestampMicrosecond>;
+export function dateTrunc(unit: Nullable<string>, timestamp: Nullable<DateInput>, options?: TimeOptions): bigint | null;
+export function dateTrunc(
+  name: Nullable<string>,
+  timestamp: Vector | Nullable<DateInput>,
+  options: TimeOptions = {},
+): Vector | Value {
+  if (!isVector(timestamp))
+    return callFunction('date_trunc', options, (session) => [
+      literal(STRING, name ?? null),
+      dateArgument(timestamp, session),
+    ]);
+  const session = sessionOf(options, false);
+  const unit = parseUnit(name ?? '');
+  const truncate = ({ bytes, valid, length }: FixedColumn) =>
+    unit
+      ? fixedColumn(truncateTimestamps(wordsOf(bytes), valid, unit, session.zone), 8, valid)
+      : nullColumn(TIMESTAMP, length);
+  return arrowVector(chunksAs(TIMESTAMP, timestamp, session).map(truncate), TIMESTAMP);
+}

@@ -1,0 +1,39 @@
+import { BOOLEAN, type Field } from '../schema/types.js';
+import { parseExpression } from '../sql/expression-parser.js';
+import { bind, type Parameters } from './bind.js';
+import { condition } from './conditions.js';
+import type { Expr, Session } from './expr.js';
+import { connective, literal } from './nodes.js';
+
+/** A filter, with the conditions that its top-level AND joins. */
+export interface BoundFilter {
+  readonly expr: Expr;
+  readonly parts: readonly { readonly text: string; readonly expr: Expr }[];
+  readonly session: Session;
+}
+
+export function filterOf(expr: Expr, session: Session): BoundFilter {
+  return { expr, parts: [], session };
+}
+
+export function bindFilter(
+  source: string | undefined,
+  fields: readonly Field[],
+  session: Session,
+  params?: Parameters,
+): BoundFilter {
+  if (source === undefined) return filterOf(literal(BOOLEAN, true), session);
+  const syntax = parseExpression(source);
+  const parts = (syntax.kind === 'and' ? syntax.args : [syntax]).map((part) => ({
+    text: source.slice(part.start, part.end),
+    expr: condition(bind(part, { source, fields, session, params }), session, 'A filter'),
+  }));
+  return {
+    expr: connective(
+      'and',
+      parts.map((part) => part.expr),
+    ),
+    parts,
+    session,
+  };
+}

@@ -1,0 +1,38 @@
+// The function table.
+import { didYouMean, plural, quoted } from '../../text.js';
+import { type Expr, invalid, type Session } from '../expr.js';
+import { CONVERSIONS } from './conversions.js';
+import { CALENDAR } from './date-arithmetic.js';
+import { PARTS } from './date-parts.js';
+import type { SqlFunction } from './define-function.js';
+import { LOGIC } from './logic.js';
+import { NUMBERS } from './numbers.js';
+import { OPERATORS } from './operators.js';
+import { PATTERNS } from './patterns.js';
+import { SEQUENCE } from './sequence.js';
+import { TEXT } from './strings.js';
+import { TRUNCATION } from './truncation.js';
+
+export const FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map(
+  [LOGIC, OPERATORS, NUMBERS, TEXT, TRUNCATION, PARTS, CALENDAR, CONVERSIONS, PATTERNS, SEQUENCE].flatMap(
+    Object.entries,
+  ),
+);
+
+/** These may be written without brackets. */
+export const BARE_FUNCTIONS = ['current_date', 'current_timestamp'];
+
+export function applyFunction(name: string, args: readonly Expr[], session: Session): Expr {
+  const entry = FUNCTIONS.get(name);
+  if (!entry) {
+    const words = [...FUNCTIONS.keys()].filter((known) => /^\w/.test(known));
+    throw invalid(`Unknown function ${quoted(name)}.${didYouMean(name, words)}`);
+  }
+  const [least, most] = entry.arity;
+  if (args.length >= least && args.length <= most) return entry.bind({ name, args, session });
+  const count =
+    most === Infinity
+      ? `at least ${plural(least, 'argument')}`
+      : `${least < most ? `${least} to ` : ''}${plural(most, 'argument')}`;
+  throw invalid(`${name} takes ${count}, but was given ${args.length}.`);
+}

@@ -1,0 +1,31 @@
+import type { TimeOptions } from '../expr/session.js';
+import type { TableState } from './table-state.js';
+import type { Update } from './updates.js';
+
+/** A catalog's hold on one table. */
+export interface TableStore {
+  /** The newest state. */
+  load(): Promise<TableState>;
+  /**
+   * Applies the updates if the table is still as `base` says. Losing a race is `COMMIT_CONFLICT`, and not knowing the
+   * outcome `COMMIT_UNKNOWN`; any other error means that nothing changed.
+   */
+  commit(base: TableState, updates: readonly Update[]): Promise<TableState>;
+}
+
+/** Where another table of the same catalog keeps its files. */
+export interface Neighbour {
+  readonly name: string;
+  /** Folders and files, as URIs. */
+  readonly places: readonly string[];
+}
+
+/** What every operation on a table needs. */
+export interface TableHandle {
+  readonly name: string;
+  readonly store: TableStore;
+  /** The catalog's session settings, which an operation's own override. */
+  readonly defaults: () => TimeOptions;
+  /** The catalog's other tables. It loads each of them, and fails if it cannot tell where one keeps its files. */
+  neighbours(): Promise<Neighbour[]>;
+}

@@ -1,0 +1,128 @@
+// Splitting JSON Lines, a JSON array, or JSON values one after another into records, without holding the whole file.
+import { parse } from 'lossless-json';
+import { Misfit } from '../../convert/value-error.js';
+import { messageOf } from '../../errors.js';
+import { MAX_NESTING } from '../../schema/types.js';
+import { inputError, MAX_RECORD_BYTES, recordTooLong } from '../input-options.js';
+
+export interface JsonRecord {
+  readonly line: number;
+  readonly bytes: Buffer;
+}
+
+const [LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = [10, 13, 32, 34, 44, 92];
+const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
+
+/** Numbers keep their text. */
+export function parseRecord(text: string): unknown {
+  // The parser would set the object's prototype, and the value would be lost.
+  if (/"__proto__"\s*:/.test(text)) throw new Misfit(text, 'has the key __proto__, which is not supported.');
+  try {
+    // Python writes these three bare, though JSON has no such words.
+    const hasBare = /[:,[]\s*(NaN|-?Infinity)\s*[,\]}]/.test(text);
+    return parse(
+      hasBare
+        ? text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/g, (match, word) => (word ? `"${word}"` : match))
+        : text,
+    );
+  } catch (error) {
+    throw new Misfit(text, `is not valid JSON: ${messageOf(error)}.`);
+  }
+}
+
+export class JsonSplitter {
+  readonly #file: string;
+  /** In JSON Lines a record ends with its line, so that one broken line spoils no other. */
+  readonly #byLine: boolean;
+  #held: Buffer[] = [];
+  #heldBytes = 0;
+  #line = 1;
+  /** The line that the open record began on; 0 between records. */
+  #recordLine = 0;
+  #depth = 0;
+  #inArray = false;
+  #inString = false;
+  #previous = 0;
+
+  constructor(file: string, byLine: boolean) {
+    this.#file = file;
+    this.#byLine = byLine;
+  }
+
+  *split(chunk: Buffer): Generator<JsonRecord> {
+    for (let at = 0; at < chunk.length; ) {
+      const start = this.#recordLine === 0 ? this.#skipGap(chunk, at) : at;
+      const end = this.#findEnd(chunk, start);
+      at = end < 0 ? chunk.length : end;
+      if (this.#recordLine === 0) return;
+      this.#held.push(chunk.subarray(start, at));
+      this.#heldBytes += at - start;
+      if (this.#heldBytes > MAX_RECORD_BYTES) throw recordTooLong(this.#file, this.#recordLine);
+      if (end >= 0) yield this.#take();
+    }
+  }
+
+  *end(): Generator<JsonRecord> {
+    if (this.#recordLine !== 0) yield this.#take();
+    if (this.#inArray)
+      throw inputError(
+        'INVALID_INPUT',
+        this.#file,
+        this.#line,
+        'the file ends before its array does. It may have been cut short.',
+      );
+  }
+
+  #take(): JsonRecord {
+    const record = {
+      line: this.#recordLine,
+      bytes: this.#held.length === 1 ? this.#held[0] : Buffer.concat(this.#held),
+    };
+    [this.#held, this.#heldBytes, this.#recordLine, this.#depth, this.#inString] = [[], 0, 0, 0, false];
+    return record;
+  }
+
+  #count(byte: number): void {
+    if (byte === CR || (byte === LF && this.#previous !== CR)) this.#line++;
+    // An escaped backslash escapes nothing itself.
+    this.#previous = byte === BACKSLASH && this.#previous === BACKSLASH ? 0 : byte;
+  }
+
+  /** Passes over spaces, commas and the outer array's brackets, to where a record begins. */
+  #skipGap(chunk: Buffer, from: number): number {
+    for (let at = from; at < chunk.length; at++) {
+      const byte = chunk[at];
+      if (!this.#byLine && byte === (this.#inArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.#inArray = !this.#inArray;
+      else if (byte > SPACE && byte !== COMMA) {
+        this.#recordLine = this.#line;
+        return at;
+      }
+      this.#count(byte);
+    }
+    return chunk.length;
+  }
+
+  /** Where the open record ends, or -1 if it goes on. */
+  #findEnd(chunk: Buffer, from: number): number {
+    for (let at = from; at < chunk.length; at++) {
+      const byte = chunk[at];
+      const isEscaped = this.#previous === BACKSLASH;
+      const isBare = this.#depth === 0 && !this.#inString;
+      if ((byte === LF || byte === CR) && (this.#byLine || isBare)) return at;
+      if (isBare && this.#inArray && (byte === COMMA || byte === CLOSE_ARRAY)) return at;
+      this.#count(byte);
+      if (byte === QUOTE && !isEscaped) this.#inString = !this.#inString;
+      if (this.#inString) continue;
+      if ((byte === OPEN_OBJECT || byte === OPEN_ARRAY) && ++this.#depth > MAX_NESTING) {
+        throw inputError(
+          'LIMIT_EXCEEDED',
+          this.#file,
+          this.#line,
+          `JSON may be nested at most ${MAX_NESTING} levels deep.`,
+        );
+      }
+      if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --this.#depth <= 0) return at + 1;
+    }
+    return -1;
+  }
+}

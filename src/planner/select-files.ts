@@ -1,0 +1,97 @@
+// Walking a snapshot's manifests for the files that a selector wants.
+
+import { stretches } from '../arrays.js';
+import { readAhead } from '../concurrency.js';
+import { CONTENT, compareEntries, comparePartitions, type ManifestEntry } from '../iceberg/data-file.js';
+import { parseManifest } from '../iceberg/manifest.js';
+import { liveFiles, type ManifestFile, readManifestList, readReferenced } from '../iceberg/manifest-list.js';
+import type { BlockFilter, Summarized } from '../iceberg/partition-summaries.js';
+import type { TableState } from '../iceberg/table-state.js';
+import { deleteFinder, readDeleteFiles } from './delete-files.js';
+import type { Verdict } from './metrics-evaluator.js';
+
+export interface FileTask {
+  readonly entry: ManifestEntry;
+  /** The manifest that lists it. */
+  readonly manifest: string;
+  readonly allRowsMatch: boolean;
+  /** The delete files that apply to it, if any do. */
+  readonly deletes?: readonly ManifestEntry[];
+}
+
+export interface Selection {
+  /** By spec, partition and age. */
+  readonly tasks: readonly FileTask[];
+  readonly totalFiles: number;
+  readonly manifestsRead: number;
+  readonly totalManifests: number;
+}
+
+export interface Selector {
+  /** Whether a manifest, or a block of one, may hold a wanted row. */
+  mayHold(summary: Summarized): boolean;
+  verdict(entry: ManifestEntry): Verdict;
+}
+
+export const EVERYTHING: Selector = { mayHold: () => true, verdict: () => 'all' };
+
+/** Told of everything that is skipped. */
+export interface Observer {
+  skippedManifest(manifest: ManifestFile): void;
+  skippedFile(entry: ManifestEntry): void;
+}
+
+export async function selectFiles(state: TableState, selector: Selector, observer?: Observer): Promise<Selection> {
+  let [totalFiles, totalManifests] = [0, 0];
+  const isWanted: BlockFilter = (block) => {
+    if (selector.mayHold(block)) return true;
+    totalFiles += block.files;
+    totalManifests += block.manifests;
+    return false;
+  };
+  // An observer is told of each thing that is skipped, so for one every block is decoded.
+  const blocks = observer ? undefined : isWanted;
+  const manifests = await readManifestList(state, state.snapshot, blocks);
+  const wanted: ManifestFile[] = [];
+  totalManifests += manifests.length;
+  const ofDeletes = manifests.filter((manifest) => manifest.content !== CONTENT.data);
+  for (const manifest of manifests) {
+    if (manifest.content !== CONTENT.data) continue;
+    const live = liveFiles(manifest);
+    // A manifest that gives no counts has to be read, if only to count its files.
+    if (live === undefined || (live > 0 && selector.mayHold(manifest))) wanted.push(manifest);
+    else {
+      totalFiles += live;
+      observer?.skippedManifest(manifest);
+    }
+  }
+  const tasks: FileTask[] = [];
+  // In order, because a selector's work budget runs out at the same file only if it is asked in the same order.
+  for await (const [manifest, bytes] of readAhead(wanted, (each) => readReferenced(state, each.manifest_path))) {
+    for (const entry of parseManifest(state, manifest, bytes, blocks)) {
+      totalFiles++;
+      const verdict = entry.file.record_count === 0 ? 'none' : selector.verdict(entry);
+      if (verdict === 'none') observer?.skippedFile(entry);
+      else tasks.push({ entry, manifest: manifest.manifest_path, allRowsMatch: verdict === 'all' });
+    }
+  }
+  tasks.sort((a, b) => compareEntries(a.entry, b.entry));
+  if (ofDeletes.length === 0 || tasks.length === 0)
+    return { tasks, totalFiles, manifestsRead: wanted.length, totalManifests };
+  const deletesOf = deleteFinder(state, await readDeleteFiles(state, ofDeletes));
+  const withDeletes = (task: FileTask) => {
+    const deletes = deletesOf(task.entry);
+    return deletes.length > 0 ? { ...task, deletes } : task;
+  };
+  return { tasks: tasks.map(withDeletes), totalFiles, manifestsRead: wanted.length + ofDeletes.length, totalManifests };
+}
+
+/** Sorted tasks, a list for each partition of each spec. */
+export function byPartition(tasks: readonly FileTask[]): FileTask[][] {
+  return stretches(
+    tasks,
+    Infinity,
+    ({ entry: a }, { entry: b }) =>
+      a.specId === b.specId && comparePartitions(a.file.partition, b.file.partition) === 0,
+  );
+}

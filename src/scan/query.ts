@@ -1,0 +1,76 @@
+// What plans, scans and counts share: which state of the table to read, and the filter bound to it.
+
+import { showValue } from '../convert/value-error.js';
+import { ChronopartError } from '../errors.js';
+import type { Parameters } from '../expr/bind.js';
+import { type BoundFilter, bindFilter } from '../expr/bound-filter.js';
+import type { Session } from '../expr/expr.js';
+import { type Filter, isFilter } from '../expr/filter-builder.js';
+import { instantOf, sessionOf, type TimeOptions, type TimestampInput } from '../expr/session.js';
+import type { Snapshot } from '../iceberg/metadata.js';
+import type { TableHandle } from '../iceberg/table-handle.js';
+import { stateAt, type TableState } from '../iceberg/table-state.js';
+import { quoted } from '../text.js';
+import type { Zone } from '../time/zone.js';
+
+export interface FilterOptions extends TimeOptions {
+  /** A Spark SQL condition. Without one, every row matches. */
+  readonly where?: string | Filter;
+  /** Values for the `?` or `:name` parameters in `where`. */
+  readonly params?: Parameters;
+}
+
+/** An earlier version of a table. Give at most one. */
+export interface VersionOptions {
+  readonly snapshotId?: string | bigint;
+  /** The snapshot that was current at this time. */
+  readonly asOf?: TimestampInput;
+}
+
+export interface QueryOptions extends FilterOptions, VersionOptions {}
+
+export interface Query {
+  readonly state: TableState;
+  readonly filter: BoundFilter;
+}
+
+export function sessionFor(handle: TableHandle, state: TableState, options: TimeOptions): Session {
+  const defaults = handle.defaults();
+  return sessionOf(
+    { timeZone: options.timeZone ?? defaults.timeZone, now: options.now ?? defaults.now },
+    true,
+    state.zone,
+  );
+}
+
+export function chooseSnapshot(
+  { metadata }: TableState,
+  { snapshotId, asOf }: VersionOptions,
+  zone: Zone,
+): Snapshot | undefined {
+  if (snapshotId !== undefined && asOf !== undefined)
+    throw new ChronopartError('INVALID_ARGUMENT', 'Give either a snapshot id or a time, not both.');
+  if (snapshotId === undefined && asOf === undefined) return undefined;
+  const millis = asOf === undefined ? 0 : Number(instantOf(asOf, zone, 'asOf')) / 1000;
+  const id =
+    snapshotId ?? metadata['snapshot-log'].findLast((entry) => entry['timestamp-ms'] <= millis)?.['snapshot-id'];
+  const snapshot = metadata.snapshots.find((candidate) => String(candidate['snapshot-id']) === String(id));
+  if (snapshot) return snapshot;
+  const which = asOf === undefined ? quoted(String(id)) : `from ${showValue(asOf)} or before`;
+  throw new ChronopartError(
+    'NOT_FOUND',
+    `The table has no snapshot ${which}. It may have expired; history lists those that remain.`,
+  );
+}
+
+export async function openQuery(handle: TableHandle, options: QueryOptions): Promise<Query> {
+  if (typeof options !== 'object' || options === null) {
+    throw new ChronopartError('INVALID_ARGUMENT', 'Options must be an object, as in { where: "id = 1" }.');
+  }
+  const newest = await handle.store.load();
+  const session = sessionFor(handle, newest, options);
+  const snapshot = chooseSnapshot(newest, options, session.zone);
+  const state = snapshot ? stateAt(newest, snapshot) : newest;
+  const { sql, params } = isFilter(options.where) ? options.where : { sql: options.where, params: options.params };
+  return { state, filter: bindFilter(sql, state.fields, session, params) };
+}

@@ -1,0 +1,170 @@
+// Reading the rows that match a filter.
+
+import { lastOf } from '../arrays.js';
+import { type Batch, sliceBatch } from '../columns/column.js';
+import { filterBatch } from '../columns/take.js';
+import { readAhead } from '../concurrency.js';
+import { showValue } from '../convert/value-error.js';
+import { ChronopartError, throwIfAborted } from '../errors.js';
+import { bindFilter } from '../expr/bound-filter.js';
+import { batchReader } from '../expr/row-evaluator.js';
+import { sessionOf } from '../expr/session.js';
+import type { TableState } from '../iceberg/table-state.js';
+import type { Projection } from '../parquet/projection.js';
+import { intersect } from '../planner/column-stats.js';
+import type { Verdict } from '../planner/metrics-evaluator.js';
+import { Pruner, planFiles } from '../planner/pruner.js';
+import type { FileTask } from '../planner/select-files.js';
+import { ofStatistics } from '../planner/stats-reader.js';
+import { resolvePath } from '../schema/fields.js';
+import type { Field } from '../schema/types.js';
+import { openDataFile, readGroup } from './data-file-reader.js';
+import { DeletedRows } from './deleted-rows.js';
+import type { Query, QueryOptions } from './query.js';
+
+export interface ScanOptions extends QueryOptions {
+  /** The columns to read. By default all, except derived ones. */
+  readonly select?: readonly string[];
+  /** The most rows to return. */
+  readonly limit?: number;
+  /** Reads only these files of a plan. Pass the plan's `snapshotId` and filter with them. */
+  readonly files?: readonly { readonly path: string }[];
+  readonly signal?: AbortSignal;
+}
+
+/** Files opened ahead of the one being read, to hide the wait for storage. */
+const LOOKAHEAD = 4;
+
+export function selectedFields(state: TableState, select: readonly string[] | undefined): readonly Field[] {
+  if (select === undefined) return state.visible;
+  if (!Array.isArray(select) || select.length === 0)
+    throw new ChronopartError('INVALID_ARGUMENT', 'select must be an array of at least one column name.');
+  return [...new Set(select.map((name) => resolvePath(state.fields, [String(name)], 'INVALID_ARGUMENT')[0]))];
+}
+
+/** The verdict on each row group of a planned file. */
+export function groupVerdicts(pruner: Pruner, { entry, allRowsMatch }: FileTask, projection: Projection): Verdict[] {
+  const { judge } = pruner;
+  const ofFile = pruner.facts.ofFile(entry);
+  return projection.file.metadata.row_groups.map((_, group) => {
+    if (allRowsMatch) return 'all';
+    const known = judge.columns.map((path, i) => {
+      const statistics = projection.statistics(group, lastOf(path));
+      return statistics ? intersect(ofFile[i], ofStatistics(statistics)) : ofFile[i];
+    });
+    return pruner.rowGroupVerdict(known);
+  });
+}
+
+function withFilterColumns(fields: readonly Field[], { judge }: Pruner): Field[] {
+  return [...new Set([...fields, ...judge.columns.map((path) => path[0])])];
+}
+
+async function* readTask(
+  { state, filter }: Query,
+  pruner: Pruner,
+  task: FileTask,
+  projection: Projection,
+  fields: readonly Field[],
+  deleted: Uint8Array | undefined,
+): AsyncGenerator<Batch> {
+  let groupStart = 0;
+  for (const [group, verdict] of groupVerdicts(pruner, task, projection).entries()) {
+    let position = groupStart;
+    groupStart += projection.file.metadata.row_groups[group].num_rows;
+    if (verdict === 'none') continue;
+    const needed = verdict === 'all' ? fields : withFilterColumns(fields, pruner);
+    for await (const batch of readGroup(state, task.entry, projection, group, needed)) {
+      const test = verdict === 'all' ? undefined : batchReader(filter.expr, batch, needed);
+      const selected = { length: batch.length, columns: batch.columns.slice(0, fields.length) };
+      const gone = deleted?.subarray(position);
+      position += batch.length;
+      yield test || gone ? filterBatch(selected, (row) => !gone?.[row] && (!test || test(row) === true)) : selected;
+    }
+  }
+}
+
+/** The matching rows of some planned files, with a column for each of `fields`. */
+export async function* readTasks(
+  query: Query,
+  pruner: Pruner,
+  tasks: readonly FileTask[],
+  fields: readonly Field[],
+): AsyncGenerator<Batch> {
+  const deletedRows = new DeletedRows(query.state);
+  const needed = withFilterColumns(fields, pruner);
+  const open = (task: FileTask) => openDataFile(query.state, task.entry, needed);
+  for await (const [task, projection] of readAhead(tasks, open, LOOKAHEAD)) {
+    const deleted = task.deletes && (await deletedRows.of(task, projection));
+    for await (const batch of readTask(query, pruner, task, projection, fields, deleted)) {
+      if (batch.length > 0) yield batch;
+    }
+  }
+}
+
+/** Every row of some files. */
+export function readWhole(
+  state: TableState,
+  tasks: readonly FileTask[],
+  fields: readonly Field[],
+): AsyncGenerator<Batch> {
+  const filter = bindFilter(undefined, fields, sessionOf({}, true));
+  return readTasks({ state, filter }, new Pruner(state, filter), tasks, fields);
+}
+
+export async function countBatches(batches: AsyncIterable<Batch>): Promise<number> {
+  let count = 0;
+  for await (const batch of batches) count += batch.length;
+  return count;
+}
+
+function shareOf(
+  { storage }: TableState,
+  tasks: readonly FileTask[],
+  files: NonNullable<ScanOptions['files']>,
+): FileTask[] {
+  const byPath = new Map(tasks.map((task) => [storage.locate(task.entry.file.file_path), task]));
+  return files.map(({ path }) => {
+    const task = byPath.get(path);
+    if (task) return task;
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `${path} is not in the plan. Pass the snapshotId and the filter that it was planned with.`,
+    );
+  });
+}
+
+export async function* scanBatches(
+  query: Query,
+  fields: readonly Field[],
+  { limit = Infinity, files, signal }: ScanOptions,
+): AsyncGenerator<Batch> {
+  if (!(limit >= 0 && Math.floor(limit) === limit))
+    throw new ChronopartError('INVALID_ARGUMENT', `limit must be a whole number, but is ${showValue(limit)}.`);
+  if (limit === 0) return;
+  const { tasks, pruner } = await planFiles(query.state, query.filter);
+  let remaining = limit;
+  for await (const batch of readTasks(query, pruner, files ? shareOf(query.state, tasks, files) : tasks, fields)) {
+    throwIfAborted(signal);
+    yield sliceBatch(batch, 0, remaining);
+    remaining -= batch.length;
+    if (remaining <= 0) return;
+  }
+}
+
+/** Files in which every row matches are counted from the metadata, unread. */
+export async function countTasks(query: Query, pruner: Pruner, tasks: readonly FileTask[]): Promise<number> {
+  const isCounted = (task: FileTask) => task.allRowsMatch && !task.deletes;
+  const counted = tasks.filter(isCounted).reduce((sum, task) => sum + task.entry.file.record_count, 0);
+  return (
+    counted +
+    (await countBatches(
+      readTasks(
+        query,
+        pruner,
+        tasks.filter((task) => !isCounted(task)),
+        [],
+      ),
+    ))
+  );
+}

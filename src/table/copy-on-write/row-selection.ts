@@ -1,0 +1,66 @@
+// The rows that an overwrite or a delete removes: those that match a filter, or those in some partitions.
+
+import type { Batch } from '../../columns/column.js';
+import { filterBatch } from '../../columns/take.js';
+import { batchReader } from '../../expr/row-evaluator.js';
+import type { DataFile } from '../../iceberg/data-file.js';
+import { forRewriting, type TableState } from '../../iceberg/table-state.js';
+import { PartitionSelector } from '../../planner/partition-selector.js';
+import { StrictPruner } from '../../planner/pruner.js';
+import type { FileTask, Selector } from '../../planner/select-files.js';
+import type { Query } from '../../scan/query.js';
+import { countBatches, readTasks, readWhole } from '../../scan/scan.js';
+import { groupRows } from '../../writer/route.js';
+
+/** Each method takes the state to work on, which is a later one when a commit is retried. */
+export interface Target {
+  selector(state: TableState): Selector;
+  count(state: TableState, task: FileTask): Promise<number>;
+  /** The other rows of some files, with the state's visible columns. */
+  survivors(state: TableState, tasks: readonly FileTask[]): AsyncIterable<Batch>;
+}
+
+/** Rows go only where the strict evaluator or the rows themselves show a match, never on the range evaluator's word. */
+export function filterTarget({ state: base, filter }: Query): Target {
+  const counting = new StrictPruner(base, filter);
+  return {
+    selector: (state) => new StrictPruner(state, filter),
+    count: (state, task) => countBatches(readTasks({ state, filter }, counting, [task], [])),
+    async *survivors(state, tasks) {
+      const { visible } = state;
+      const fields = [...new Set([...visible, ...counting.judge.columns.map(([top]) => top)])];
+      for await (const batch of readWhole(state, tasks, fields)) {
+        const matches = batchReader(filter.expr, batch, fields);
+        // A row for which the filter is NULL stays.
+        yield filterBatch(
+          { ...batch, columns: batch.columns.slice(0, visible.length) },
+          (row) => matches(row) !== true,
+        );
+      }
+    },
+  };
+}
+
+/** The partitions of `base`'s spec that some files are in. Older files are read, and their rows routed, to find out. */
+export function partitionTarget(base: TableState, files: readonly DataFile[]): Target {
+  const selector = (state: TableState) =>
+    new PartitionSelector(
+      state,
+      base.spec,
+      files.map((file) => file.partition),
+    );
+  const touched = selector(base);
+  const routing = forRewriting(base);
+  async function* read(state: TableState, tasks: readonly FileTask[], inside: boolean): AsyncGenerator<Batch> {
+    for await (const batch of readWhole(state, tasks, routing.visible)) {
+      const { codes, firsts, partitionOf } = groupRows(batch, routing);
+      const wanted = Array.from(firsts, (_, group) => touched.includes(partitionOf(group)) === inside);
+      yield filterBatch(batch, (row) => wanted[codes[row]]);
+    }
+  }
+  return {
+    selector,
+    count: (state, task) => countBatches(read(state, [task], true)),
+    survivors: (state, tasks) => read(state, tasks, false),
+  };
+}

@@ -1,0 +1,140 @@
+// The registry as users call it: each transform on one value or on a whole Arrow column.
+
+import { types } from 'node:util';
+import type { Vector } from 'apache-arrow';
+import { columnOf } from '../columns/column-builder.js';
+import { readerOf } from '../columns/value-reader.js';
+import { isVector } from '../convert/arrow-types.js';
+import { importVector } from '../convert/from-arrow.js';
+import { converterFor, dayNumberOf } from '../convert/from-js.js';
+import { arrowVector } from '../convert/to-arrow.js';
+import { Misfit } from '../convert/value-error.js';
+import { ChronopartError } from '../errors.js';
+import { formatDecimal } from '../schema/decimal.js';
+import {
+  BINARY,
+  BOOLEAN,
+  DATE,
+  DOUBLE,
+  INT,
+  isNested,
+  LONG,
+  namedType,
+  type PrimitiveType,
+  STRING,
+  TIMESTAMP,
+} from '../schema/types.js';
+import type { Scalar } from '../schema/values.js';
+import { parseWhole } from '../sql/cursor.js';
+import { readType } from '../sql/definition-parser.js';
+import type { Zone } from '../time/zone.js';
+import { getZone } from '../time/zone-ids.js';
+import { register } from './custom-transforms.js';
+import { createTransform, type Entry, getEntry, transformNames } from './registry.js';
+
+export type TransformInput = Scalar | Date | null | undefined;
+
+export interface TransformOptions {
+  /** The zone whose clocks a time transform follows. By default UTC, as in Iceberg. */
+  readonly timeZone?: string;
+  /** The SQL type of a single value, such as `'DECIMAL(9,2)'` or `'UUID'`, where JavaScript's own type does not say. */
+  readonly type?: string;
+}
+
+export interface TransformFunction<Result = Scalar> {
+  (column: Vector, options?: TransformOptions): Vector;
+  (value: TransformInput, options?: TransformOptions): Result | null;
+}
+
+export interface SizedTransformFunction<Result = Scalar> {
+  (size: number, column: Vector, options?: TransformOptions): Vector;
+  (size: number, value: TransformInput, options?: TransformOptions): Result | null;
+}
+
+function typeOfValue(entry: Entry, input: NonNullable<TransformInput>): PrimitiveType {
+  if (entry.zoned) return typeof input === 'number' ? DATE : TIMESTAMP;
+  if (typeof input === 'number') return (input | 0) === input ? INT : Number.isSafeInteger(input) ? LONG : DOUBLE;
+  if (typeof input === 'object') return types.isDate(input) ? TIMESTAMP : BINARY;
+  return typeof input === 'bigint' ? LONG : typeof input === 'string' ? STRING : BOOLEAN;
+}
+
+function readValue(input: unknown, type: PrimitiveType, zone: Zone): Scalar {
+  try {
+    return converterFor(
+      type,
+      zone,
+    )(type.kind === 'date' && typeof input === 'number' ? dayNumberOf(input) : input) as Scalar;
+  } catch (error) {
+    if (!(error instanceof Misfit)) throw error;
+    throw new ChronopartError('INVALID_ARGUMENT', `${error.shown} ${error.message}`, { value: error.shown });
+  }
+}
+
+function applyToVector(entry: Entry, size: number | undefined, vector: Vector, zone: Zone): Vector {
+  let { type, chunks } = importVector(vector);
+  if (isNested(type))
+    throw new ChronopartError('INVALID_ARGUMENT', `${entry.name} cannot be applied to a nested column.`);
+  if (entry.zoned && type.kind === 'string') {
+    type = TIMESTAMP;
+    chunks = chunks.map((chunk) => {
+      const texts = Array.from({ length: chunk.length }, (_, row) => row).map(readerOf(chunk, STRING));
+      return columnOf(
+        texts.map((text) => (text === null ? null : readValue(text, TIMESTAMP, zone))),
+        TIMESTAMP,
+      );
+    });
+  }
+  const transform = createTransform(entry, type, { size, zone }, 'the column');
+  return arrowVector(chunks.map(transform.applyColumn), transform.resultType);
+}
+
+function apply(name: string, size: number | undefined, input: Vector | TransformInput, options: TransformOptions = {}) {
+  const entry = getEntry(name);
+  const zone = getZone(options.timeZone);
+  if (isVector(input)) return applyToVector(entry, size, input, zone);
+  if (input === null || input === undefined) return null;
+  const declared = options.type === undefined ? undefined : parseWhole(options.type, readType);
+  const type = declared ? namedType(declared.name, declared.args) : typeOfValue(entry, input);
+  const { apply, resultType } = createTransform(entry, type, { size, zone }, 'the value');
+  const result = apply(readValue(input, type, zone));
+  return result !== null && resultType.kind === 'decimal' ? formatDecimal(result as bigint, resultType.scale) : result;
+}
+
+function unsized<Result>(name: string): TransformFunction<Result> {
+  return apply.bind(null, name, undefined) as TransformFunction<Result>;
+}
+
+function sized<Result>(name: string): SizedTransformFunction<Result> {
+  return apply.bind(null, name) as SizedTransformFunction<Result>;
+}
+
+/**
+ * The partition transforms. A time transform takes a `Date`, text, days since 1970 (a number), microseconds since 1970
+ * (a bigint) or an Arrow column. Null gives null, and values before 1970 floor.
+ */
+export const transforms = Object.freeze({
+  /** Years since 1970. */
+  years: unsized<number>('years'),
+  /** Quarters since January 1970. */
+  quarters: unsized<number>('quarters'),
+  /** Months since January 1970. */
+  months: unsized<number>('months'),
+  /** The week's Monday, as days since 1970-01-01. */
+  weeks: unsized<number>('weeks'),
+  /** Days since 1970-01-01. */
+  days: unsized<number>('days'),
+  /** Hours since 1970-01-01 00:00. */
+  hours: unsized<number>('hours'),
+  identity: unsized<Scalar>('identity'),
+  void: unsized<never>('void'),
+  /** The bucket, from 0 to `size - 1`, that the value hashes to. */
+  bucket: sized<number>('bucket'),
+  /** A number floored to a multiple of `size`, or the first `size` characters or bytes. */
+  truncate: sized<Scalar>('truncate'),
+  /** Adds a transform for this process to use in PARTITIONED BY. */
+  register,
+  /** A registered transform that takes no size, by name. */
+  get: (name: string): TransformFunction => unsized(getEntry(name).name),
+  /** The names of all transforms in the registry. */
+  names: transformNames,
+});

@@ -1,0 +1,132 @@
+// The work that a writer hands out: join each partition's buffered pieces, then encode them or spill them.
+
+import { type FlatColumn, sliceColumn } from '../columns/column.js';
+import type { ColumnSettings } from '../iceberg/column-properties.js';
+import { loadBloomHash } from '../parquet/bloom-filter.js';
+import { type Codec, loadCodec } from '../parquet/codecs.js';
+import type { Leaf } from '../parquet/schema-layout.js';
+import type { Entries } from '../parquet/shred.js';
+import { Sink } from '../parquet/sink.js';
+import { type GroupSummary, type PageOptions, writeRowGroup } from '../parquet/write-row-group.js';
+import { appendSpill, type Extent, readSpill, type SpillFile } from '../storage/spill.js';
+import type { RunRange, RunTable } from './arena.js';
+import { onePartition } from './scatter.js';
+import { aligned, type Piece, Run, runSize, writeRun } from './sorted-run.js';
+
+export interface Format extends PageOptions {
+  readonly leaves: readonly Leaf[];
+  readonly columns: readonly ColumnSettings[];
+  readonly codec: Codec;
+  readonly level: number | undefined;
+  /** The most bytes of values in a row group, before encoding. */
+  readonly groupBytes: number;
+}
+
+/** One partition's rows: those that were spilled, then those in some runs. */
+export interface Task extends RunRange {
+  readonly id: number;
+  readonly spilled: readonly Extent[];
+  /** Whether to encode the rows, or to spill them as they are. */
+  readonly encode: boolean;
+}
+
+export interface Job {
+  readonly format: Format;
+  readonly runs: RunTable;
+  readonly tasks: readonly Task[];
+  readonly spill: SpillFile | undefined;
+  /** Whether encoded row groups go to the spill file, because memory for them has run out. */
+  readonly spillGroups: boolean;
+}
+
+export interface EncodedGroup extends GroupSummary {
+  readonly content: Uint8Array | Extent;
+}
+
+/** For each task: the row groups that it encoded, or where it spilled its rows. */
+export type JobResult = readonly { readonly groups: readonly EncodedGroup[]; readonly spilled?: Extent }[];
+
+/** Memory for one task, reused by the next, so that it stays in the cache and makes no garbage. */
+let scratch = new Uint8Array(0);
+let scratchUsed = 0;
+const out = new Sink();
+
+function allocate(size: number): Uint8Array {
+  if (scratchUsed + size > scratch.length) {
+    scratch = new Uint8Array(aligned(Math.max(size, scratch.length) * 1.5));
+    scratchUsed = 0;
+  }
+  scratchUsed += aligned(size);
+  return scratch.subarray(scratchUsed - aligned(size), scratchUsed - aligned(size) + size);
+}
+
+function rowCount({ repetition, slots }: Entries): number {
+  return repetition ? repetition.reduce((rows, level) => rows + (level === 0 ? 1 : 0), 0) : slots.length;
+}
+
+/** Takes the first `rows` rows off a leaf's entries. */
+function cut(entries: Entries, rows: number): [head: Entries, rest: Entries] {
+  const { slots, repetition, definition } = entries;
+  let at = repetition ? 0 : rows;
+  for (let begun = 0; repetition && at < slots.length; at++) if (repetition[at] === 0 && ++begun > rows) break;
+  const part = (start: number, end: number): Entries => ({
+    slots: sliceColumn(slots, start, end) as FlatColumn,
+    repetition: repetition?.subarray(start, end) ?? null,
+    definition: definition?.subarray(start, end) ?? null,
+  });
+  return [part(0, at), part(at, slots.length)];
+}
+
+export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): Promise<JobResult> {
+  const tools = {
+    compress: await loadCodec(format.codec, format.level),
+    hash: format.columns.some((column) => column.bloomFilter) ? await loadBloomHash() : undefined,
+  };
+  const { leaves } = format;
+  const inMemory = Array.from({ length: runs.places.length / 2 }, (_, i) =>
+    runs.places[2 * i] < 0
+      ? undefined
+      : new Run(new Uint8Array(runs.buffers[runs.places[2 * i]], runs.places[2 * i + 1]), leaves),
+  );
+  return tasks.map(({ id, first, last, spilled, encode }) => {
+    scratchUsed = 0;
+    const pieces: Piece[] = spilled.map((extent) => ({
+      run: new Run(readSpill(spill as SpillFile, extent, allocate(extent[1])), leaves),
+      rank: 0,
+    }));
+    for (let number = first; number <= last; number++) {
+      const run = inMemory[number - runs.first];
+      const rank = run ? run.rankOf(id) : -1;
+      if (run && rank >= 0) pieces.push({ run, rank });
+    }
+    let entries = leaves.map((leaf, i) => Run.gather(pieces, i, leaf, allocate));
+    let rows = rowCount(entries[0]);
+    const size = runSize(entries, 1);
+    if (!encode) {
+      const bytes = allocate(size);
+      const used = writeRun(bytes, entries, Int32Array.of(id), onePartition(rows));
+      return { groups: [], spilled: appendSpill(spill as SpillFile, bytes.subarray(0, used)) };
+    }
+    const groups: EncodedGroup[] = [];
+    for (let remaining = Math.min(rows, Math.ceil(size / format.groupBytes)); remaining > 0; remaining--) {
+      const count = Math.ceil(rows / remaining);
+      const parts = entries.map((leaf) => cut(leaf, count));
+      out.length = 0;
+      const summary = writeRowGroup(
+        out,
+        count,
+        parts.map(([head]) => head),
+        leaves,
+        format,
+        tools,
+      );
+      groups.push({
+        ...summary,
+        content: spill && spillGroups ? appendSpill(spill, out.written()) : out.written().slice(),
+      });
+      entries = parts.map(([, rest]) => rest);
+      rows -= count;
+    }
+    return { groups };
+  });
+}

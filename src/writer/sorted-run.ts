@@ -1,0 +1,195 @@
+// A run: a batch of rows sorted by partition, in one stretch of memory that describes itself. The same form is shared
+// with workers and written to the spill file. In 32-bit words, it begins with
+//   the number of partitions; for each leaf, where its six arrays are (0 for none); the partitions' ids, ascending;
+//   and the place of each in the arrays.
+
+import { bytesOf, type FlatColumn, widthOf, wordsOf } from '../columns/column.js';
+import { evenOffsets, fillEvenOffsets } from '../columns/uniform-strings.js';
+import type { Leaf } from '../parquet/schema-layout.js';
+import type { Entries } from '../parquet/shred.js';
+import { copyInto, entryOrder, type Order, scatterSlots, scatterStrings } from './scatter.js';
+
+/** A leaf's arrays. Strings have their lengths as slots, so that pieces join by copying, or none if all are as long. */
+const [STARTS, BYTE_STARTS, REPETITION, DEFINITION, SLOTS, BYTES] = [0, 1, 2, 3, 4, 5];
+const ARRAYS = 6;
+
+export function aligned(size: number): number {
+  return Math.ceil(size / 8) * 8;
+}
+
+function textSize(slots: FlatColumn): number {
+  return slots.layout === 'bytes' ? slots.offsets[slots.length] - slots.offsets[0] : 0;
+}
+
+export function runSize(leaves: readonly Entries[], partitions: number): number {
+  const table = aligned(4 * (partitions + 1));
+  let size = aligned(4 * (1 + ARRAYS * leaves.length + 2 * partitions)) + table;
+  for (const { slots, repetition, definition } of leaves) {
+    size +=
+      slots.layout === 'bytes'
+        ? table + aligned(4 * slots.length) + aligned(textSize(slots))
+        : aligned(slots.bytes.length);
+    size += (repetition ? table + aligned(slots.length) : 0) + (definition ? aligned(slots.length) : 0);
+  }
+  return size;
+}
+
+/** `out` is 8-byte aligned and `runSize` long. `ids` has the partition of each rank. Returns the bytes used. */
+export function writeRun(out: Uint8Array, leaves: readonly Entries[], ids: Int32Array, rows: Order): number {
+  const words = wordsOf(out);
+  const idsAt = 1 + ARRAYS * leaves.length;
+  const ranks = Float64Array.from(ids, (id, rank) => id * ids.length + rank).sort();
+  words.fill(0, 0, idsAt);
+  ranks.forEach((key, i) => {
+    words[idsAt + i] = Math.floor(key / ids.length);
+    words[idsAt + ids.length + i] = key % ids.length;
+  });
+  words[0] = ids.length;
+  let end = aligned(4 * (idsAt + 2 * ids.length));
+  const place = (word: number, size: number) => {
+    words[word] = end;
+    end += aligned(size);
+    return out.subarray(words[word], words[word] + size);
+  };
+  const rowStartsAt = end;
+  place(1 + STARTS, rows.starts.byteLength).set(bytesOf(rows.starts));
+  leaves.forEach(({ slots, repetition, definition }, leaf) => {
+    const base = 1 + ARRAYS * leaf;
+    const order = repetition ? entryOrder(rows, repetition) : rows;
+    words[base + STARTS] = rowStartsAt;
+    if (repetition) {
+      place(base + STARTS, order.starts.byteLength).set(bytesOf(order.starts));
+      scatterSlots(repetition, 1, order, place(base + REPETITION, slots.length));
+    }
+    if (definition) scatterSlots(definition, 1, order, place(base + DEFINITION, slots.length));
+    if (slots.layout === 'fixed')
+      scatterSlots(slots.bytes, slots.width, order, place(base + SLOTS, slots.bytes.length));
+    else {
+      const lengths = () => wordsOf(place(base + SLOTS, 4 * slots.length));
+      const starts = scatterStrings(slots, order, place(base + BYTES, textSize(slots)), lengths);
+      place(base + BYTE_STARTS, starts.byteLength).set(bytesOf(starts));
+    }
+  });
+  return end;
+}
+
+export class Run {
+  readonly #bytes: Uint8Array;
+  readonly #words: Int32Array;
+  readonly #leaves: readonly Leaf[];
+
+  /** `bytes` begin where the run does, and may go on past its end. */
+  constructor(bytes: Uint8Array, leaves: readonly Leaf[]) {
+    this.#bytes = bytes;
+    this.#words = wordsOf(bytes);
+    this.#leaves = leaves;
+  }
+
+  /** The position of a partition among this run's, or -1. */
+  rankOf(id: number): number {
+    const first = 1 + ARRAYS * this.#leaves.length;
+    for (let low = 0, high = this.#words[0]; low < high; ) {
+      const middle = (low + high) >> 1;
+      const found = this.#words[first + middle];
+      if (found === id) return this.#words[first + this.#words[0] + middle];
+      if (found < id) low = middle + 1;
+      else high = middle;
+    }
+    return -1;
+  }
+
+  /** Where a partition begins in a leaf, in entries or in bytes of text. */
+  #start(leaf: number, table: number, rank: number): number {
+    const at = this.#words[1 + ARRAYS * leaf + table];
+    return at === 0 ? 0 : this.#words[at / 4 + rank];
+  }
+
+  #count(leaf: number, table: number, rank: number): number {
+    return this.#start(leaf, table, rank + 1) - this.#start(leaf, table, rank);
+  }
+
+  #array(leaf: number, array: number, rank: number, width: number): Uint8Array | null {
+    const at = this.#words[1 + ARRAYS * leaf + array];
+    const table = array === BYTES ? BYTE_STARTS : STARTS;
+    return at === 0
+      ? null
+      : this.#bytes.subarray(
+          at + width * this.#start(leaf, table, rank),
+          at + width * this.#start(leaf, table, rank + 1),
+        );
+  }
+
+  /** The bytes that a partition's values take. */
+  sizeOf(rank: number): number {
+    let size = 0;
+    for (let leaf = 0; leaf < this.#leaves.length; leaf++) {
+      size +=
+        this.#count(leaf, STARTS, rank) * (widthOf(this.#leaves[leaf].type) || 4) +
+        this.#count(leaf, BYTE_STARTS, rank);
+    }
+    return size;
+  }
+
+  /** Joins one partition's pieces of a leaf. `allocate` gives 8-byte aligned memory. */
+  static gather(pieces: readonly Piece[], index: number, leaf: Leaf, allocate: (size: number) => Uint8Array): Entries {
+    const sum = (table: number) => pieces.reduce((total, { run, rank }) => total + run.#count(index, table, rank), 0);
+    const length = sum(STARTS);
+    const has = (run: Run, array: number) => run.#words[1 + ARRAYS * index + array] !== 0;
+    const join = (array: number, width: number, size: number): Uint8Array => {
+      if (pieces.length === 1) return pieces[0].run.#array(index, array, pieces[0].rank, width) as Uint8Array;
+      const out = allocate(size);
+      let at = 0;
+      for (const { run, rank } of pieces) {
+        const part = run.#array(index, array, rank, width);
+        const end = at + (part?.length ?? run.#count(index, STARTS, rank));
+        if (part) copyInto(out, at, part);
+        else out.fill(leaf.maxDefinition, at, end);
+        at = end;
+      }
+      return out;
+    };
+    const hasNulls = pieces.some(({ run }) => has(run, DEFINITION));
+    const levels = {
+      repetition: leaf.maxRepetition > 0 ? join(REPETITION, 1, length) : null,
+      definition: hasNulls ? join(DEFINITION, 1, length) : null,
+    };
+    const width = widthOf(leaf.type);
+    if (width > 0)
+      return {
+        ...levels,
+        slots: { layout: 'fixed', length, valid: null, width, bytes: join(SLOTS, width, length * width) },
+      };
+    const text = { layout: 'bytes', length, valid: null, bytes: join(BYTES, 1, sum(BYTE_STARTS)) } as const;
+    const evenLength = text.bytes.length / length;
+    const isEven = ({ run, rank }: Piece) =>
+      !has(run, SLOTS) && run.#count(index, BYTE_STARTS, rank) === evenLength * run.#count(index, STARTS, rank);
+    if (pieces.every(isEven))
+      return { ...levels, slots: { ...text, evenLength, offsets: evenOffsets(evenLength, length) } };
+    const offsets = wordsOf(allocate(4 * (length + 1)));
+    let row = 0;
+    offsets[0] = 0;
+    for (const { run, rank } of pieces) {
+      const [count, lengths] = [run.#count(index, STARTS, rank), run.#array(index, SLOTS, rank, 4)];
+      if (lengths) addOffsets(offsets, row, wordsOf(lengths));
+      else fillEvenOffsets(offsets, row, count, run.#count(index, BYTE_STARTS, rank) / count);
+      row += count;
+    }
+    return {
+      ...levels,
+      slots: { ...text, offsets },
+    };
+  }
+}
+
+function addOffsets(offsets: Int32Array, row: number, lengths: Int32Array): void {
+  for (let i = 0, end = offsets[row]; i < lengths.length; i++) {
+    end = (end + lengths[i]) | 0;
+    offsets[row + i + 1] = end;
+  }
+}
+
+/** One partition's rows in one run. */
+export interface Piece {
+  readonly run: Run;
+  readonly rank: number;
+}
