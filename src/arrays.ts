@@ -5,7 +5,7 @@ export function lastOf<T>(items: readonly T[]): T {
 }
 
 /** Cuts a list into stretches of at most `size` neighbours that `together` accepts. */
-export function stretches<T>(items: readonly T[], size: number, together: (a: T, b: T) => boolean = () => true): T[][] {
+export function chunked<T>(items: readonly T[], size: number, together: (a: T, b: T) => boolean = () => true): T[][] {
   const result: T[][] = [];
   for (const item of items) {
     const last = result.at(-1);

@@ -1,3 +1,4 @@
+// The one error type that chronopart throws, and helpers for raising it.
 /** What went wrong, for programs. Codes are stable; messages are not. */
 export type ErrorCode =
   | 'ABORTED'

@@ -1,3 +1,4 @@
+// The public exports. Their signatures are locked in test/package/api.txt.
 export { type Catalog, type CreateTableOptions, openCatalog } from './catalog/catalog.js';
 export type { CatalogOptions } from './catalog/context.js';
 export type { StatementResult } from './catalog/ddl/run-statements.js';

@@ -1,3 +1,4 @@
+// Wording for messages: quoting, plurals and suggestions.
 /** Shortens text for a message, so that a huge value cannot flood a log. */
 export function clip(text: string, length = 80): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
@@ -51,4 +52,26 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
 /** For text from a server, which may repeat the secrets that it was sent. */
 export function redacted(text: string, secrets: Iterable<string | undefined>): string {
   return [...secrets].reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, '[hidden]') : rest), text);
+}
+
+/** The command's flags that are not just their option's name with hyphens. */
+const FLAGS: Readonly<Record<string, string>> = { nulls: '--null', params: '--param', snapshotId: '--snapshot' };
+
+let namesFlags = false;
+
+/** Called by the command, whose users know its flags and not the library's options. */
+export function nameFlagsInMessages(): void {
+  namesFlags = true;
+}
+
+/** How a message names an option, with or without a value: `dateOrder: 'dmy'` in the library, `--date-order dmy` in the command. */
+export function option(name: string, value?: string | true | readonly string[]): string {
+  if (!namesFlags) {
+    const literal = (text: string | true) => (text === true ? 'true' : `'${text}'`);
+    if (value === undefined) return name;
+    return `${name}: ${typeof value === 'object' ? `[${value.map(literal).join(', ')}]` : literal(value)}`;
+  }
+  const flag = FLAGS[name] ?? `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  if (value === undefined || value === true) return flag;
+  return `${flag} ${/^[\w,=/.-]+$/.test(String(value)) ? value : `'${value}'`}`;
 }

@@ -1,3 +1,4 @@
+// What each kind of catalog must provide.
 import { EMPTY_METADATA, type Properties, type SpecJson, type TableMetadata } from '../iceberg/metadata.js';
 import type { SchemaJson } from '../iceberg/schema-json.js';
 import type { TableStore } from '../iceberg/table-handle.js';

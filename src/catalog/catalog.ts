@@ -1,3 +1,4 @@
+// The public face of a catalog.
 import { checkOptions, type DryRunOption } from '../table/check-options.js';
 import { Table } from '../table/table.js';
 import {

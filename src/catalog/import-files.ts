@@ -5,7 +5,7 @@ import type { CommitResult } from '../commit/commit-result.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/table-state.js';
-import { Dataset, Surprise } from '../import/dataset.js';
+import { Dataset } from '../import/dataset.js';
 import type { Expectation } from '../import/detect-format.js';
 import { findLoosely } from '../import/file-reader.js';
 import { inferFields, type TimeHint, withDistinctFullNames } from '../import/infer-schema.js';
@@ -14,10 +14,17 @@ import { Rejects } from '../import/rejects.js';
 import { type Field, fieldSql, isTemporal } from '../schema/types.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
 import { type ColumnDescription, describeColumns } from '../table/describe.js';
-import { type Input, OVERWRITE_OPTIONS, type OverwriteOptions, type WriteMode, write } from '../table/write.js';
+import {
+  type OpenInput,
+  OVERWRITE_OPTIONS,
+  type OverwriteOptions,
+  stageWrite,
+  type WriteMode,
+} from '../table/write.js';
+import { option } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
 import { asDefined } from '../transforms/partition-spec.js';
-import { findEntry } from '../transforms/registry.js';
+import { findTransform } from '../transforms/registry.js';
 import { type CatalogContext, findTable, handleFor, noSuchTable } from './context.js';
 import { newTable } from './ddl/new-table.js';
 import { partitionSyntax, type TableDefinition } from './ddl/table-definition.js';
@@ -51,11 +58,11 @@ function matched(partitionBy: readonly PartitionSyntax[], fields: readonly Field
 function checkPartitioning(name: string, state: TableState, partitionBy: readonly PartitionSyntax[]): void {
   const isSame = ({ transform, column, size, zone }: PartitionSyntax, i: number) => {
     const field = state.spec.fields[i];
-    const { entry, path } = asDefined(field);
+    const { definition, path } = asDefined(field);
     const sameColumn = path?.map((step) => step.name.toLowerCase()).join('.') === column.join('.').toLowerCase();
-    const sameZone = zone === undefined || getZone(zone).id === (field.origin?.zone ?? 'UTC');
+    const sameZone = zone === undefined || getZone(zone).id === (field.derivation?.zone ?? 'UTC');
     return (
-      entry === findEntry(transform) &&
+      definition === findTransform(transform) &&
       sameColumn &&
       sameZone &&
       (size === undefined || field.transform.endsWith(`[${size}]`))
@@ -65,7 +72,7 @@ function checkPartitioning(name: string, state: TableState, partitionBy: readonl
   const actual = state.spec.fields.map((field) => field.sql).join(', ') || 'nothing';
   throw new ChronopartError(
     'INVALID_ARGUMENT',
-    `${name} exists, and is partitioned by ${actual}. Leave out --partition-by, or change the table with ALTER TABLE.`,
+    `${name} exists, and is partitioned by ${actual}. Leave out ${option('partitionBy')}, or change the table with ALTER TABLE.`,
   );
 }
 
@@ -121,45 +128,58 @@ export async function importFiles(
     await noSuchTable(
       context,
       name,
-      " To create it from the files, add --partition-by, as in --partition-by 'days(ts)'.",
+      ` To create it from the files, say how to partition it, as in ${option('partitionBy', 'days(ts)')}.`,
     );
   if (existing && options.partitionBy !== undefined) checkPartitioning(displayName(name), existing, partitionBy);
   const hints = partitionBy
-    .filter(({ transform }) => findEntry(transform)?.zoned)
-    .map(({ transform, column }) => ({ path: column, needsClock: findEntry(transform)?.name === 'hours' }));
+    .filter(({ transform }) => findTransform(transform)?.zoned)
+    .map(({ transform, column }) => ({ path: column, needsClock: findTransform(transform)?.name === 'hours' }));
   const dataset = await Dataset.open(paths, options);
   refuseOverwritingInput(options.rejects, dataset.paths);
   observer.onOpen?.(dataset);
 
-  async function attempt(surveysAll: boolean): Promise<ImportResult> {
-    await dataset.survey(expectationOf(existing, partitionBy, hints), surveysAll, options.signal);
+  /** Gives undefined, with nothing changed, if a sample turns out not to stand for the whole input. */
+  async function attempt(samplesAll: boolean): Promise<ImportResult | undefined> {
+    await dataset.sample(expectationOf(existing, partitionBy, hints), samplesAll, options.signal);
     const infer = () => withDistinctFullNames(inferFields(dataset.profile, hints));
-    const renamed = existing ? { fields: [], notes: [] } : infer();
-    const inferred = renamed.fields;
-    if (!existing && inferred.length === 0)
+    const inferred = existing ? { fields: [], notes: [] } : infer();
+    if (!existing && inferred.fields.length === 0)
       throw new ChronopartError('INVALID_INPUT', 'The input is empty, so there are no columns to make a table from.');
     const zone = getZone(options.timeZone ?? context.settings.timeZone);
-    const state =
-      existing ??
-      (await context.backend.stage(name, newTable(inferred, matched(partitionBy, inferred), {}, zone), options.dryRun));
+    let state = existing;
+    try {
+      state ??= await context.backend.stage(
+        name,
+        newTable(inferred.fields, matched(partitionBy, inferred.fields), {}, zone),
+        options.dryRun,
+      );
+    } catch (error) {
+      // A partition column that no sampled row has, or not in a type that suits its transform, may still come later.
+      if (!samplesAll && hasCode(error, 'INVALID_DEFINITION')) return undefined;
+      throw error;
+    }
     const rejects =
       options.rejects === undefined ? undefined : new Rejects(options.dryRun ? undefined : options.rejects);
     const ignoredKeys = [...state.specs.values()].flatMap((spec) => spec.fields.map((field) => field.name));
-    const input: Input = async function* (fields, sessionZone) {
+    const sql = (fields: readonly Field[]) => fields.map((field) => fieldSql(field)).join();
+    const sampleHeld = () =>
+      !dataset.contradictsSample && (existing || samplesAll || sql(infer().fields) === sql(inferred.fields));
+    const input: OpenInput = async function* (fields, sessionZone) {
       yield* dataset.batches(fields, sessionZone, { rejects, isInferred: !existing, ignoredKeys });
-      const sql = (some: readonly Field[]) => some.map((field) => fieldSql(field)).join();
-      if (!existing && !surveysAll && sql(infer().fields) !== sql(inferred)) throw new Surprise();
-      rejects?.finish();
+      if (sampleHeld()) rejects?.finish();
     };
     try {
       const handle = handleFor(context, name, existing ? undefined : state);
-      const result = await write(handle, options.mode ?? 'append', input, options, observer.onFiles);
+      const staged = await stageWrite(handle, options.mode ?? 'append', input, options);
+      if (!sampleHeld()) return await staged.discard().then(() => undefined);
+      if (staged.files) observer.onFiles?.(staged.state, staged.files);
+      const result = await staged.commit();
       return {
         ...result,
         created: !existing,
         columns: describeColumns(state.visible),
         rejectedRows: rejects?.count ?? 0,
-        notes: [...dataset.notes, ...renamed.notes, ...('notes' in result ? result.notes : [])],
+        notes: [...dataset.notes, ...inferred.notes, ...('notes' in result ? result.notes : [])],
       };
     } finally {
       rejects?.close();
@@ -167,10 +187,7 @@ export async function importFiles(
   }
 
   try {
-    // A partition column that no sampled row has may still come later.
-    const mayBeLate = (error: unknown) =>
-      error instanceof Surprise || (!existing && hasCode(error, 'INVALID_DEFINITION'));
-    return await attempt(false).catch((error) => (mayBeLate(error) ? attempt(true) : Promise.reject(error)));
+    return (await attempt(false)) ?? ((await attempt(true)) as ImportResult);
   } finally {
     await dataset.close();
   }

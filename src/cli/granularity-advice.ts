@@ -2,7 +2,7 @@
 
 import { grouped, plural } from '../text.js';
 import type { PartitionSpec } from '../transforms/partition-spec.js';
-import { type Placed, total } from './partition-view.js';
+import { type TimedPartition, total } from './partition-view.js';
 import { periodAt, periodsBetween, type TimeUnit, timeField } from './periods.js';
 import { sizeText } from './terminal.js';
 
@@ -12,12 +12,12 @@ const LARGE = 1 << 30;
 const LADDER: readonly TimeUnit[] = ['hours', 'days', 'months', 'years'];
 const HOURS = { hours: 1, days: 24, weeks: 168, months: 730, quarters: 2190, years: 8760 };
 
-export function granularityAdvice(spec: PartitionSpec, placed: readonly Placed[]): string[] {
+export function granularityAdvice(spec: PartitionSpec, placed: readonly TimedPartition[]): string[] {
   const time = timeField(spec);
   if (!time || placed.length === 0) return [];
   const { unit: current, field } = time;
   const bytes = total(placed, 'bytes');
-  const others = ({ partition }: Placed) => JSON.stringify({ ...partition, [field.name]: null });
+  const others = ({ partition }: TimedPartition) => JSON.stringify({ ...partition, [field.name]: null });
   const countUnder = (unit: TimeUnit) =>
     HOURS[unit] > HOURS[current]
       ? new Set(placed.map((each) => `${each.period && periodAt(unit, each.period.start).start} ${others(each)}`)).size

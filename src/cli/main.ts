@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { ChronopartError } from '../errors.js';
+// The command's entry point, which turns errors into messages and exit codes.
+import { nameFlagsInMessages } from '../text.js';
 import { buildProgram } from './program.js';
 import { note, printable, style } from './terminal.js';
 
@@ -11,6 +13,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => {});
 
+nameFlagsInMessages();
 const program = buildProgram();
 try {
   await program.parseAsync();

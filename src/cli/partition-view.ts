@@ -10,20 +10,20 @@ import { grid } from './grid.js';
 import { type Period, periodAt, periodOf, periodsBetween, TIME_UNITS, type TimeUnit, unitNoun } from './periods.js';
 import { columnsAvailable, sizeText, style } from './terminal.js';
 
-export interface Placed extends PartitionInfo {
+export interface TimedPartition extends PartitionInfo {
   readonly period: Period | undefined;
 }
 
 interface Line {
   readonly label: string;
   readonly period: Period | undefined;
-  readonly members: readonly Placed[];
+  readonly members: readonly TimedPartition[];
 }
 
 const MAX_LINES = 48;
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 
-export function placePartitions(state: TableState, tasks: readonly FileTask[]): Placed[] {
+export function partitionsInTimeOrder(state: TableState, tasks: readonly FileTask[]): TimedPartition[] {
   const placed = byPartition(tasks).map((files) => {
     const [{ entry }] = files;
     return {
@@ -48,8 +48,8 @@ export function total(members: readonly PartitionInfo[], key: 'rows' | 'files' |
   return members.reduce((sum, member) => sum + member[key], 0);
 }
 
-export function groupedBy(unit: TimeUnit, placed: readonly Placed[]): Line[] {
-  const lines = new Map<string, Line & { members: Placed[] }>();
+export function groupedBy(unit: TimeUnit, placed: readonly TimedPartition[]): Line[] {
+  const lines = new Map<string, Line & { members: TimedPartition[] }>();
   for (const member of placed) {
     const period = member.period && periodAt(unit, member.period.start);
     const label = period?.label ?? '(no time)';
@@ -60,7 +60,7 @@ export function groupedBy(unit: TimeUnit, placed: readonly Placed[]): Line[] {
 }
 
 function chooseLines(
-  placed: readonly Placed[],
+  placed: readonly TimedPartition[],
   showsAll: boolean,
 ): { readonly lines: readonly Line[]; readonly heading?: string } {
   const each = placed.map((member) => ({
@@ -90,8 +90,8 @@ function bar(share: number, cells: number): string {
 }
 
 /** The periods with no partition before each partition. */
-function gapsOf(placed: readonly Placed[]): Map<Placed, number> {
-  const gaps = new Map<Placed, number>();
+function gapsOf(placed: readonly TimedPartition[]): Map<TimedPartition, number> {
+  const gaps = new Map<TimedPartition, number>();
   let reached: bigint | undefined;
   for (const member of placed) {
     if (!member.period) continue;
@@ -102,10 +102,10 @@ function gapsOf(placed: readonly Placed[]): Map<Placed, number> {
   return gaps;
 }
 
-export function partitionLines(placed: readonly Placed[], showsAll: boolean): string[] {
+export function partitionLines(placed: readonly TimedPartition[], showsAll: boolean): string[] {
   const { lines, heading } = chooseLines(placed, showsAll);
   const gaps = gapsOf(placed);
-  const missing = (members: readonly Placed[]) => {
+  const missing = (members: readonly TimedPartition[]) => {
     const count = members.reduce((sum, member) => sum + (gaps.get(member) ?? 0), 0);
     return count === 0
       ? ''

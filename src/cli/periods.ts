@@ -2,7 +2,7 @@
 import { TIMESTAMP_NTZ } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 import { asDefined, type PartitionSpec } from '../transforms/partition-spec.js';
-import { createTransform, getEntry } from '../transforms/registry.js';
+import { createTransform, getTransform } from '../transforms/registry.js';
 
 export const TIME_UNITS = ['hours', 'days', 'weeks', 'months', 'quarters', 'years'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
@@ -15,12 +15,12 @@ export interface Period {
   readonly label: string;
 }
 
-const onWall = new Map(TIME_UNITS.map((unit) => [unit, createTransform(getEntry(unit), TIMESTAMP_NTZ, {}, '')]));
+const onWall = new Map(TIME_UNITS.map((unit) => [unit, createTransform(getTransform(unit), TIMESTAMP_NTZ, {}, '')]));
 
 function periodOfResult(unit: TimeUnit, result: Scalar): Period {
   const transform = onWall.get(unit);
   const { min, max } = transform?.preimage(result, result) ?? {};
-  return { unit, start: min as bigint, end: (max as bigint) + 1n, label: transform?.human(result) ?? '' };
+  return { unit, start: min as bigint, end: (max as bigint) + 1n, label: transform?.toHumanString(result) ?? '' };
 }
 
 export function periodAt(unit: TimeUnit, wall: bigint): Period {
@@ -30,7 +30,7 @@ export function periodAt(unit: TimeUnit, wall: bigint): Period {
 /** The spec's first time field, with its unit and its place among the fields. */
 export function timeField({ fields }: PartitionSpec) {
   const units = fields.map((field) => {
-    const name = asDefined(field).entry?.name;
+    const name = asDefined(field).definition?.name;
     return name === 'identity' && field.resultType.kind === 'date' ? 'days' : TIME_UNITS.find((unit) => unit === name);
   });
   const index = units.findIndex(Boolean);
@@ -44,7 +44,7 @@ export function periodOf(spec: PartitionSpec, valueAt: (index: number) => Value 
   if (!time || value === null || value === undefined) return undefined;
   return periodOfResult(
     time.unit,
-    time.field.origin?.applied.entry?.carrier?.resultOf(value as Scalar) ?? (value as Scalar),
+    time.field.derivation?.bound.definition?.derivedColumn?.resultOf(value as Scalar) ?? (value as Scalar),
   );
 }
 

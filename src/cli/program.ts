@@ -80,7 +80,7 @@ export function buildProgram(): Command {
     'sql [statements]',
     'run table definitions',
     ['sql "CREATE TABLE events (id BIGINT, ts TIMESTAMP) PARTITIONED BY (days(ts))"', 'sql -f catalog/events.sql'],
-    async () => (await import('./commands/sql.js')).sql,
+    async () => (await import('./commands/sql-command.js')).sql,
   )
     .option('-f, --file <file>', 'read the statements from a file, or - for standard input')
     .addOption(dryRun());
@@ -95,7 +95,7 @@ export function buildProgram(): Command {
       'write events logs/ --rejects bad.jsonl',
       'write events march.parquet --mode overwrite-partitions',
     ],
-    async () => (await import('./commands/write.js')).write,
+    async () => (await import('./commands/write-command.js')).write,
   )
     .option(
       '--partition-by <fields>',
@@ -133,7 +133,7 @@ export function buildProgram(): Command {
     'plan <table>',
     'show which files a filter keeps, and why',
     [`plan events --where "ts >= '2024-03-01' AND ts < '2024-03-08'"`],
-    async () => (await import('./commands/plan.js')).plan,
+    async () => (await import('./commands/plan-command.js')).plan,
   )
     .addOption(
       choice('--predicate [dialect]', 'print only the kept time ranges, as a condition for another engine', [
@@ -151,7 +151,7 @@ export function buildProgram(): Command {
     'scan <table>',
     'print the rows that match a filter',
     [`scan events --where "to_date(ts) = '2024-03-15'" --select id,ts --limit 10`, 'scan events --count'],
-    async () => (await import('./commands/scan.js')).scan,
+    async () => (await import('./commands/scan-command.js')).scan,
   )
     .addOption(where())
     .addOption(param())
@@ -169,7 +169,7 @@ export function buildProgram(): Command {
     'describe <table>',
     "show a table's columns, partitioning and size",
     ['describe events'],
-    async () => (await import('./commands/describe.js')).describe,
+    async () => (await import('./commands/describe-command.js')).describe,
   );
 
   define(
@@ -177,7 +177,7 @@ export function buildProgram(): Command {
     'eval <expr>',
     'evaluate a Spark SQL expression',
     [`eval "date_trunc('week', '2024-03-15 14:32:05')"`],
-    async () => (await import('./commands/eval.js')).evaluate,
+    async () => (await import('./commands/eval-command.js')).evaluate,
   ).allowUnknownOption();
 
   define(
@@ -185,25 +185,31 @@ export function buildProgram(): Command {
     'partitions <table>',
     'show rows, files and bytes for each partition, with gaps in time',
     ['partitions events', 'partitions events --where "year(ts) = 2024" --all'],
-    async () => (await import('./commands/partitions.js')).partitions,
+    async () => (await import('./commands/partitions-command.js')).partitions,
   )
     .addOption(where())
     .addOption(param())
     .option('--all', 'list every partition, however many');
-  define(program, 'tables', 'list the tables', ['tables'], async () => (await import('./commands/tables.js')).tables);
+  define(
+    program,
+    'tables',
+    'list the tables',
+    ['tables'],
+    async () => (await import('./commands/tables-command.js')).tables,
+  );
   define(
     program,
     'history <table>',
     "list a table's snapshots",
     ['history events'],
-    async () => (await import('./commands/history.js')).history,
+    async () => (await import('./commands/history-command.js')).history,
   );
   define(
     program,
     'rollback <table> [snapshot]',
     'go back to an earlier snapshot',
     ['rollback events 5184430069070270604', "rollback events --as-of '2024-03-15 09:00:00'"],
-    async () => (await import('./commands/history.js')).rollback,
+    async () => (await import('./commands/history-command.js')).rollback,
   )
     .addOption(snapshot())
     .addOption(asOf())
@@ -214,7 +220,7 @@ export function buildProgram(): Command {
     'delete <table>',
     'delete the rows that match a filter',
     [`delete events --where "ts < now() - INTERVAL 90 DAYS"`],
-    async () => (await import('./commands/maintain.js')).remove,
+    async () => (await import('./commands/maintenance-commands.js')).remove,
   )
     .addOption(where().makeOptionMandatory())
     .addOption(param())
@@ -225,7 +231,7 @@ export function buildProgram(): Command {
     'compact <table>',
     'merge small files, and move old ones to the current partitioning',
     ['compact events'],
-    async () => (await import('./commands/maintain.js')).compact,
+    async () => (await import('./commands/maintenance-commands.js')).compact,
   )
     .addOption(memory())
     .addOption(where())
@@ -236,7 +242,7 @@ export function buildProgram(): Command {
     'expire <table>',
     'drop old snapshots and free their files',
     ['expire events --older-than 7d --retain-last 10 --dry-run'],
-    async () => (await import('./commands/maintain.js')).expire,
+    async () => (await import('./commands/maintenance-commands.js')).expire,
   )
     .option('--older-than <age>', 'an age such as 12h or 7d, or a time (default: 5d)')
     .option('--retain-last <count>', 'snapshots to keep whatever their age (default: 1)', wholeNumber)
@@ -248,7 +254,7 @@ export function buildProgram(): Command {
     'verify <table>',
     'check every live file against its manifest',
     ['verify events --deep'],
-    async () => (await import('./commands/maintain.js')).verify,
+    async () => (await import('./commands/maintenance-commands.js')).verify,
   ).option('--deep', 'read every row too');
   return program;
 }

@@ -13,7 +13,10 @@ export interface Watched {
 }
 
 /** Runs a change to a table. `share` says how much of the input has been read, where that is known. */
-export async function watching<T>(work: (watched: Watched) => Promise<T>, share: () => number = () => 1): Promise<T> {
+export async function withProgress<T>(
+  work: (watched: Watched) => Promise<T>,
+  share: () => number = () => 1,
+): Promise<T> {
   const controller = new AbortController();
   // A second signal finds no listener, and ends the process at once.
   const interrupt = () => controller.abort();

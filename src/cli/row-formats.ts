@@ -2,7 +2,7 @@
 
 import { RecordBatchStreamWriter } from 'apache-arrow';
 import type { Batch } from '../columns/column.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { arrowBatch, arrowSchema } from '../convert/to-arrow.js';
 import { scalarText, valueJson } from '../convert/to-text.js';
 import { print } from '../expr/print.js';
@@ -25,7 +25,7 @@ async function* pages(
 ): AsyncGenerator<string[][]> {
   let page: string[][] = [];
   for await (const { columns, length } of batches) {
-    const readers = columns.map((column, i) => readerOf(column, fields[i].type));
+    const readers = columns.map((column, i) => valueReader(column, fields[i].type));
     for (let row = 0; row < length; row++) {
       if (page.push(readers.map((read, i) => cell(read(row), fields[i].type))) < PAGE_ROWS) continue;
       yield page;

@@ -1,3 +1,4 @@
+// The flags that several commands share, and opening what they name.
 import { type CatalogContext, handleFor, openContext } from '../catalog/context.js';
 import { splitName, tableName } from '../catalog/names.js';
 import type { TableHandle } from '../iceberg/table-handle.js';

@@ -7,7 +7,7 @@ import { copyBytes } from './take.js';
 
 export class ColumnBuilder {
   readonly type: Type;
-  /** Bytes a slot; 0 where the length varies. */
+  /** The bytes in each slot, or 0 if values vary in length. */
   readonly #width: number;
   readonly #valid: Uint8Array;
   readonly #offsets: Int32Array;
@@ -41,7 +41,7 @@ export class ColumnBuilder {
     this.#view.setInt32(4 * row, value, true);
   }
 
-  /** A whole number below 2^53, with no BigInt made for it. */
+  /** Stores a whole number below 2^53 without making a BigInt of it. */
   setInt64(row: number, value: number): void {
     this.#valid[row] = 1;
     this.#view.setInt32(8 * row, value, true);
@@ -88,7 +88,7 @@ export class ColumnBuilder {
       if (kind === 'decimal') this.#view.setBigInt64(16 * row + 8, value >> 64n, true);
     } else if (Array.isArray(value)) {
       this.#nested[row] = value;
-      // Only an estimate, for `textBytes`.
+      // A nested value has no bytes here. Its estimated size is kept so that `textBytes` can bound memory.
       this.#offsets[row + 1] = this.#offsets[row] + sizeOf(value);
     } else if (this.#width > 0)
       this.#bytes.set(typeof value === 'string' ? uuidBytes(value) : (value as Uint8Array), row * this.#width);

@@ -1,35 +1,42 @@
-// Columns as they are held inside. They are views where Arrow's own layout allows, and are never changed in place.
+// Columns in memory. The layouts follow Arrow's, so that a column can often be a view of the caller's buffers; only
+// validity differs, with a byte for each row. A column is never changed in place.
 import { type Field, isNested, type NestedType, type PrimitiveType, type Type } from '../schema/types.js';
 
-interface Rows {
+interface ColumnBase {
   readonly length: number;
-  /** One byte a row, 0 for null and 1 otherwise; null when no row is null. A null row's slot may hold anything. */
+  /**
+   * One byte for each row: 0 if it is null, and 1 otherwise. The array itself is null when no row is. The slot of a
+   * null row may hold anything.
+   */
   readonly valid: Uint8Array | null;
 }
 
-/** Little-endian slots. A boolean takes one byte, a decimal sixteen; uuid and fixed values are their own bytes. */
-export interface FixedColumn extends Rows {
+/**
+ * A column whose values each fill a little-endian slot of `width` bytes. A boolean takes one byte and a decimal
+ * sixteen. UUIDs and fixed values are stored as their own bytes.
+ */
+export interface FixedColumn extends ColumnBase {
   readonly layout: 'fixed';
   readonly width: number;
   readonly bytes: Uint8Array;
 }
 
 /** Row i is `bytes[offsets[i]]` up to `bytes[offsets[i + 1]]`. The first offset need not be 0. */
-export interface BytesColumn extends Rows {
+export interface BytesColumn extends ColumnBase {
   readonly layout: 'bytes';
   /** The length of every row, where that is known to be the same. */
-  readonly evenLength?: number;
+  readonly uniformLength?: number;
   readonly offsets: Int32Array;
   readonly bytes: Uint8Array;
 }
 
-export interface StructColumn extends Rows {
+export interface StructColumn extends ColumnBase {
   readonly layout: 'struct';
   readonly children: readonly Column[];
 }
 
 /** A list, or a map: its children are then the keys and the values. Offsets index the children's rows. */
-export interface ListColumn extends Rows {
+export interface ListColumn extends ColumnBase {
   readonly layout: 'list';
   readonly offsets: Int32Array;
   readonly children: readonly Column[];
@@ -44,7 +51,7 @@ export interface Batch {
   readonly columns: readonly Column[];
 }
 
-/** Bytes a value, or 0 where the length varies. */
+/** The number of bytes that each value takes, or 0 for a type whose values vary in length. */
 export function widthOf(type: PrimitiveType): number {
   switch (type.kind) {
     case 'string':
@@ -95,7 +102,7 @@ export function fixedColumn(values: ArrayBufferView, width: number, valid: Uint8
 
 export function nestedColumn(
   type: NestedType,
-  rows: Rows,
+  rows: ColumnBase,
   offsets: Int32Array,
   children: readonly Column[],
 ): StructColumn | ListColumn {

@@ -1,3 +1,4 @@
+// Joining columns and batches end to end.
 import { type Batch, type Column, type FlatColumn, type ListColumn, type StructColumn, sliceColumn } from './column.js';
 
 function concatValid(parts: readonly Column[], length: number): Uint8Array | null {

@@ -1,5 +1,9 @@
-// Numbering the distinct values of a column, which both routing and dictionary encoding need. Every value is reduced to
-// a 64-bit key. The tables are constants of the module, because V8 then compiles their addresses into the loops.
+// Giving each distinct value of a column a code, which both routing and dictionary encoding need.
+//
+// Integers that lie close together index a table directly. Any other value is reduced to a 64-bit key, and looked up in
+// a hash table with linear probing. A string of up to seven bytes is its own key; a longer one is hashed, and checked
+// against the first string that had the same hash. The tables are constants of the module, because V8 then compiles
+// their addresses into the loops.
 import { type FlatColumn, viewOf, wordsOf } from './column.js';
 
 export interface Distinct {
@@ -18,24 +22,41 @@ const SLOTS = new Int32Array(4 << MAX_BITS);
 const KEYS = new Int32Array(2 * MAX_DISTINCT);
 const FIRSTS = new Int32Array(MAX_DISTINCT);
 
-/** For small integers: the code plus one, by distance from the column's first value. */
-const NEARBY = new Int32Array(1 << 16);
-const TALLY = new Int32Array(1);
+/** The direct table: each integer's code plus one, by its distance from the column's first value. */
+const DIRECT_BITS = 16;
+const DIRECT_CODES = new Int32Array(1 << DIRECT_BITS);
+/** The column's first value stands in the middle of that table. */
+const DIRECT_MIDDLE = 1 << (DIRECT_BITS - 1);
+/** How many codes that table has given out. It is in an array so that the loops need no closure for it. */
+const DIRECT_COUNT = new Int32Array(1);
 
 /** Strings are reduced to keys this many at a time, so that the keys stay in the cache. */
 const BLOCK = 2048;
 const BLOCK_KEYS = new Int32Array(2 * BLOCK);
 
+/** Odd multipliers that spread bits well. The first is 2^32 divided by the golden ratio, as in Fibonacci hashing. */
+const GOLDEN_RATIO = 0x9e3779b1;
+const MIX_HIGH = 0x85ebca6b;
+const MIX_STRING = 0x2c1b3c6d;
+/** Set in the key of a hashed string, so that it differs from every key that holds a short string's length. */
+const HASHED_FLAG = 0x80;
+/** Timestamps are often whole minutes or whole seconds. These are their steps in microseconds. */
+const TIMESTAMP_STEPS = [60_000_000, 1_000_000];
+/** The hash table starts small for few rows, because it has to be cleared for each column. */
+const SMALL_START_BITS = 10;
+const LARGE_START_BITS = 12;
+
+/** The size of the hash table in use, as a power of two, and the number of codes given out. */
 let bits = 0;
 let count = 0;
 
-function home(low: number, high: number, shift: number): number {
-  return (Math.imul(low ^ (low >>> 17) ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1) >>> shift) << 2;
+function homeSlot(low: number, high: number, shift: number): number {
+  return (Math.imul(low ^ (low >>> 17) ^ Math.imul(high, MIX_HIGH), GOLDEN_RATIO) >>> shift) << 2;
 }
 
 /** The slot that holds the key, or else the empty one where it belongs. */
 function slotFor(low: number, high: number): number {
-  let at = home(low, high, 32 - bits);
+  let at = homeSlot(low, high, 32 - bits);
   while (SLOTS[at | 2] !== 0 && (SLOTS[at] !== low || SLOTS[at | 1] !== high)) at = (at + 4) & ((4 << bits) - 1);
   return at;
 }
@@ -53,8 +74,11 @@ function resize(newBits: number): void {
   for (let code = 0; code < count; code++) place(code);
 }
 
-/** The hot loop, with no call and no store to the table: numbers rows for as long as each key is in its home slot. */
-function numberKnown(
+/**
+ * The hot loop. It numbers rows for as long as each key is found in its home slot, and returns the row where it
+ * stopped. It calls nothing and does not change the table, so V8 compiles it tightly.
+ */
+function numberSeenKeys(
   keys: Int32Array,
   start: number,
   codes: Int32Array,
@@ -66,7 +90,7 @@ function numberKnown(
   for (; row < end; row++) {
     const low = keys[(row - start) << 1];
     const high = keys[((row - start) << 1) | 1];
-    const at = home(low, high, shift);
+    const at = homeSlot(low, high, shift);
     if (((SLOTS[at] ^ low) | (SLOTS[at | 1] ^ high)) !== 0 || SLOTS[at | 2] === 0) break;
     codes[row] = (SLOTS[at | 2] - 1) | 0;
   }
@@ -76,9 +100,9 @@ function numberKnown(
 /** Numbers the rows from `start` to `end`, whose keys begin at `keys[0]`. False if there are more values than `limit`. */
 function numberRows(keys: Int32Array, codes: Int32Array, start: number, end: number, limit: number): boolean {
   for (
-    let row = numberKnown(keys, start, codes, start, end, 32 - bits);
+    let row = numberSeenKeys(keys, start, codes, start, end, 32 - bits);
     row < end;
-    row = numberKnown(keys, start, codes, row + 1, end, 32 - bits)
+    row = numberSeenKeys(keys, start, codes, row + 1, end, 32 - bits)
   ) {
     const low = keys[2 * (row - start)];
     const high = keys[2 * (row - start) + 1];
@@ -98,7 +122,7 @@ function numberRows(keys: Int32Array, codes: Int32Array, start: number, end: num
 
 function begin(rows: number): void {
   count = 0;
-  resize(rows > 4096 ? 12 : 10);
+  resize(rows > 1 << LARGE_START_BITS ? LARGE_START_BITS : SMALL_START_BITS);
 }
 
 function numberLongs(words: Int32Array, codes: Int32Array, base: number): number {
@@ -106,19 +130,19 @@ function numberLongs(words: Int32Array, codes: Int32Array, base: number): number
   for (; row < codes.length; row++) {
     const low = words[row << 1];
     const at = (low - base) | 0;
-    if (((at >>> 16) | (words[(row << 1) | 1] ^ (low >> 31))) !== 0) break;
-    let code = NEARBY[at];
-    if (code === 0) code = addNearby(at, row);
+    if (((at >>> DIRECT_BITS) | (words[(row << 1) | 1] ^ (low >> 31))) !== 0) break;
+    let code = DIRECT_CODES[at];
+    if (code === 0) code = addDirectCode(at, row);
     codes[row] = (code - 1) | 0;
   }
   return row;
 }
 
-function addNearby(at: number, row: number): number {
-  const code = TALLY[0]++;
+function addDirectCode(at: number, row: number): number {
+  const code = DIRECT_COUNT[0]++;
   KEYS[code] = at;
   FIRSTS[code] = row;
-  NEARBY[at] = code + 1;
+  DIRECT_CODES[at] = code + 1;
   return code + 1;
 }
 
@@ -126,9 +150,9 @@ function numberInts(words: Int32Array, codes: Int32Array, base: number): number 
   let row = 0;
   for (; row < codes.length; row++) {
     const at = (words[row] - base) | 0;
-    if (at >>> 16 !== 0) break;
-    let code = NEARBY[at];
-    if (code === 0) code = addNearby(at, row);
+    if (at >>> DIRECT_BITS !== 0) break;
+    let code = DIRECT_CODES[at];
+    if (code === 0) code = addDirectCode(at, row);
     codes[row] = (code - 1) | 0;
   }
   return row;
@@ -142,39 +166,46 @@ function numberSteps(words: Int32Array, codes: Int32Array, step: number): number
   const [low, high, perUnit] = [words[0], words[1], 4096 / step];
   let row = 0;
   for (; row < codes.length; row++) {
+    // The distance from the first value, in units of 4,096. It fits a word if the high words differ by under 1,024.
     const highs = (words[(row << 1) | 1] - high) | 0;
     const units = ((highs << 20) + (words[row << 1] >>> 12) - (low >>> 12)) | 0;
-    const at = (units * perUnit + 32768.5) | 0;
-    if (((at >>> 16) | ((highs + 1024) >>> 11) | (Math.imul(at - 32768, step) ^ (words[row << 1] - low))) !== 0) break;
-    let code = NEARBY[at];
-    if (code === 0) code = addNearby(at, row);
+    const at = (units * perUnit + DIRECT_MIDDLE + 0.5) | 0;
+    if (
+      ((at >>> DIRECT_BITS) |
+        ((highs + 1024) >>> 11) |
+        (Math.imul(at - DIRECT_MIDDLE, step) ^ (words[row << 1] - low))) !==
+      0
+    )
+      break;
+    let code = DIRECT_CODES[at];
+    if (code === 0) code = addDirectCode(at, row);
     codes[row] = (code - 1) | 0;
   }
   return row;
 }
 
 /** Tries a way of numbering that needs no hashing. It fails at the first value too far from the first. */
-function nearby(codes: Int32Array, number: () => number): boolean {
-  TALLY[0] = 0;
+function tryDirect(codes: Int32Array, number: () => number): boolean {
+  DIRECT_COUNT[0] = 0;
   const reached = number();
-  count = TALLY[0];
-  for (let code = 0; code < count; code++) NEARBY[KEYS[code]] = 0;
+  count = DIRECT_COUNT[0];
+  for (let code = 0; code < count; code++) DIRECT_CODES[KEYS[code]] = 0;
   return reached === codes.length;
 }
 
-function numberNearby(words: Int32Array, stride: number, codes: Int32Array): boolean {
-  const base = (words[0] - 32768) | 0;
-  if (stride === 1) return nearby(codes, () => numberInts(words, codes, base));
+function numberDirectly(words: Int32Array, stride: number, codes: Int32Array): boolean {
+  const base = (words[0] - DIRECT_MIDDLE) | 0;
+  if (stride === 1) return tryDirect(codes, () => numberInts(words, codes, base));
   return (
-    nearby(codes, () => numberLongs(words, codes, base)) ||
-    [6e7, 1e6].some((step) => nearby(codes, () => numberSteps(words, codes, step)))
+    tryDirect(codes, () => numberLongs(words, codes, base)) ||
+    TIMESTAMP_STEPS.some((step) => tryDirect(codes, () => numberSteps(words, codes, step)))
   );
 }
 
-/** Values of one or two words. Gives up, with null, on finding more than `limit`. */
+/** Numbers values of one or two 32-bit words. It gives up, and returns null, on finding more than `limit` of them. */
 export function distinctWords(words: Int32Array, stride: 1 | 2, codes: Int32Array, limit: number): Distinct | null {
   const most = Math.min(limit, MAX_DISTINCT) | 0;
-  if (numberNearby(words, stride, codes)) {
+  if (numberDirectly(words, stride, codes)) {
     if (count > most) return null;
   } else {
     begin(codes.length);
@@ -211,11 +242,11 @@ function stringKeys(view: DataView, offsets: Int32Array, from: number, to: numbe
       low = seed;
       for (let at = start; at < end; at += 4) {
         const word = view.getInt32(Math.min(at, end - 4), true);
-        low = Math.imul(low ^ word, 0x9e3779b1);
+        low = Math.imul(low ^ word, GOLDEN_RATIO);
         low ^= low >>> 15;
-        high = (Math.imul(high, 0x2c1b3c6d) + low) | 0;
+        high = (Math.imul(high, MIX_STRING) + low) | 0;
       }
-      high |= 0x80;
+      high |= HASHED_FLAG;
     }
     BLOCK_KEYS[key] = low;
     BLOCK_KEYS[key + 1] = high;
@@ -238,8 +269,8 @@ function matchesFirsts(view: DataView, offsets: Int32Array, codes: Int32Array, f
   return true;
 }
 
-/** Like `numberKnown`, for strings that all have one length of up to three bytes, such as country codes. */
-function numberKnownShort(
+/** Like `numberSeenKeys`, for strings that all have one length of up to three bytes, such as country codes. */
+function numberSeenShortStrings(
   view: DataView,
   start: number,
   length: number,
@@ -252,7 +283,7 @@ function numberKnownShort(
   let row = from;
   for (let offset = (start + Math.imul(from, length)) | 0; row < end; row++, offset = (offset + length) | 0) {
     const low = view.getInt32(offset, true) & mask;
-    let at = home(low, length, shift);
+    let at = homeSlot(low, length, shift);
     if (SLOTS[at] !== low) at = (at + 4) & (-1 >>> (shift - 2));
     if (SLOTS[at] !== low || SLOTS[at | 2] === 0) break;
     codes[row] = (SLOTS[at | 2] - 1) | 0;
@@ -270,7 +301,7 @@ function distinctShort(
   begin(codes.length);
   // The last rows are left to the general path, since reading a whole word there would pass the end.
   for (let row = 0; row < codes.length; row++) {
-    row = numberKnownShort(view, offsets[0], length, codes, row, codes.length - 4, 32 - bits);
+    row = numberSeenShortStrings(view, offsets[0], length, codes, row, codes.length - 4, 32 - bits);
     stringKeys(view, offsets, row, row + 1, 0);
     if (!numberRows(BLOCK_KEYS, codes, row, row + 1, limit)) return null;
   }
@@ -299,9 +330,9 @@ function distinctBytes(
 /** Numbers the slots of a column, whether or not their rows are null. Null if there are more than `limit` values. */
 export function distinctSlots(column: FlatColumn, codes: Int32Array, limit: number): Distinct | null {
   if (column.layout === 'bytes') {
-    const { bytes, offsets, evenLength = 0 } = column;
-    if (evenLength < 1 || evenLength > 3) return distinctBytes(bytes, offsets, codes, limit);
-    return distinctShort(viewOf(bytes), offsets, evenLength, codes, Math.min(limit, MAX_DISTINCT) | 0);
+    const { bytes, offsets, uniformLength = 0 } = column;
+    if (uniformLength < 1 || uniformLength > 3) return distinctBytes(bytes, offsets, codes, limit);
+    return distinctShort(viewOf(bytes), offsets, uniformLength, codes, Math.min(limit, MAX_DISTINCT) | 0);
   }
   const { width, bytes } = column;
   if (width === 4 || width === 8) return distinctWords(wordsOf(bytes), width === 4 ? 1 : 2, codes, limit);

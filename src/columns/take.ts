@@ -28,7 +28,7 @@ export function copyBytes(source: Uint8Array, from: number, length: number, targ
   else for (let k = 0; k < length; k++) target[to + k] = source[from + k];
 }
 
-/** A negative index gives an empty slot. */
+/** Copies the chosen rows into a new column. A negative index gives an empty slot. */
 export function takeColumn(column: Column, rows: Int32Array): Column {
   const { length } = rows;
   let valid: Uint8Array | null = null;

@@ -13,7 +13,7 @@ export function commonLength(offsets: Int32Array, stride = 1): number {
   return length;
 }
 
-export function fillEvenOffsets(offsets: Int32Array, row: number, count: number, length: number): void {
+export function fillUniformOffsets(offsets: Int32Array, row: number, count: number, length: number): void {
   for (let i = row + 1, end = offsets[row]; i <= row + count; i++) {
     end = (end + length) | 0;
     offsets[i] = end;
@@ -23,13 +23,13 @@ export function fillEvenOffsets(offsets: Int32Array, row: number, count: number,
 const MAX_CACHED = 4;
 const cache = new Map<number, Int32Array>();
 
-/** Shared between columns, so never to be changed. */
-export function evenOffsets(length: number, count: number): Int32Array {
+/** The offsets of `count` strings of one length. The array is shared between columns, so it must never be changed. */
+export function uniformOffsets(length: number, count: number): Int32Array {
   let offsets = cache.get(length);
   if (!offsets || offsets.length <= count) {
     if (cache.size >= MAX_CACHED) cache.clear();
     offsets = new Int32Array(count + (count >> 2) + 1);
-    fillEvenOffsets(offsets, 0, offsets.length - 1, length);
+    fillUniformOffsets(offsets, 0, offsets.length - 1, length);
     cache.set(length, offsets);
   }
   return offsets.subarray(0, count + 1);

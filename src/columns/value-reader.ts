@@ -4,9 +4,9 @@ import type { NestedType, PrimitiveType, Type } from '../schema/types.js';
 import { asBuffer, uuidText, type Value } from '../schema/values.js';
 import { type Column, type FixedColumn, viewAs, wordsOf } from './column.js';
 
-export type Reader = (row: number) => Value;
+export type ValueReader = (row: number) => Value;
 
-function fixedReader({ bytes, width }: FixedColumn, type: PrimitiveType): Reader {
+function fixedReader({ bytes, width }: FixedColumn, type: PrimitiveType): ValueReader {
   const indexed = (values: ArrayLike<Value>) => (row: number) => values[row];
   const slot = (row: number) => bytes.subarray(row * width, (row + 1) * width);
   switch (type.kind) {
@@ -32,7 +32,7 @@ function fixedReader({ bytes, width }: FixedColumn, type: PrimitiveType): Reader
   }
 }
 
-function slotReader(column: Column, type: Type): Reader {
+function slotReader(column: Column, type: Type): ValueReader {
   if (column.layout === 'fixed') return fixedReader(column, type as PrimitiveType);
   if (column.layout === 'bytes') {
     const { offsets } = column;
@@ -40,15 +40,15 @@ function slotReader(column: Column, type: Type): Reader {
     if (type.kind === 'string') return (row) => buffer.toString('utf8', offsets[row], offsets[row + 1]);
     return (row) => buffer.subarray(offsets[row], offsets[row + 1]);
   }
-  const children = (type as NestedType).fields.map((field, i) => readerOf(column.children[i], field.type));
-  const tuple: Reader = (row) => children.map((read) => read(row));
+  const children = (type as NestedType).fields.map((field, i) => valueReader(column.children[i], field.type));
+  const tuple: ValueReader = (row) => children.map((read) => read(row));
   if (column.layout === 'struct') return tuple;
   const { offsets } = column;
   const item = type.kind === 'list' ? children[0] : tuple;
   return (row) => Array.from({ length: offsets[row + 1] - offsets[row] }, (_, i) => item(offsets[row] + i));
 }
 
-export function readerOf(column: Column, type: Type): Reader {
+export function valueReader(column: Column, type: Type): ValueReader {
   const read = slotReader(column, type);
   const { valid } = column;
   return valid ? (row) => (valid[row] ? read(row) : null) : read;

@@ -1,9 +1,11 @@
 // Idempotency keys. A snapshot records its key in its summary. Any engine may expire that snapshot, and some catalogs show
 // no history at all, so the same commit also records a digest of the key and its sequence number in a table property.
+
 import { createHash } from 'node:crypto';
 import { ChronopartError } from '../errors.js';
 import { ancestry, type Snapshot, type TableMetadata } from '../iceberg/metadata.js';
 import { applyUpdates, type Update } from '../iceberg/updates.js';
+import { option } from '../text.js';
 
 export const KEY_FIELD = 'chronopart.idempotency-key';
 /** The table's UUID, so that a copy of the property in a clone means nothing, then `digest:sequence` pairs. */
@@ -56,7 +58,7 @@ export function wasWritten(metadata: TableMetadata, key: string | undefined): bo
   if (typeof key !== 'string' || key === '' || key.length > MAX_KEY_LENGTH) {
     throw new ChronopartError(
       'INVALID_ARGUMENT',
-      `An idempotency key must be text of 1 to ${MAX_KEY_LENGTH} characters.`,
+      `${option('idempotencyKey')} must be text of 1 to ${MAX_KEY_LENGTH} characters.`,
     );
   }
   const { ancestors, mayInclude, hasHiddenPart } = visibleHistory(metadata);

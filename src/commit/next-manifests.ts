@@ -1,7 +1,7 @@
 // The manifests of a new snapshot. Those that lose a file are rewritten; small or overlapping ones are merged into
 // manifests that each cover a narrow range of partitions, so that commits and plans stay quick as a table grows.
 
-import { stretches } from '../arrays.js';
+import { chunked } from '../arrays.js';
 import { forEachConcurrently } from '../concurrency.js';
 import { CONTENT, compareEntries, type ManifestEntry, STATUS } from '../iceberg/data-file.js';
 import { failedItsCheck, newManifestUri } from '../iceberg/locations.js';
@@ -60,7 +60,8 @@ function toMerge(state: TableState, manifests: readonly ManifestFile[], specId: 
 
 /** Other writers' manifests whose derived values have not been checked yet. Until they are, no plan can skip them. */
 function toCheck(state: TableState, manifests: readonly ManifestFile[]): ManifestFile[] {
-  const canCheck = (spec: PartitionSpec) => spec.fields.every(({ origin }) => !origin || origin.applied.transform);
+  const canCheck = (spec: PartitionSpec) =>
+    spec.fields.every(({ derivation }) => !derivation || derivation.bound.transform);
   return manifests
     .filter(
       ({ content, isChecked, manifest_path: uri }) => content === CONTENT.data && !isChecked && !failedItsCheck(uri),
@@ -102,11 +103,11 @@ function divide(state: TableState, entries: readonly ManifestEntry[]): ManifestE
     const bytes = alike.reduce((sum, entry) => sum + entryBytes(entry), 0);
     const count = Math.ceil(Math.max(alike.length / FILES_PER_MANIFEST, bytes / targetBytes));
     // The newest partitions come first, as they do in a list that has only been appended to.
-    return stretches(alike, Math.ceil(alike.length / count)).reverse();
+    return chunked(alike, Math.ceil(alike.length / count)).reverse();
   });
 }
 
-export interface Edit {
+export interface FileChanges {
   readonly snapshotId: bigint;
   readonly sequenceNumber: number;
   /** All of one spec. */
@@ -119,7 +120,7 @@ export interface Edit {
 /** Writes entries of one spec. `source` is the manifest that they all come from, if there is one. */
 async function writeManifests(
   state: TableState,
-  { snapshotId, sequenceNumber, scratch }: Edit,
+  { snapshotId, sequenceNumber, scratch }: FileChanges,
   entries: readonly ManifestEntry[],
   source?: ManifestFile,
 ): Promise<ManifestFile[]> {
@@ -135,7 +136,7 @@ async function writeManifests(
   return written;
 }
 
-export async function nextManifests(state: TableState, edit: Edit): Promise<ManifestFile[]> {
+export async function nextManifests(state: TableState, edit: FileChanges): Promise<ManifestFile[]> {
   const { snapshotId, added, removed } = edit;
   const gone = new Set(removed.map(({ entry }) => entry.file.file_path));
   const losing = new Set(removed.map(({ manifest }) => manifest));

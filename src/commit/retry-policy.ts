@@ -1,3 +1,4 @@
+// How long, and how often, a commit that loses races is tried again.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Properties } from '../iceberg/metadata.js';
 import { numberProperty } from '../iceberg/properties.js';

@@ -1,4 +1,4 @@
-// Committing a snapshot that adds and removes files.
+// Committing a snapshot that adds and removes files. Iceberg spec, "Snapshots" and "Sequence Numbers".
 
 import { randomBytes } from 'node:crypto';
 import { addedEntries, type DataFile } from '../iceberg/data-file.js';
@@ -14,14 +14,16 @@ import { commit, conflict } from './commit.js';
 import type { CommitResult } from './commit-result.js';
 import { NOTHING_DONE } from './commit-result.js';
 import { KEY_FIELD, wasWritten, withLedger } from './idempotency.js';
-import { type Edit, nextManifests } from './next-manifests.js';
+import { type FileChanges, nextManifests } from './next-manifests.js';
 import { snapshotFate } from './snapshot-fate.js';
 
-export interface Change {
+export interface SnapshotChange {
   /** Files of new rows. */
   readonly added: readonly DataFile[];
-  /** Set if the added files are the caller's: they outlive a failed commit, and each try first passes `check`. */
-  readonly borrowed?: { check(state: TableState): Promise<void> };
+  /** Set if the files must outlive a failed commit, because the caller may try them again. Otherwise they are removed. */
+  readonly keepsFilesOnFailure?: boolean;
+  /** Runs before each attempt, and throws if the change must not be made to that state. */
+  readonly validate?: (state: TableState) => Promise<void>;
   readonly rewrite?: {
     readonly operation: OperationName;
     /** Files of rows that were already in the table. */
@@ -36,7 +38,7 @@ export interface Change {
 }
 
 /** The data files that a change removes from this state, and the delete files that then apply to nothing. */
-async function filesToRemove(state: TableState, { rewrite }: Change): Promise<readonly ListedFile[]> {
+async function filesToRemove(state: TableState, { rewrite }: SnapshotChange): Promise<readonly ListedFile[]> {
   if (!rewrite) return [];
   const data = await rewrite.removals(state);
   const mayHaveDeletes = state.snapshot?.summary?.['total-delete-files'] !== '0';
@@ -47,8 +49,8 @@ async function filesToRemove(state: TableState, { rewrite }: Change): Promise<re
 /** Writes the manifests and the manifest list of a snapshot that follows the state's current one. */
 async function writeSnapshot(
   state: TableState,
-  edit: Omit<Edit, 'sequenceNumber'>,
-  { rewrite, idempotencyKey }: Change,
+  edit: Omit<FileChanges, 'sequenceNumber'>,
+  { rewrite, idempotencyKey }: SnapshotChange,
 ): Promise<Snapshot> {
   const { metadata, snapshot: parent } = state;
   const sequenceNumber = metadata['last-sequence-number'] + 1;
@@ -71,8 +73,12 @@ async function writeSnapshot(
 }
 
 /** The files were written under `base`'s spec. */
-export async function commitSnapshot(handle: TableHandle, base: TableState, change: Change): Promise<CommitResult> {
-  const { added, borrowed, rewrite, idempotencyKey, signal } = change;
+export async function commitSnapshot(
+  handle: TableHandle,
+  base: TableState,
+  change: SnapshotChange,
+): Promise<CommitResult> {
+  const { added, rewrite, idempotencyKey, signal } = change;
   const snapshotId = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
   const files = [...added, ...(rewrite?.moved ?? [])];
   let removed: readonly ListedFile[] = [];
@@ -87,7 +93,7 @@ export async function commitSnapshot(handle: TableHandle, base: TableState, chan
   const validate = async (state: TableState) => {
     if (files.length > 0 && !state.specs.has(base.spec.id))
       throw conflict(handle.name, 'its partition spec was removed meanwhile');
-    await borrowed?.check(state);
+    await change.validate?.(state);
     removed = await filesToRemove(state, change);
   };
   if (change.dryRun) {
@@ -107,7 +113,7 @@ export async function commitSnapshot(handle: TableHandle, base: TableState, chan
   const { state, changed } = await commit(handle, base, {
     prepare,
     fateOf: (sentFrom, now) => snapshotFate(snapshotId, idempotencyKey, sentFrom, now),
-    files: borrowed ? [] : files.map((file) => file.file_path),
+    files: change.keepsFilesOnFailure ? [] : files.map((file) => file.file_path),
     signal,
   });
   // A table that is created with no rows has changed, but has no snapshot.

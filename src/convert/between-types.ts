@@ -1,8 +1,9 @@
-// Fitting a column of one primitive type to another. Nothing is rounded or wrapped: what does not fit is a Misfit.
+// Converting a column of one primitive type to another. Nothing is rounded or wrapped: a value that does not fit raises
+// a ValueError.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { type BytesColumn, type Column, type FixedColumn, fixedColumn, viewAs, wordsOf } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { fitsPrecision, formatDecimal, shortestFloat } from '../schema/decimal.js';
 import { isNested, isNumeric, isTimestamp, type PrimitiveType, type Type, typeSql } from '../schema/types.js';
 import { asBuffer, type Scalar, type Value } from '../schema/values.js';
@@ -11,7 +12,7 @@ import type { Zone } from '../time/zone.js';
 import { widenInts } from './from-arrow-primitives.js';
 import { converterFor, doesNotFit } from './from-js.js';
 import { scalarText } from './to-text.js';
-import { Misfit } from './value-error.js';
+import { ValueError } from './value-error.js';
 
 export interface Conversion {
   /** The zone of text that names none. */
@@ -39,7 +40,7 @@ function checkUtf8(column: BytesColumn, type: PrimitiveType): void {
 function checkValues(column: Column, type: PrimitiveType): void {
   if (type.kind === 'string') checkUtf8(column as BytesColumn, type);
   if (type.kind !== 'decimal' && type.kind !== 'time') return;
-  const read = readerOf(column, type);
+  const read = valueReader(column, type);
   for (let row = 0; row < column.length; row++) {
     const value = (read(row) ?? 0n) as bigint;
     if (type.kind !== 'decimal') {
@@ -123,14 +124,16 @@ function valueConverter(
   }
 }
 
-/** The first row that is not null, as a Misfit for a column of the wrong type altogether. */
-export function wrongType(column: Column, from: Type, to: Type): Misfit | undefined {
+/**
+ * The error for a column of the wrong type altogether, which shows its first value. Undefined if all its rows are null.
+ */
+export function wrongType(column: Column, from: Type, to: Type): ValueError | undefined {
   const row = column.valid ? column.valid.indexOf(1) : 0;
   if (row < 0 || column.length === 0) return undefined;
-  const value = readerOf(column, from)(row);
+  const value = valueReader(column, from)(row);
   const asIs = isNested(from) || ['boolean', 'int', 'long', 'double', 'string'].includes(from.kind);
   const shown = asIs ? value : scalarText(value as Scalar, from);
-  return new Misfit(shown, `has the type ${typeSql(from)}, but the column's type is ${typeSql(to)}.`, row);
+  return new ValueError(shown, `has the type ${typeSql(from)}, but the column's type is ${typeSql(to)}.`, row);
 }
 
 export function convertColumn(column: Column, from: PrimitiveType, to: PrimitiveType, how: Conversion): Column {
@@ -140,9 +143,9 @@ export function convertColumn(column: Column, from: PrimitiveType, to: Primitive
     return converted;
   }
   const convert = valueConverter(from, to, how);
-  const misfit = convert ? undefined : wrongType(column, from, to);
-  if (misfit) throw misfit;
-  const read = readerOf(column, from);
+  const valueError = convert ? undefined : wrongType(column, from, to);
+  if (valueError) throw valueError;
+  const read = valueReader(column, from);
   const values = new Array<Value>(column.length);
   let row = 0;
   try {
@@ -151,7 +154,7 @@ export function convertColumn(column: Column, from: PrimitiveType, to: Primitive
       values[row] = value === null || !convert ? null : convert(value as Scalar);
     }
   } catch (error) {
-    if (error instanceof Misfit) error.row = row;
+    if (error instanceof ValueError) error.row = row;
     throw error;
   }
   return columnOf(values, to);

@@ -1,15 +1,20 @@
-// One Arrow array of a primitive type as a column of the type that `primitiveOfArrow` names.
+// Converting one Arrow array of a primitive type to a column. The buffers are described in the Arrow columnar format,
+// under "Physical Memory Layout".
 
 import type { Data } from 'apache-arrow';
 import { bytesOf, type Column, fixedColumn, nullColumn, viewAs, widthOf, wordsOf } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
-import { commonLength, evenOffsets } from '../columns/uniform-strings.js';
+import { commonLength, uniformOffsets } from '../columns/uniform-strings.js';
 import { formatDecimal, pow10 } from '../schema/decimal.js';
 import type { DecimalType, PrimitiveType } from '../schema/types.js';
 import { fromTwosComplement, type Value } from '../schema/values.js';
 import { DAY, floorDiv } from '../time/micros.js';
 import { ARROW, type ArrowType, describeArrow } from './arrow-types.js';
 import { doesNotFit, fitDecimal } from './from-js.js';
+
+const TIME_UNIT = { second: 0, milli: 1, micro: 2, nano: 3 } as const;
+/** A view of a string holds up to this many bytes itself, and points to any longer one. */
+const INLINE_BYTES = 12;
 
 function unpackBits(bits: Uint8Array, offset: number, length: number): Uint8Array {
   const flags = new Uint8Array(length);
@@ -78,8 +83,9 @@ function microsWords(data: Data, valid: Uint8Array | null, type: PrimitiveType):
   const { unit, bitWidth } = describeArrow(data.type);
   const words =
     bitWidth === 32 ? widenInts(data.values, data.length) : wordsOf(data.values).subarray(0, 2 * data.length);
-  if (unit === 2) return words;
-  return unit === 3 ? floorNanos(words) : scaleUp(words, valid, unit === 0 ? 1e6 : 1000, type);
+  if (unit === TIME_UNIT.micro) return words;
+  if (unit === TIME_UNIT.nano) return floorNanos(words);
+  return scaleUp(words, valid, unit === TIME_UNIT.second ? 1e6 : 1000, type);
 }
 
 function viewReader(data: Data): (row: number) => Value {
@@ -87,7 +93,7 @@ function viewReader(data: Data): (row: number) => Value {
   const words = wordsOf(bytes);
   return (row) => {
     const length = words[4 * row];
-    if (length <= 12) return bytes.subarray(16 * row + 4, 16 * row + 4 + length);
+    if (length <= INLINE_BYTES) return bytes.subarray(16 * row + 4, 16 * row + 4 + length);
     return data.variadicBuffers[words[4 * row + 2]].subarray(words[4 * row + 3], words[4 * row + 3] + length);
   };
 }
@@ -156,9 +162,11 @@ export function importFlat(data: Data, type: PrimitiveType, valid: Uint8Array | 
 function importStrings(data: Data, valid: Uint8Array | null): Column {
   const { length, valueOffsets } = data;
   const stride = valueOffsets.BYTES_PER_ELEMENT / 4;
-  const evenLength = stride === 2 ? commonLength(wordsOf(valueOffsets).subarray(0, 2 * length + 2), 2) : -1;
+  const uniformLength = stride === 2 ? commonLength(wordsOf(valueOffsets).subarray(0, 2 * length + 2), 2) : -1;
   const { offsets, base } =
-    evenLength < 0 ? offsetsOf(data) : { offsets: evenOffsets(evenLength, length), base: Number(valueOffsets[0]) };
+    uniformLength < 0
+      ? offsetsOf(data)
+      : { offsets: uniformOffsets(uniformLength, length), base: Number(valueOffsets[0]) };
   const column = { layout: 'bytes', length, valid, offsets, bytes: bytesOf(data.values).subarray(base) } as const;
-  return evenLength < 0 ? column : { ...column, evenLength };
+  return uniformLength < 0 ? column : { ...column, uniformLength };
 }

@@ -3,7 +3,7 @@ import type { Data, RecordBatch, Vector } from 'apache-arrow';
 import { type Batch, bothValid, type Column, nullColumn, type StructColumn, wordsOf } from '../columns/column.js';
 import { concatColumns } from '../columns/concat.js';
 import { takeColumn } from '../columns/take.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { findField } from '../schema/fields.js';
 import { type Field, isNested, type NestedType, TIMESTAMP, type Type } from '../schema/types.js';
 import { UTC } from '../time/zone.js';
@@ -11,7 +11,7 @@ import { ARROW, arrowBytes, describeArrow, primitiveOfArrow, typeOfArrow } from 
 import { type Conversion, convertColumn, wrongType } from './between-types.js';
 import { importFlat, offsetsOf, validityOf } from './from-arrow-primitives.js';
 import { notNull, unknownColumn } from './from-js.js';
-import { inField, Misfit } from './value-error.js';
+import { inField, ValueError } from './value-error.js';
 
 export interface ArrowConversion extends Conversion {
   readonly find?: typeof findField;
@@ -44,7 +44,7 @@ function expandDictionary(data: Data, type: Type, valid: Mask, how: ArrowConvers
     const key = keys[row * stride];
     if (valid !== null && valid[row] === 0) rows[row] = nullEntry;
     else if (key >= 0 && key < nullEntry) rows[row] = key;
-    else throw new Misfit(key, `is outside its Arrow dictionary of ${nullEntry} values.`, row);
+    else throw new ValueError(key, `is outside its Arrow dictionary of ${nullEntry} values.`, row);
   }
   const hasNullEntries = entries.valid?.indexOf(0) !== nullEntry;
   return hasNullEntries ? takeColumn(entries, rows) : { ...takeColumn({ ...entries, valid: null }, rows), valid };
@@ -73,9 +73,9 @@ function importStruct(data: Data, fields: readonly Field[], valid: Mask, how: Ar
     const child = data.children[i].length > length ? data.children[i].slice(0, length) : data.children[i];
     if (field && !sources.has(field)) sources.set(field, child);
     else if (!how.ignoreUnknown) {
-      const first = length > 0 ? readerOf(...asGiven(child.slice(0, 1), null, how))(0) : null;
+      const first = length > 0 ? valueReader(...asGiven(child.slice(0, 1), null, how))(0) : null;
       throw field
-        ? new Misfit(first, 'is a second value for the same column.').within(name)
+        ? new ValueError(first, 'is a second value for the same column.').within(name)
         : unknownColumn(name, first, fields);
     }
   });
@@ -93,7 +93,7 @@ function importList(data: Data, type: NestedType, valid: Mask, how: ArrowConvers
   const offsets = given.offsets.map((offset) => offset - given.offsets[0]);
   const count = offsets[length];
   const items = data.children[0].slice(given.base + given.offsets[0], count);
-  // A null list may still span items, which must not be judged.
+  // A null list may still span items, which must not be checked.
   const mask = valid && new Uint8Array(count);
   if (mask) for (let row = 0; row < length; row++) mask.fill(valid[row], offsets[row], offsets[row + 1]);
   try {
@@ -101,7 +101,7 @@ function importList(data: Data, type: NestedType, valid: Mask, how: ArrowConvers
     const children = type.fields.map((field, i) => importField(parts[i], field, count, mask, how));
     return { layout: 'list', length, valid, offsets, children };
   } catch (error) {
-    if (error instanceof Misfit) error.row = offsets.findLastIndex((offset) => offset <= error.row);
+    if (error instanceof ValueError) error.row = offsets.findLastIndex((offset) => offset <= error.row);
     throw error;
   }
 }
@@ -129,8 +129,8 @@ export function importData(data: Data, type: Type, mask: Mask, how: ArrowConvers
       return type.kind === 'struct' ? importStruct(data, type.fields, valid, how) : importList(data, type, valid, how);
     }
   }
-  const misfit = wrongType(...asGiven(data, mask, how), type);
-  if (misfit) throw misfit;
+  const valueError = wrongType(...asGiven(data, mask, how), type);
+  if (valueError) throw valueError;
   return nullColumn(type, data.length);
 }
 
@@ -158,6 +158,6 @@ export function importVector(vector: Vector): { readonly type: Type; readonly ch
   try {
     return { type, chunks: vector.data.map((data) => importData(data, type, null, { zone: UTC, naiveZone: UTC })) };
   } catch (error) {
-    throw error instanceof Misfit ? error.at({ row: error.row + 1 }) : error;
+    throw error instanceof ValueError ? error.at({ row: error.row + 1 }) : error;
   }
 }

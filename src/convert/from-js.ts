@@ -1,4 +1,5 @@
-// Users' JavaScript values to the values held inside. Nothing is rounded or wrapped: what does not fit is a Misfit.
+// Converting users' JavaScript values to the values that columns hold. Nothing is rounded or wrapped: a value that does
+// not fit raises a ValueError.
 import { types } from 'node:util';
 import { ChronopartError } from '../errors.js';
 import { type Decimal, fitsPrecision, parseDecimal, rescale, shortestFloat } from '../schema/decimal.js';
@@ -8,7 +9,7 @@ import { parseUuid, type Scalar, tupleKey, uuidText, type Value } from '../schem
 import { DAY, fitsLong } from '../time/micros.js';
 import { parseDate, parseTime, parseTimestamp, parseTimestampParts, parseWall } from '../time/parse-text.js';
 import type { Zone } from '../time/zone.js';
-import { inField, Misfit } from './value-error.js';
+import { inField, ValueError } from './value-error.js';
 
 export type Converter = (input: unknown) => Value;
 
@@ -136,16 +137,16 @@ function attemptFor(type: PrimitiveType): [attempt: Attempt, expected: string] {
   }
 }
 
-export function doesNotFit(input: unknown, type: Type, expected: string, row?: number): Misfit {
-  return new Misfit(input, `does not fit ${typeSql(type)}, which takes ${expected}.`, row);
+export function doesNotFit(input: unknown, type: Type, expected: string, row?: number): ValueError {
+  return new ValueError(input, `does not fit ${typeSql(type)}, which takes ${expected}.`, row);
 }
 
-export function notNull(row?: number): Misfit {
-  return new Misfit(null, 'is not allowed in a NOT NULL column.', row);
+export function notNull(row?: number): ValueError {
+  return new ValueError(null, 'is not allowed in a NOT NULL column.', row);
 }
 
-export function unknownColumn(name: string, value: unknown, fields: readonly Field[]): Misfit {
-  return new Misfit(value, `is in a column that the table does not have.${columnHint(fields, name)}`).within(name);
+export function unknownColumn(name: string, value: unknown, fields: readonly Field[]): ValueError {
+  return new ValueError(value, `is in a column that the table does not have.${columnHint(fields, name)}`).within(name);
 }
 
 function isIterable(input: unknown): input is Iterable<unknown> {
@@ -227,7 +228,7 @@ export function tupleConverter(
     return fields.indexOf(field);
   };
   return (input) => {
-    if (!isRecord(input)) throw new Misfit(input, 'is not an object with a property for each column.');
+    if (!isRecord(input)) throw new ValueError(input, 'is not an object with a property for each column.');
     const tuple = new Array<Value>(fields.length);
     let name = '';
     try {
@@ -237,7 +238,7 @@ export function tupleConverter(
         name = '';
         const index = indexes.get(key) ?? indexOf(key, value);
         name = fields[index].name;
-        if (tuple[index] !== undefined) throw new Misfit(value, 'is a second value for the same column.');
+        if (tuple[index] !== undefined) throw new ValueError(value, 'is a second value for the same column.');
         tuple[index] = converters[index](value);
       }
       for (let index = 0; index < fields.length; index++) {
@@ -247,7 +248,7 @@ export function tupleConverter(
         tuple[index] = converters[index](name in Object.prototype ? null : input[name]);
       }
     } catch (error) {
-      throw error instanceof Misfit && name ? error.within(name) : error;
+      throw error instanceof ValueError && name ? error.within(name) : error;
     }
     return tuple;
   };

@@ -1,10 +1,10 @@
-// Plain objects into columns.
+// Adding plain objects to columns. The commonest values are stored directly, and any other goes through from-js.ts.
 import type { ColumnBuilder } from '../columns/column-builder.js';
 import type { Field } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
 import { type Converter, fieldConverter, tupleConverter } from './from-js.js';
 import type { RowCollector } from './row-collector.js';
-import { Misfit } from './value-error.js';
+import { ValueError } from './value-error.js';
 
 const [OTHER, INT, LONG, DOUBLE, TIMESTAMP, STRING] = [0, 1, 2, 3, 4, 5];
 const SHORTCUTS: Readonly<Record<string, number>> = {
@@ -16,7 +16,7 @@ const SHORTCUTS: Readonly<Record<string, number>> = {
   string: STRING,
 };
 
-/** Stores the commonest values straight into the column. False for any other, which the full rules then judge. */
+/** Stores the commonest values straight into the column. It returns false for any other, which needs the full rules. */
 function setDirectly(builder: ColumnBuilder, shortcut: number, row: number, input: unknown): boolean {
   if (typeof input === 'string') return shortcut === STRING && builder.setAscii(row, input);
   if (shortcut === TIMESTAMP) {
@@ -31,7 +31,7 @@ function setDirectly(builder: ColumnBuilder, shortcut: number, row: number, inpu
   return true;
 }
 
-/** Gives a function that adds one object to the collector, or throws a Misfit. */
+/** Gives a function that adds one object to the collector, or throws a ValueError. */
 export function objectAdder(collector: RowCollector, fields: readonly Field[], zone: Zone): (input: unknown) => void {
   const toTuple = tupleConverter(fields, zone);
   const converters: Converter[] = fields.map((field) => fieldConverter(field, zone));
@@ -72,7 +72,7 @@ export function objectAdder(collector: RowCollector, fields: readonly Field[], z
       if (isPlainObject(input) && addQuickly(input)) return collector.endRow();
     } catch (error) {
       // The full rules below find the same fault, and say where it is.
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof ValueError)) throw error;
     }
     collector.push(toTuple(input));
   };

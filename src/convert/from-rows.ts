@@ -9,7 +9,7 @@ import { isArrowTable, isRecordBatch } from './arrow-types.js';
 import { importRows, slicesOf } from './from-arrow.js';
 import { isPlainObject, objectAdder } from './from-objects.js';
 import { coalesced, RowCollector } from './row-collector.js';
-import { Misfit } from './value-error.js';
+import { ValueError } from './value-error.js';
 
 /** An Arrow table or record batch, an object with a property for each column, or a sync or async iterable of them. */
 export type Rows = Table | RecordBatch | object | Iterable<Rows> | AsyncIterable<Rows>;
@@ -25,7 +25,7 @@ function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterabl
   );
 }
 
-/** A quicker test that settles the usual case. */
+/** Recognises the usual row, a plain object, with fewer property reads than `isCollection` needs. */
 function isPlainRow(input: unknown): boolean {
   return (
     isPlainObject(input) &&
@@ -87,7 +87,7 @@ async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): Async
     yield* walk(rows, 1);
     yield* collector.take();
   } catch (error) {
-    throw error instanceof Misfit ? error.at({ row: count + error.row + 1 }) : error;
+    throw error instanceof ValueError ? error.at({ row: count + error.row + 1 }) : error;
   }
 }
 

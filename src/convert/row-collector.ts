@@ -6,7 +6,10 @@ import { concatBatches } from '../columns/concat.js';
 import type { Field } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 
-/** Values and bytes collected before they are passed on: enough to be efficient, and a few milliseconds of work. */
+/**
+ * How many values and bytes are collected before they are passed on. It is enough to be efficient, and takes only a few
+ * milliseconds.
+ */
 const COLLECT_VALUES = 1 << 17;
 const COLLECT_BYTES = 2 << 20;
 const SMALL_BATCH = 1024;

@@ -67,7 +67,7 @@ export function arrowData(column: Column, type: arrow.DataType): arrow.Data {
     return make(undefined, arrow.DataType.isBool(type) ? packBits(column.bytes) : viewAs(type.ArrayType, column.bytes));
   }
   if (column.layout === 'bytes')
-    return make(column.evenLength === undefined ? column.offsets : column.offsets.slice(), column.bytes);
+    return make(column.uniformLength === undefined ? column.offsets : column.offsets.slice(), column.bytes);
   const owner = arrow.DataType.isMap(type) ? type.children[0].type : type;
   const children = column.children.map((child, i) => arrowData(child, owner.children[i].type));
   if (column.layout === 'struct') return make(undefined, undefined, children);

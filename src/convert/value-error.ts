@@ -1,9 +1,10 @@
+// The error for one value that does not fit its column, while it travels up to whoever knows the row's place.
 import { inspect } from 'node:util';
 import { ChronopartError } from '../errors.js';
 import { clip, quoted } from '../text.js';
 
 /** A value that its column cannot hold. Each level that it passes through adds its field's name and its own row. */
-export class Misfit extends Error {
+export class ValueError extends Error {
   /** The value as a message shows it. */
   readonly shown: string;
   readonly path: string[] = [];
@@ -45,6 +46,6 @@ export function inField<T>(name: string, convert: () => T): T {
   try {
     return convert();
   } catch (error) {
-    throw error instanceof Misfit ? error.within(name) : error;
+    throw error instanceof ValueError ? error.within(name) : error;
   }
 }

@@ -10,7 +10,7 @@ import { columnExpr } from '../expr/bind.js';
 import { coerce } from '../expr/coerce.js';
 import type { Session } from '../expr/expr.js';
 import { literal } from '../expr/nodes.js';
-import { batchReader } from '../expr/row-evaluator.js';
+import { batchEvaluator } from '../expr/row-evaluator.js';
 import { sessionOf, type TimeOptions } from '../expr/session.js';
 import { DATE, type Field, type PrimitiveType, STRING, TIMESTAMP } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
@@ -30,7 +30,7 @@ function chunksAs(type: PrimitiveType, vector: Vector, session: Session): FixedC
     if (given.kind === type.kind) return column;
     if (given.kind === 'timestamptz')
       return fixedColumn(wallOrdinals(wordsOf(column.bytes), valid, SECONDS_PER_DAY, session.zone), 4, valid);
-    const read = batchReader(expr, { length, columns: [column] }, [field]);
+    const read = batchEvaluator(expr, { length, columns: [column] }, [field]);
     return columnOf(
       Array.from({ length }, (_, row) => read(row)),
       type,

@@ -8,8 +8,8 @@ import { MAX_DEPTH, tooDeep } from '../sql/cursor.js';
 import { errorAt } from '../sql/lexer.js';
 import type { Syntax } from '../sql/syntax.js';
 import { cast, tryCast } from './cast.js';
-import { choice, comparison, condition, membership } from './conditions.js';
-import { type Expr, invalid, NULL_TYPE, type Session } from './expr.js';
+import { caseWhen, comparison, condition, inList } from './conditions.js';
+import { type Expr, invalidExpression, NULL_TYPE, type Session } from './expr.js';
 import { applyFunction, BARE_FUNCTIONS } from './functions/function-table.js';
 import { bytesLiteral, intervalLiteral, numberLiteral, parameterLiteral, typedLiteral } from './literals.js';
 import { connective, literal, node } from './nodes.js';
@@ -17,20 +17,22 @@ import { connective, literal, node } from './nodes.js';
 export type Parameter = string | number | bigint | boolean | Date | Uint8Array | null | readonly Parameter[];
 
 /** Values for `?`, in order, or for `:name`. An array stands for its items in an IN list. */
-export type Parameters = readonly Parameter[] | Readonly<Record<string, Parameter>>;
+export type ParameterValues = readonly Parameter[] | Readonly<Record<string, Parameter>>;
 
 export interface Scope {
   /** The text that the syntax came from. */
   readonly source: string;
   readonly session: Session;
   readonly fields: readonly Field[];
-  readonly params?: Parameters;
+  readonly params?: ParameterValues;
 }
 
 function parameter(key: string | number, { params }: Scope): unknown {
   const value = params && Object.hasOwn(params, key) ? (params as Record<string, unknown>)[key] : undefined;
   if (value !== undefined) return value;
-  throw invalid(`No value was given for the parameter ${typeof key === 'number' ? `? number ${key + 1}` : `:${key}`}.`);
+  throw invalidExpression(
+    `No value was given for the parameter ${typeof key === 'number' ? `? number ${key + 1}` : `:${key}`}.`,
+  );
 }
 
 export function columnExpr(path: readonly Field[]): Expr {
@@ -80,13 +82,13 @@ function bindNode(syntax: Syntax, scope: Scope, child: (syntax: Syntax) => Expr)
     case 'in': {
       const items = (item: Syntax) =>
         item.kind === 'parameter' ? [parameter(item.key, scope)].flat().map(parameterLiteral) : child(item);
-      return membership(child(syntax.value), syntax.list.flatMap(items), session);
+      return inList(child(syntax.value), syntax.list.flatMap(items), session);
     }
     case 'case': {
       const subject = syntax.subject && child(syntax.subject);
       const test = (when: Expr) => (subject ? comparison('=', subject, when, session) : when);
       const branches = syntax.branches.map(([when, then]) => [test(child(when)), child(then)] as const);
-      return choice(branches, syntax.otherwise && child(syntax.otherwise), session);
+      return caseWhen(branches, syntax.otherwise && child(syntax.otherwise), session);
     }
   }
 }

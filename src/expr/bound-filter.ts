@@ -1,6 +1,7 @@
+// A filter's text, parsed and bound to a table's columns.
 import { BOOLEAN, type Field } from '../schema/types.js';
 import { parseExpression } from '../sql/expression-parser.js';
-import { bind, type Parameters } from './bind.js';
+import { bind, type ParameterValues } from './bind.js';
 import { condition } from './conditions.js';
 import type { Expr, Session } from './expr.js';
 import { connective, literal } from './nodes.js';
@@ -20,7 +21,7 @@ export function bindFilter(
   source: string | undefined,
   fields: readonly Field[],
   session: Session,
-  params?: Parameters,
+  params?: ParameterValues,
 ): BoundFilter {
   if (source === undefined) return filterOf(literal(BOOLEAN, true), session);
   const syntax = parseExpression(source);

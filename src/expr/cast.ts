@@ -20,18 +20,18 @@ import { compilePattern } from '../time/pattern/compile-pattern.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { doubleToLong, exactWholeCast, numberCast, parseNumber, saturate } from './cast-numbers.js';
 import {
-  type Bounds,
+  type BoundsRule,
   type CallTraits,
   type Expr,
   type ExprType,
   exprTypeSql,
-  invalid,
+  type Implementation,
+  invalidExpression,
   isInterval,
-  type Run,
   type Session,
 } from './expr.js';
 import type { Template } from './like.js';
-import { rising, shifting, wallLimits, when } from './monotonicity.js';
+import { boundsWhere, increasing, piecewiseShift, wallLimits } from './monotonicity.js';
 import { call, constantOf, literal } from './nodes.js';
 import { inPlainYears, patternTemplate } from './pattern-bounds.js';
 import { print } from './print.js';
@@ -50,7 +50,7 @@ function wallTemplate(first: Scalar, last: Scalar): Template | undefined {
 
 /** From a timestamp to what clocks in `zone` show. */
 export function toWall(value: Expr, zone: Zone, type: ExprType = TIMESTAMP_NTZ): Expr {
-  const bounds: Bounds = (low, high) => {
+  const bounds: BoundsRule = (low, high) => {
     const limits = wallLimits(zone, low[0] as bigint, high[0] as bigint);
     return limits.every(fitsLong) ? limits : undefined;
   };
@@ -58,14 +58,14 @@ export function toWall(value: Expr, zone: Zone, type: ExprType = TIMESTAMP_NTZ):
     type,
     [value],
     (micros: bigint) => exactLong(zone.toWall(micros)),
-    zone.fixedOffset === undefined ? bounds : rising,
+    zone.fixedOffset === undefined ? bounds : increasing,
     { truncatesIn: zone },
   );
 }
 
 /** From what clocks in `zone` show to a timestamp. */
 export function fromWall(value: Expr, zone: Zone): Expr {
-  const bounds = zone.fixedOffset === undefined ? shifting(DAY, () => true) : rising;
+  const bounds = zone.fixedOffset === undefined ? piecewiseShift(DAY, () => true) : increasing;
   return call({ kind: 'timestamptz' }, [value], (wall: bigint) => exactLong(zone.fromWall(wall)), bounds, {
     truncatesIn: zone,
   });
@@ -126,7 +126,7 @@ export function unreadable(text: string, to: ExprType): Error {
     : repaired !== text && parseWall(repaired) !== null
       ? ` Did you mean ${quoted(repaired)}?`
       : ` Write a date that exists, in the form ${example}.`;
-  return invalid(`${quoted(text)} is not a valid ${exprTypeSql(to)}.${hint}`);
+  return invalidExpression(`${quoted(text)} is not a valid ${exprTypeSql(to)}.${hint}`);
 }
 
 function fromText(value: Expr, to: ExprType, session: Session): Expr | undefined {
@@ -140,8 +140,8 @@ function fromText(value: Expr, to: ExprType, session: Session): Expr | undefined
   const traits = { weight: TEXT_WEIGHT };
   // Text that sorts as time does reads back in order, as a wall time; only then does the zone come in.
   if (isIso && to.kind === 'timestamptz')
-    return fromWall(call(TIMESTAMP_NTZ, [value], parseWall, rising, traits), session.zone);
-  const bounds = isIso || digits ? rising : undefined;
+    return fromWall(call(TIMESTAMP_NTZ, [value], parseWall, increasing, traits), session.zone);
+  const bounds = isIso || digits ? increasing : undefined;
   const result = special ?? call(to, [value], parse, bounds, traits);
   if (session.strict && typeof text === 'string' && constantOf(result) === null) throw unreadable(text, to);
   return result;
@@ -149,25 +149,25 @@ function fromText(value: Expr, to: ExprType, session: Session): Expr | undefined
 
 function toText(value: Expr, to: ExprType, session: Session): Expr {
   const { type } = value;
-  const text = (bounds?: Bounds, traits?: CallTraits) =>
+  const text = (bounds?: BoundsRule, traits?: CallTraits) =>
     call(to, [value], (input: Scalar) => print(input, type, session.zone), bounds, { ...traits, weight: TEXT_WEIGHT });
   if (type.kind === 'timestamptz') return toText(toWall(value, session.zone), to, session);
   if (type.kind === 'timestamp_ntz')
-    return text(when(inPlainYears, rising), { isIsoText: true, template: wallTemplate });
+    return text(boundsWhere(inPlainYears, increasing), { isIsoText: true, template: wallTemplate });
   if (type.kind !== 'date') return text();
   return text(
-    when((low: number, high: number) => inPlainYears(BigInt(low) * DAY, BigInt(high) * DAY), rising),
+    boundsWhere((low: number, high: number) => inPlainYears(BigInt(low) * DAY, BigInt(high) * DAY), increasing),
     { pattern: ISO_DATE },
   );
 }
 
 /** Numeric casts rise until they wrap. Within 2^31 they can wrap once at most, which the order of the results shows. */
-export function numberBounds(from: ExprType, to: ExprType): Bounds {
+export function numberBounds(from: ExprType, to: ExprType): BoundsRule {
   if (isFloating(from))
-    return when((low: number, high: number) => Number.isFinite(low) && Number.isFinite(high), rising);
-  if (to.kind !== 'int' && to.kind !== 'long') return rising;
+    return boundsWhere((low: number, high: number) => Number.isFinite(low) && Number.isFinite(high), increasing);
+  if (to.kind !== 'int' && to.kind !== 'long') return increasing;
   const span = (to.kind === 'int' ? 2n ** 31n : 2n ** 63n) * pow10(from.kind === 'decimal' ? from.scale : 0);
-  return when((low: bigint | number, high: bigint | number) => BigInt(high) - BigInt(low) < span, rising);
+  return boundsWhere((low: bigint | number, high: bigint | number) => BigInt(high) - BigInt(low) < span, increasing);
 }
 
 function fromNumber(value: Expr, to: ExprType): Expr | undefined {
@@ -175,30 +175,30 @@ function fromNumber(value: Expr, to: ExprType): Expr | undefined {
   if (isNumeric(to)) return call(to, [value], numberCast(from, to), numberBounds(from, to));
   if (to.kind === 'boolean') return call(to, [value], (input: number | bigint) => input !== 0 && input !== 0n);
   if (to.kind !== 'timestamptz') return undefined;
-  let run: Run = (seconds: number | bigint) => saturate(BigInt(seconds) * SECOND);
+  let run: Implementation = (seconds: number | bigint) => saturate(BigInt(seconds) * SECOND);
   if (from.kind === 'boolean') run = (flag: boolean) => BigInt(flag);
   if (from.kind === 'decimal') run = (unscaled: bigint) => BigInt.asIntN(64, (unscaled * SECOND) / pow10(from.scale));
   if (isFloating(from)) run = (seconds: number) => (Number.isFinite(seconds) ? doubleToLong(seconds * 1e6) : null);
   const fits = (low: bigint, high: bigint) => from.kind !== 'decimal' || high - low < 10n ** 12n * pow10(from.scale);
-  return call(to, [value], run, when(fits, rising));
+  return call(to, [value], run, boundsWhere(fits, increasing));
 }
 
 function fromTimestamp(value: Expr, to: ExprType, session: Session): Expr | undefined {
   if (to.kind === 'boolean') return call(to, [value], (micros: bigint) => micros !== 0n);
-  if (to.kind === 'long') return call(to, [value], (micros: bigint) => floorDiv(micros, SECOND), rising);
+  if (to.kind === 'long') return call(to, [value], (micros: bigint) => floorDiv(micros, SECOND), increasing);
   if (to.kind === 'int') {
     const narrow = (seconds: bigint) => (BigInt.asIntN(32, seconds) === seconds ? Number(seconds) : null);
-    return call(to, [cast(value, LONG, session)], narrow, rising);
+    return call(to, [cast(value, LONG, session)], narrow, increasing);
   }
   if (isNumeric(to))
     return cast(
-      call(DOUBLE, [value], (micros: bigint) => Number(micros) / 1e6, rising),
+      call(DOUBLE, [value], (micros: bigint) => Number(micros) / 1e6, increasing),
       to,
       session,
     );
   if (to.kind !== 'date') return to.kind === 'timestamp_ntz' ? toWall(value, session.zone) : undefined;
   const { zone } = session;
-  const bounds: Bounds = (low, high) => {
+  const bounds: BoundsRule = (low, high) => {
     const [first, last] = wallLimits(zone, low[0] as bigint, high[0] as bigint);
     return [Number(floorDiv(first, DAY)), Number(floorDiv(last, DAY))];
   };
@@ -207,20 +207,25 @@ function fromTimestamp(value: Expr, to: ExprType, session: Session): Expr | unde
 
 function fromDate(value: Expr, to: ExprType, { zone }: Session): Expr | undefined {
   if (to.kind === 'timestamptz')
-    return call(to, [value], (days: number) => exactLong(microsOf(zone.startOfDay(days))), rising, {
+    return call(to, [value], (days: number) => exactLong(microsOf(zone.startOfDay(days))), increasing, {
       truncatesIn: zone,
     });
   if (to.kind === 'timestamp_ntz')
-    return call(to, [value], (days: number) => exactLong(BigInt(days) * DAY), rising, { truncatesIn: UTC });
+    return call(to, [value], (days: number) => exactLong(BigInt(days) * DAY), increasing, { truncatesIn: UTC });
   return isNumeric(to) || to.kind === 'boolean' ? literal(to, null) : undefined;
 }
 
 function fromInterval(value: Expr, from: IntervalType, to: ExprType): Expr | undefined {
   const size = FIELD_SIZE[from.to];
-  if (to.kind === 'long') return call(to, [value], (amount: number | bigint) => BigInt(amount) / size, rising);
+  if (to.kind === 'long') return call(to, [value], (amount: number | bigint) => BigInt(amount) / size, increasing);
   if (to.kind === 'int')
-    return call(to, [value], (amount: number | bigint) => exactInt(Number(BigInt(amount) / size), 'A cast'), rising);
-  return to.kind === from.kind ? call(to, [value], (amount: Scalar) => amount, rising) : undefined;
+    return call(
+      to,
+      [value],
+      (amount: number | bigint) => exactInt(Number(BigInt(amount) / size), 'A cast'),
+      increasing,
+    );
+  return to.kind === from.kind ? call(to, [value], (amount: Scalar) => amount, increasing) : undefined;
 }
 
 function convert(value: Expr, to: ExprType, session: Session): Expr | undefined {
@@ -237,7 +242,7 @@ function convert(value: Expr, to: ExprType, session: Session): Expr | undefined 
       return fromTimestamp(value, to, session);
     case 'timestamp_ntz':
       if (to.kind === 'date')
-        return call(to, [value], (wall: bigint) => Number(floorDiv(wall, DAY)), rising, { truncatesIn: UTC });
+        return call(to, [value], (wall: bigint) => Number(floorDiv(wall, DAY)), increasing, { truncatesIn: UTC });
       return to.kind === 'timestamptz' ? fromWall(value, session.zone) : undefined;
     case 'binary':
     case 'fixed':
@@ -256,7 +261,7 @@ export function sameType(a: ExprType, b: ExprType): boolean {
 export function cast(value: Expr, to: ExprType, session: Session): Expr {
   if (sameType(value.type, to)) return value;
   const result = value.type.kind === 'null' ? literal(to, null) : convert(value, to, session);
-  if (!result) throw invalid(`${exprTypeSql(value.type)} cannot be cast to ${exprTypeSql(to)}.`);
+  if (!result) throw invalidExpression(`${exprTypeSql(value.type)} cannot be cast to ${exprTypeSql(to)}.`);
   return result;
 }
 
@@ -268,5 +273,5 @@ export function tryCast(value: Expr, to: ExprType, session: Session): Expr {
   if (value.type.kind === 'string')
     return call(to, [result, value], (whole: Scalar, text: string) => (text.includes('.') ? null : whole));
   if (!isNumeric(value.type) || result === value) return result;
-  return call(to, [value], exactWholeCast(value.type, to), rising);
+  return call(to, [value], exactWholeCast(value.type, to), increasing);
 }

@@ -15,7 +15,7 @@ import {
 } from '../schema/types.js';
 import { intervalType } from '../time/interval.js';
 import { cast, sameType } from './cast.js';
-import { type Expr, type ExprType, exprTypeSql, invalid, isInterval, type Session } from './expr.js';
+import { type Expr, type ExprType, exprTypeSql, invalidExpression, isInterval, type Session } from './expr.js';
 
 function convertsImplicitly(from: ExprType, to: ExprType): boolean {
   if (from.kind === to.kind || from.kind === 'null') return true;
@@ -27,7 +27,7 @@ function convertsImplicitly(from: ExprType, to: ExprType): boolean {
 /** `role` says what the value is for, as in "Argument 1 of year". */
 export function coerce(value: Expr, to: ExprType, session: Session, role: string): Expr {
   if (convertsImplicitly(value.type, to)) return cast(value, to, session);
-  throw invalid(`${role} must be ${exprTypeSql(to)}, but is ${exprTypeSql(value.type)}.`);
+  throw invalidExpression(`${role} must be ${exprTypeSql(to)}, but is ${exprTypeSql(value.type)}.`);
 }
 
 /** The decimal type that an exact number counts as. An integer constant counts only its own digits. */
@@ -62,7 +62,7 @@ export function widerType(a: ExprType, b: ExprType): ExprType | undefined {
 }
 
 export function mismatch(what: string, types: readonly ExprType[]): Error {
-  return invalid(`${what} cannot take ${[...new Set(types.map(exprTypeSql))].join(' and ')}.`);
+  return invalidExpression(`${what} cannot take ${[...new Set(types.map(exprTypeSql))].join(' and ')}.`);
 }
 
 /** In a comparison, a string takes the other side's type. */

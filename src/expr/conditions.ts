@@ -33,7 +33,7 @@ export function comparison(operator: Comparison, left: Expr, right: Expr, sessio
   return node({ op: 'compare', operator }, BOOLEAN, sides);
 }
 
-export function membership(value: Expr, list: readonly Expr[], session: Session): Expr {
+export function inList(value: Expr, list: readonly Expr[], session: Session): Expr {
   // Spark compares as text when any item is a string, so that '2024-03-15' never equals a timestamp. A filter would
   // then be silently empty, so there a constant string takes the type of the rest, as it does under =.
   const typed = list.filter((item) => !session.strict || item.op !== 'literal' || item.type.kind !== 'string');
@@ -57,7 +57,7 @@ export function condition(value: Expr, session: Session, role: string): Expr {
   return coerce(value, BOOLEAN, session, role);
 }
 
-export function choice(
+export function caseWhen(
   branches: readonly (readonly [Expr, Expr])[],
   otherwise: Expr | undefined,
   session: Session,

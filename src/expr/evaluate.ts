@@ -1,14 +1,15 @@
+// Evaluating an expression that reads no column, for users.
 import { formatDecimal } from '../schema/decimal.js';
 import type { Value } from '../schema/values.js';
 import { parseExpression } from '../sql/expression-parser.js';
-import { bind, type Parameters } from './bind.js';
+import { bind, type ParameterValues } from './bind.js';
 import { type ExprType, exprTypeSql } from './expr.js';
 import { print } from './print.js';
 import { evaluateConstant } from './row-evaluator.js';
 import { sessionOf, type TimeOptions } from './session.js';
 
 export interface EvaluateOptions extends TimeOptions {
-  readonly params?: Parameters;
+  readonly params?: ParameterValues;
 }
 
 export interface Evaluation {

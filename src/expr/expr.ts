@@ -21,20 +21,20 @@ export interface Session {
   readonly strict: boolean;
 }
 
-/** A function of values that are not null. Its arguments have the types that it was bound with. */
-export type Run = (...args: never[]) => Value;
+/** What a function computes. It never sees null, and its arguments have the types that it was bound with. */
+export type Implementation = (...args: never[]) => Value;
 
-export type Limits = readonly [min: Scalar, max: Scalar];
+export type Bounds = readonly [min: Scalar, max: Scalar];
 
 /**
- * Where a function's results lie when each argument is between its `low` and its `high`. An answer also promises that
- * no result is null or an error; undefined promises nothing.
+ * Bounds a function's results when each argument lies between its `low` and its `high`. Giving bounds also promises
+ * that no result is null or an error. Undefined promises nothing.
  */
-export type Bounds = (
+export type BoundsRule = (
   low: readonly Scalar[],
   high: readonly Scalar[],
   run: (args: readonly Scalar[]) => Value,
-) => Limits | undefined;
+) => Bounds | undefined;
 
 /** What the planner may know of a function, besides its bounds. */
 export interface CallTraits {
@@ -56,7 +56,7 @@ export type Operation =
   | { readonly op: 'literal'; readonly value: Value }
   | { readonly op: 'column'; readonly path: readonly Field[] }
   /** Null if any argument is. */
-  | ({ readonly op: 'call'; readonly run: Run; readonly bounds?: Bounds } & CallTraits)
+  | ({ readonly op: 'call'; readonly run: Implementation; readonly bounds?: BoundsRule } & CallTraits)
   | { readonly op: 'compare'; readonly operator: Comparison }
   /** `values` are sorted. */
   | { readonly op: 'in'; readonly values: readonly Scalar[]; readonly hasNull: boolean }
@@ -79,7 +79,7 @@ export function isInterval(type: ExprType): type is IntervalType {
   return type.kind === 'months' || type.kind === 'duration';
 }
 
-export function invalid(message: string): ChronopartError {
+export function invalidExpression(message: string): ChronopartError {
   return new ChronopartError('INVALID_EXPRESSION', message);
 }
 

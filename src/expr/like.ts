@@ -1,5 +1,5 @@
 // Matching LIKE patterns: against one text, and against a template that stands for many.
-import { invalid } from './expr.js';
+import { invalidExpression } from './expr.js';
 
 export const ANY_RUN = Symbol('%');
 export const ANY_ONE = Symbol('_');
@@ -22,7 +22,7 @@ export function parseLikePattern(pattern: string): Wildcard[] {
   return Array.from(pattern.matchAll(/\\.?|./gsu), ([token]) => {
     if (token[0] !== '\\') return token === '%' ? ANY_RUN : token === '_' ? ANY_ONE : token;
     if (/^\\[%_\\]$/.test(token)) return token[1];
-    throw invalid('In a LIKE pattern, a backslash may only come before %, _ or another backslash.');
+    throw invalidExpression('In a LIKE pattern, a backslash may only come before %, _ or another backslash.');
   });
 }
 

@@ -19,7 +19,7 @@ import { quoted } from '../text.js';
 import { parseFieldRange, parseUnitList } from '../time/interval.js';
 import { fitsLong } from '../time/micros.js';
 import { cast } from './cast.js';
-import { type Expr, invalid, NULL_TYPE, type Session } from './expr.js';
+import { type Expr, invalidExpression, NULL_TYPE, type Session } from './expr.js';
 import { literal } from './nodes.js';
 
 export function numberLiteral(text: string): Expr {
@@ -27,22 +27,23 @@ export function numberLiteral(text: string): Expr {
   if (suffix === 'd' || suffix === 'f' || (suffix === '' && digits.includes('e'))) {
     const value = suffix === 'f' ? Math.fround(Number(digits)) : Number(digits);
     if (Number.isFinite(value)) return literal(suffix === 'f' ? FLOAT : DOUBLE, value);
-    throw invalid(`The number ${quoted(text)} is too large.`);
+    throw invalidExpression(`The number ${quoted(text)} is too large.`);
   }
   const value = parseDecimal(digits);
   const precision = value ? Math.max(String(abs(value.unscaled)).length, value.scale) : Infinity;
-  if (!value || precision > MAX_PRECISION) throw invalid(`The number ${quoted(text)} has more than 38 digits.`);
+  if (!value || precision > MAX_PRECISION)
+    throw invalidExpression(`The number ${quoted(text)} has more than 38 digits.`);
   const { unscaled, scale } = value;
   const whole = /^-?\d+$/.test(digits) && fitsLong(unscaled);
   if (suffix === 'bd' || (suffix === '' && !whole)) return literal(decimal(precision, scale), unscaled);
-  if (!whole) throw invalid(`The number ${quoted(text)} is not a whole number of 64 bits.`);
+  if (!whole) throw invalidExpression(`The number ${quoted(text)} is not a whole number of 64 bits.`);
   return suffix !== 'l' && BigInt.asIntN(32, unscaled) === unscaled
     ? literal(INT, Number(unscaled))
     : literal(LONG, unscaled);
 }
 
 export function bytesLiteral(hex: string): Expr {
-  if (!/^[\da-f]*$/i.test(hex)) throw invalid(`X${quoted(hex)} must hold only hexadecimal digits.`);
+  if (!/^[\da-f]*$/i.test(hex)) throw invalidExpression(`X${quoted(hex)} must hold only hexadecimal digits.`);
   return literal(BINARY, Buffer.from(hex.length % 2 ? `0${hex}` : hex, 'hex'));
 }
 
@@ -56,7 +57,7 @@ export function typedLiteral(name: string, text: string, session: Session): Expr
 export function intervalLiteral(text: string, from?: string, to?: string): Expr {
   const interval = from && to ? parseFieldRange(text, from, to) : parseUnitList(text);
   if (!interval) {
-    throw invalid(
+    throw invalidExpression(
       `${quoted(text)} is not a valid interval. Write it as INTERVAL 1 DAY 2 HOURS or INTERVAL '1-6' YEAR TO MONTH; ` +
         'only seconds take a fraction, and years and months cannot share an interval with smaller units.',
     );
@@ -73,7 +74,7 @@ export function parameterLiteral(input: unknown): Expr {
     return Number.isSafeInteger(input) ? numberLiteral(String(input)) : literal(DOUBLE, input);
   if (types.isUint8Array(input)) return literal(BINARY, input);
   if (types.isDate(input) && !Number.isNaN(input.getTime())) return literal(TIMESTAMP, BigInt(input.getTime()) * 1000n);
-  throw invalid(
+  throw invalidExpression(
     `${showValue(input)} cannot be a parameter. Use a string, number, bigint, boolean, Date, bytes or null.`,
   );
 }

@@ -1,39 +1,47 @@
-// How functions say where they are monotone or constant. Where they are neither, the planner splits the range.
+// Rules by which a function bounds its results over a range of arguments, mostly by saying where it is monotone. Where
+// a rule gives no bounds, the planner splits the range and asks again.
 import { compare, type Scalar, type Value } from '../schema/values.js';
 import { DAY, floorDiv, microsOf, SECONDS_PER_DAY, secondsOf } from '../time/micros.js';
 import type { Zone } from '../time/zone.js';
-import type { Bounds, Limits } from './expr.js';
+import type { Bounds, BoundsRule } from './expr.js';
 
 /** Results in the wrong order show that an integer wrapped between them. */
-export function ordered(min: Value, max: Value): Limits | undefined {
+export function orderedLimits(min: Value, max: Value): Bounds | undefined {
   return min !== null && max !== null && compare(min as Scalar, max as Scalar) <= 0
     ? [min as Scalar, max as Scalar]
     : undefined;
 }
 
-/** 1 for an argument that the result rises with, -1 for one that it falls with. Any others must be constant. */
-export function monotone(...directions: (1 | 0 | -1)[]): Bounds {
+/**
+ * For a monotone function. Each direction is 1 if the result increases with that argument, and -1 if it decreases. An
+ * argument with no direction must be constant.
+ */
+export function monotone(...directions: (1 | 0 | -1)[]): BoundsRule {
   return (low, high, run) => {
     if (low.some((value, i) => !directions[i] && compare(value, high[i]) !== 0)) return undefined;
     const corner = (first: readonly Scalar[], second: readonly Scalar[]) =>
       run(first.map((value, i) => (directions[i] === -1 ? second[i] : value)));
-    return ordered(corner(low, high), corner(high, low));
+    return orderedLimits(corner(low, high), corner(high, low));
   };
 }
 
-export const rising = monotone(1);
-export const falling = monotone(-1);
+export const increasing = monotone(1);
+export const decreasing = monotone(-1);
 
-/** `bounds` where the first argument's range passes a test, else `otherwise`. */
-export function when<T>(test: (low: T, high: T) => boolean, bounds: Bounds, otherwise?: Bounds): Bounds {
+/** Uses `bounds` where the first argument's range passes the test, and `otherwise` elsewhere. */
+export function boundsWhere<T>(
+  test: (low: T, high: T) => boolean,
+  bounds: BoundsRule,
+  otherwise?: BoundsRule,
+): BoundsRule {
   return (low, high, run) => (test(low[0] as T, high[0] as T) ? bounds : otherwise)?.(low, high, run);
 }
 
-/** Rises from `min` to `max` in each period, as the hour does in each day. */
-export function cyclic<T>(period: (value: T) => unknown, min: Scalar, max: Scalar): Bounds {
-  return when<T>(
+/** For a function that increases from `min` to `max` in each period, as the hour does in each day. */
+export function cyclic<T>(period: (value: T) => unknown, min: Scalar, max: Scalar): BoundsRule {
+  return boundsWhere<T>(
     (low, high) => period(low) === period(high),
-    rising,
+    increasing,
     () => [min, max],
   );
 }
@@ -43,7 +51,7 @@ export function periodOf(size: bigint): (micros: bigint) => bigint {
 }
 
 /** Whether the offset is the same throughout a range. Long ranges are not searched: splitting them is quicker. */
-export function steady(zone: Zone, low: bigint, high: bigint): boolean {
+export function hasConstantOffset(zone: Zone, low: bigint, high: bigint): boolean {
   if (zone.fixedOffset !== undefined) return true;
   return high - low <= 400n * DAY && zone.changeWithin(secondsOf(low), secondsOf(high)) === undefined;
 }
@@ -59,8 +67,8 @@ export function wallLimits(zone: Zone, low: bigint, high: bigint): readonly [big
   return [min, max];
 }
 
-/** For a function that strays from rising by less than `slack`. */
-export function roughly(slack: bigint, ...directions: (1 | 0 | -1)[]): Bounds {
+/** For a function whose results are never more than `slack` away from those of an increasing one. */
+export function nearlyIncreasing(slack: bigint, ...directions: (1 | 0 | -1)[]): BoundsRule {
   return (low, high, run) => {
     if (low.some((value, i) => i > 0 && !directions[i] && compare(value, high[i]) !== 0)) return undefined;
     const [first, last] = [run(low), run(high)];
@@ -69,11 +77,12 @@ export function roughly(slack: bigint, ...directions: (1 | 0 | -1)[]): Bounds {
 }
 
 /**
- * For a function that moves a timestamp by an amount which now and then jumps, as at a gap or the end of a month.
- * `simple` must rule out two jumps that cancel; then equal amounts at both ends mean that there is none.
+ * For a function that shifts a timestamp by an amount which now and then jumps, as at a clock change or the end of a
+ * month. `simple` must rule out two jumps that cancel. Equal shifts at both ends of the range then prove that there is
+ * no jump, and the bounds are exact. Otherwise they are widened by `slack`.
  */
-export function shifting(slack: bigint, simple: (low: bigint, high: bigint) => boolean): Bounds {
-  const loose = roughly(slack);
+export function piecewiseShift(slack: bigint, simple: (low: bigint, high: bigint) => boolean): BoundsRule {
+  const loose = nearlyIncreasing(slack);
   return (low, high, run) => {
     const limits = loose(low, high, run) as readonly [bigint, bigint] | undefined;
     if (!limits) return undefined;

@@ -3,8 +3,8 @@ import { ChronopartError, hasCode } from '../errors.js';
 import { BOOLEAN } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 import { grouped } from '../text.js';
-import type { Bounds, CallTraits, Expr, ExprType, Operation, Run } from './expr.js';
-import { falling } from './monotonicity.js';
+import type { BoundsRule, CallTraits, Expr, ExprType, Implementation, Operation } from './expr.js';
+import { decreasing } from './monotonicity.js';
 import { evaluateConstant } from './row-evaluator.js';
 
 export const MAX_NODES = 200_000;
@@ -35,7 +35,13 @@ export function node(operation: Operation, type: ExprType, args: readonly Expr[]
   }
 }
 
-export function call(type: ExprType, args: readonly Expr[], run: Run, bounds?: Bounds, traits?: CallTraits): Expr {
+export function call(
+  type: ExprType,
+  args: readonly Expr[],
+  run: Implementation,
+  bounds?: BoundsRule,
+  traits?: CallTraits,
+): Expr {
   return node({ op: 'call', run, bounds, ...traits }, type, args);
 }
 
@@ -44,7 +50,7 @@ export function connective(op: 'and' | 'or', args: readonly Expr[]): Expr {
 }
 
 export function not(condition: Expr): Expr {
-  return call(BOOLEAN, [condition], (value: boolean) => !value, falling, { isNot: true });
+  return call(BOOLEAN, [condition], (value: boolean) => !value, decreasing, { isNot: true });
 }
 
 export function isNull(value: Expr): Expr {

@@ -5,9 +5,9 @@ import { DAY, floorDiv, HOUR, MINUTE, SECOND } from '../time/micros.js';
 import { flatten, type Letters, type Pattern } from '../time/pattern/compile-pattern.js';
 import { formatLetters, momentOf } from '../time/pattern/format-pattern.js';
 import { UTC, type Zone } from '../time/zone.js';
-import type { Bounds } from './expr.js';
+import type { BoundsRule } from './expr.js';
 import { type Blank, DIGIT, type Template } from './like.js';
-import { ordered, periodOf, steady, wallLimits } from './monotonicity.js';
+import { hasConstantOffset, orderedLimits, periodOf, wallLimits } from './monotonicity.js';
 
 type Period = (wall: bigint) => number | bigint;
 
@@ -66,16 +66,16 @@ export function isSortable(pattern: Pattern): boolean {
 
 const ABOVE_ALL = '\u{10FFFF}';
 
-export function patternBounds(pattern: Pattern, zone: Zone): Bounds {
+export function patternBounds(pattern: Pattern, zone: Zone): BoundsRule {
   const elements = flatten(pattern.elements);
   const sortable = isSortable(pattern);
   return (low, high, run) => {
     const [from, to] = [low[0] as bigint, high[0] as bigint];
-    if (zone !== UTC && !steady(zone, from, to)) return undefined;
+    if (zone !== UTC && !hasConstantOffset(zone, from, to)) return undefined;
     const [first, last] = wallLimits(zone, from, to);
     const within = (period: Period) => period(first) === period(last);
     const rises = (rank: number) => (rank === 0 ? inPlainYears(first, last) : rank > 0 && within(DIGITS[rank - 1][1]));
-    if (sortable) return rises(rankOf(lettersOf(pattern)[0])) ? ordered(run(low), run(high)) : undefined;
+    if (sortable) return rises(rankOf(lettersOf(pattern)[0])) ? orderedLimits(run(low), run(high)) : undefined;
     // All the texts start alike, up to the first field that changes.
     const [start, end] = [momentOf(from, zone), momentOf(to, zone)];
     let prefix = '';

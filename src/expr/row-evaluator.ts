@@ -2,14 +2,16 @@
 
 import { lastOf } from '../arrays.js';
 import { type Batch, columnAt } from '../columns/column.js';
-import { type Reader, readerOf } from '../columns/value-reader.js';
+import { type ValueReader, valueReader } from '../columns/value-reader.js';
 import type { Field } from '../schema/types.js';
 import { compare, type Scalar, type Value } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';
 import type { Expr } from './expr.js';
 
 /** Whether each comparison holds when its left side is less than, equal to, or greater than its right. */
-export const HOLDS: Readonly<Record<Comparison, readonly [less: boolean, equal: boolean, greater: boolean]>> = {
+export const COMPARISON_RESULTS: Readonly<
+  Record<Comparison, readonly [less: boolean, equal: boolean, greater: boolean]>
+> = {
   '=': [false, true, false],
   '!=': [true, false, true],
   '<': [true, false, false],
@@ -29,7 +31,7 @@ export function lowerBound(sorted: readonly Scalar[], value: Scalar): number {
   return low;
 }
 
-function callReader(run: (...args: Value[]) => Value, args: readonly Reader[]): Reader {
+function callReader(run: (...args: Value[]) => Value, args: readonly ValueReader[]): ValueReader {
   const [first] = args;
   if (args.length === 1) {
     return (row) => {
@@ -44,7 +46,7 @@ function callReader(run: (...args: Value[]) => Value, args: readonly Reader[]): 
 }
 
 /** `decisive` is the value that settles the result alone: false for AND, true for OR. */
-function connectiveReader(decisive: boolean, args: readonly Reader[]): Reader {
+function connectiveReader(decisive: boolean, args: readonly ValueReader[]): ValueReader {
   return (row) => {
     let result: Value = !decisive;
     for (const read of args) {
@@ -56,8 +58,8 @@ function connectiveReader(decisive: boolean, args: readonly Reader[]): Reader {
   };
 }
 
-export function compile(expr: Expr, column: (path: readonly Field[]) => Reader): Reader {
-  const args = expr.args.map((arg) => compile(arg, column));
+export function compileRowEvaluator(expr: Expr, column: (path: readonly Field[]) => ValueReader): ValueReader {
+  const args = expr.args.map((arg) => compileRowEvaluator(arg, column));
   const [left, right] = args;
   switch (expr.op) {
     case 'literal':
@@ -67,7 +69,7 @@ export function compile(expr: Expr, column: (path: readonly Field[]) => Reader):
     case 'call':
       return callReader(expr.run as (...args: Value[]) => Value, args);
     case 'compare': {
-      const holds = HOLDS[expr.operator];
+      const holds = COMPARISON_RESULTS[expr.operator];
       return (row) => {
         const a = left(row) as Scalar | null;
         const b = a === null ? null : (right(row) as Scalar | null);
@@ -99,10 +101,10 @@ export function compile(expr: Expr, column: (path: readonly Field[]) => Reader):
 
 /** The value of an expression that reads no column. */
 export function evaluateConstant(expr: Expr): Value {
-  return compile(expr, () => () => null)(0);
+  return compileRowEvaluator(expr, () => () => null)(0);
 }
 
 /** Evaluates over a batch that has one column for each of `fields`. */
-export function batchReader(expr: Expr, batch: Batch, fields: readonly Field[]): Reader {
-  return compile(expr, (path) => readerOf(columnAt(batch, fields, path), lastOf(path).type));
+export function batchEvaluator(expr: Expr, batch: Batch, fields: readonly Field[]): ValueReader {
+  return compileRowEvaluator(expr, (path) => valueReader(columnAt(batch, fields, path), lastOf(path).type));
 }

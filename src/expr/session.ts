@@ -1,7 +1,10 @@
+// The session time zone and clock that an expression is evaluated under.
+
 import { converterFor } from '../convert/from-js.js';
 import { showValue } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
 import { TIMESTAMP } from '../schema/types.js';
+import { option } from '../text.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
 import type { Session } from './expr.js';
@@ -26,5 +29,5 @@ export function instantOf(input: TimestampInput, zone: Zone, role: string): bigi
 
 export function sessionOf({ timeZone, now = Date.now }: TimeOptions, strict: boolean, fallbackZone = UTC): Session {
   const zone = timeZone === undefined ? fallbackZone : getZone(timeZone);
-  return { zone, now: instantOf(typeof now === 'function' ? now() : now, zone, 'The option now'), strict };
+  return { zone, now: instantOf(typeof now === 'function' ? now() : now, zone, option('now')), strict };
 }

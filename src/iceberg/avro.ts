@@ -1,4 +1,6 @@
-// Avro container files. avsc encodes the records; the framing is here, because avsc offers it only as a stream.
+// Avro object container files (Avro specification, "Object Container Files"): the magic bytes, a header map and a sync
+// marker, then blocks that each have a record count, a size, compressed records and the marker again. avsc encodes the
+// records. The framing is done here, because avsc offers it only as a stream.
 import { randomBytes } from 'node:crypto';
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import avsc from 'avsc';
@@ -31,6 +33,7 @@ interface SchemaNode {
   readonly fields?: readonly SchemaNode[];
 }
 
+/** Field ids from the spec: an entry's `snapshot_id`, a manifest's `added_snapshot_id`, and a file's `partition`. */
 const SNAPSHOT_ID_FIELDS = [1, 503];
 const PARTITION_FIELD = 102;
 

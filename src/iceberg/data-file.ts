@@ -1,3 +1,4 @@
+// Data files, delete files and manifest entries as plain data. Iceberg spec, "Manifest Entry Fields".
 import { compare, type Scalar, type Value } from '../schema/values.js';
 
 /** A value for each of some field ids, as Avro holds such a map. */

@@ -4,7 +4,7 @@ import { lastOf } from '../arrays.js';
 import { fullNames, pathTo } from '../schema/fields.js';
 import { type Field, isNested } from '../schema/types.js';
 import type { Derivation } from '../transforms/partition-spec.js';
-import { findEntry } from '../transforms/registry.js';
+import { findTransform } from '../transforms/registry.js';
 import type { Properties } from './metadata.js';
 
 export const DERIVED_PREFIX = 'chronopart.derived.';
@@ -48,9 +48,9 @@ function fits(id: number, derivation: Derivation, schemas: readonly (readonly Fi
   });
   if (!column || column.required || column === source || (source && isNested(source.type))) return false;
   // A custom transform that this process has not registered says nothing of types.
-  const entry = findEntry(derivation.transform);
-  if (entry && entry.carrier?.type.kind !== column.type.kind) return false;
-  if (entry && source && !isNested(source.type) && !entry.accepts(source.type)) return false;
+  const definition = findTransform(derivation.transform);
+  if (definition && definition.derivedColumn?.type.kind !== column.type.kind) return false;
+  if (definition && source && !isNested(source.type) && !definition.accepts(source.type)) return false;
   return schemas.some((fields) => isDeclaredIn(fields, id, derivation));
 }
 

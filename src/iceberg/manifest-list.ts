@@ -1,6 +1,6 @@
-// A snapshot's list of manifests.
+// A snapshot's list of manifests. Iceberg spec, "Manifest Lists". The numbers in the schema are the spec's field ids.
 
-import { stretches } from '../arrays.js';
+import { chunked } from '../arrays.js';
 import { ChronopartError, corruptFile, decoding, hasCode } from '../errors.js';
 import { grouped } from '../text.js';
 import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
@@ -71,7 +71,7 @@ export function manifestListBytes(
     'sequence-number': String(snapshot['sequence-number']),
     'format-version': '2',
   };
-  const blocks = stretches(manifests, RECORDS_PER_BLOCK, (a, b) => a.partition_spec_id === b.partition_spec_id);
+  const blocks = chunked(manifests, RECORDS_PER_BLOCK, (a, b) => a.partition_spec_id === b.partition_spec_id);
   const index = blocks.map((block) => {
     const [{ partition_spec_id }] = block;
     return {

@@ -1,6 +1,7 @@
-// Manifests: lists of files that share a partition spec.
+// Manifests: Avro files that list data or delete files of one partition spec. Iceberg spec, "Manifests". The numbers in
+// the schema are the spec's field ids.
 
-import { stretches } from '../arrays.js';
+import { chunked } from '../arrays.js';
 import { decoding } from '../errors.js';
 import { pathTo } from '../schema/fields.js';
 import type { PartitionSpec } from '../transforms/partition-spec.js';
@@ -137,7 +138,7 @@ export function layoutOf({ metadata }: TableState, spec: PartitionSpec): Manifes
   const current = metadata.schemas.filter((schema) => schema['schema-id'] === metadata['current-schema-id']);
   const schema = [...current, ...metadata.schemas.toReversed()].find((candidate) => {
     const fields = fieldsFromJson(candidate.fields);
-    return spec.fields.every((field) => field.applied.transform && pathTo(fields, field.sourceId));
+    return spec.fields.every((field) => field.bound.transform && pathTo(fields, field.sourceId));
   });
   return schema && { tableSchema: toJson(schema), partitionType: partitionSchema(spec) };
 }
@@ -186,7 +187,7 @@ export async function writeManifest(
     'format-version': '2',
     content: content === 0 ? 'data' : 'deletes',
   };
-  const index = stretches(entries, RECORDS_PER_BLOCK).map((block) => ({
+  const index = chunked(entries, RECORDS_PER_BLOCK).map((block) => ({
     ...summarize(block),
     manifests: 0,
     files: block.filter((entry) => entry.status !== STATUS.deleted).length,
@@ -194,7 +195,7 @@ export async function writeManifest(
   const bytes = avroFile(
     schema,
     header,
-    stretches(records, RECORDS_PER_BLOCK),
+    chunked(records, RECORDS_PER_BLOCK),
     encodeIndex(index),
     manifestCompression(metadata.properties),
   );

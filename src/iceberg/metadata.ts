@@ -1,3 +1,4 @@
+// Table metadata as plain data, under the spec's own names. Iceberg spec, "Table Metadata".
 import { ChronopartError, decoding } from '../errors.js';
 import type { SchemaJson } from './schema-json.js';
 

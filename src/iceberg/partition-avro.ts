@@ -1,4 +1,4 @@
-// Partition tuples in manifests.
+// The partition tuple of a manifest entry. Iceberg spec, Appendix A, "Avro".
 import type { PrimitiveType } from '../schema/types.js';
 import {
   asBuffer,

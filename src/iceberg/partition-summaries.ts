@@ -87,9 +87,12 @@ export function summaryBounds(summary: FieldSummary, { resultType }: PartitionFi
   return resultType.kind === 'uuid' ? uuidBoundsInByteOrder(lower as string, upper as string) : [lower, upper];
 }
 
-/** Values that stand for a summary: its bounds, and a null or a NaN. Undefined if it leaves the range open. */
+/**
+ * A few values with the same summary: its bounds, and a null or a NaN if it may have one. Undefined if it has no usable
+ * bounds.
+ */
 export function valuesOf(summary: FieldSummary | undefined, field: PartitionField): Value[] | undefined {
-  if (!summary || !field.applied.transform) return undefined;
+  if (!summary || !field.bound.transform) return undefined;
   const extras = [
     ...(summary.contains_null ? [null] : []),
     ...(summary.contains_nan === false || !isFloating(field.resultType) ? [] : [Number.NaN]),

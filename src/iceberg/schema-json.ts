@@ -1,4 +1,4 @@
-// Schemas in Iceberg's JSON form.
+// Schemas in their JSON form. Iceberg spec, Appendix C, "Schemas".
 import { ChronopartError } from '../errors.js';
 import { decimal, type Field, type Type } from '../schema/types.js';
 import { quoted } from '../text.js';

@@ -1,4 +1,4 @@
-// The counts that a snapshot records about itself, under Iceberg's names.
+// The counts that a snapshot records about itself. Iceberg spec, Appendix F, "Optional Snapshot Summary Fields".
 import { partitionFolders } from '../transforms/partition-spec.js';
 import { CONTENT, type DataFile, type ManifestEntry } from './data-file.js';
 import type { Properties, Snapshot } from './metadata.js';

@@ -1,8 +1,9 @@
+// How an operation reaches a table, whichever catalog holds it.
 import type { TimeOptions } from '../expr/session.js';
 import type { TableState } from './table-state.js';
 import type { Update } from './updates.js';
 
-/** A catalog's hold on one table. */
+/** Loads and commits one table's metadata. */
 export interface TableStore {
   /** The newest state. */
   load(): Promise<TableState>;

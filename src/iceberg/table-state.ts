@@ -8,11 +8,11 @@ import type { Storage } from '../storage/storage.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { findZone } from '../time/zone-ids.js';
 import {
+  type BoundDerivation,
+  bindDerivation,
   derivationDigest,
-  type Origin,
   type PartitionSpec,
   resolveField,
-  resolveOrigin,
 } from '../transforms/partition-spec.js';
 import { readDerivations } from './derivations.js';
 import type { Snapshot, TableMetadata } from './metadata.js';
@@ -30,7 +30,7 @@ export interface TableState {
   /** The columns that users write and see. */
   readonly visible: readonly Field[];
   /** The derived columns among `fields`, by id. */
-  readonly derivations: ReadonlyMap<number, Origin>;
+  readonly derivations: ReadonlyMap<number, BoundDerivation>;
   readonly specs: ReadonlyMap<number, PartitionSpec>;
   readonly spec: PartitionSpec;
   /** The pinned zone, else UTC. */
@@ -75,11 +75,11 @@ function resolve(metadata: TableMetadata, metadataLocation: string | undefined, 
   if (!spec) throw new Error(`it has no partition spec ${metadata['default-spec-id']}`);
   // The current spec's zone, else the one that was pinned last.
   const pinned = [...specs.values(), spec]
-    .map((each) => each.fields.find((field) => field.origin?.zone)?.origin?.zone)
+    .map((each) => each.fields.find((field) => field.derivation?.zone)?.derivation?.zone)
     .findLast(Boolean);
   const inUse = fields.flatMap(({ id }) => {
     const derivation = derivations.get(id);
-    return derivation ? [[id, resolveOrigin(derivation, (sourceId) => pathTo(fields, sourceId))] as const] : [];
+    return derivation ? [[id, bindDerivation(derivation, (sourceId) => pathTo(fields, sourceId))] as const] : [];
   });
   return {
     metadata,
@@ -124,5 +124,5 @@ export function specOf(state: TableState, id: number): PartitionSpec {
 
 /** The state for rewriting files. A derived column that cannot be computed here is copied like any other. */
 export function forRewriting(state: TableState): TableState {
-  return { ...state, visible: state.fields.filter(({ id }) => !state.derivations.get(id)?.applied.transform) };
+  return { ...state, visible: state.fields.filter(({ id }) => !state.derivations.get(id)?.bound.transform) };
 }

@@ -16,13 +16,13 @@ export function looseName(name: string): string {
     .replace(/[\s_-]+/g, '');
 }
 
-export class Profile {
+export class ColumnProfile {
   readonly name: string;
   readonly kinds = new Set<Kind>();
   /** The readings that some value allows and no other does: a date order, a decimal mark, an epoch unit. */
   readonly evidence = new Set<string>();
-  readonly children = new Map<string, Profile>();
-  element: Profile | undefined;
+  readonly children = new Map<string, ColumnProfile>();
+  element: ColumnProfile | undefined;
   /** The type that a Parquet or Arrow file declares. */
   declared: Type | undefined;
   /** The most digits before and after the mark; infinite after an exponent. */
@@ -40,15 +40,15 @@ export class Profile {
     return /year/i.test(this.name);
   }
 
-  child(name: string): Profile {
+  child(name: string): ColumnProfile {
     const key = name.toLowerCase();
-    const child = this.children.get(key) ?? new Profile(name);
+    const child = this.children.get(key) ?? new ColumnProfile(name);
     this.children.set(key, child);
     return child;
   }
 
   /** The profile of what a table calls `name`. */
-  find(name: string): Profile | undefined {
+  find(name: string): ColumnProfile | undefined {
     return (
       this.children.get(name.toLowerCase()) ??
       [...this.children.values()].find((child) => looseName(child.name) === looseName(name))
@@ -56,7 +56,7 @@ export class Profile {
   }
 
   /** The same, where the table may have underscores in place of the key's dots. */
-  findColumn(name: string): Profile | undefined {
+  findColumn(name: string): ColumnProfile | undefined {
     return this.find(name) ?? [...this.children.values()].find((child) => child.name.replaceAll('.', '_') === name);
   }
 
@@ -78,7 +78,7 @@ export class Profile {
     else if (typeof value === 'boolean' || isLosslessNumber(value)) this.observeText(String(value));
     else if (Array.isArray(value)) {
       this.kinds.add('list');
-      this.element ??= new Profile(this.name);
+      this.element ??= new ColumnProfile(this.name);
       for (const item of value) this.element.observeJson(item);
     } else {
       this.kinds.add('struct');
@@ -87,13 +87,13 @@ export class Profile {
   }
 
   /** Adds what another profile has seen. */
-  absorb(other: Profile): this {
+  merge(other: ColumnProfile): this {
     for (const kind of other.kinds) this.kinds.add(kind);
     for (const reading of other.evidence) this.evidence.add(reading);
     // Matched before any is added, so that two columns of one file stay two.
     const twins = [...other.children.values()].map((child) => [child, this.find(child.name)] as const);
-    for (const [child, twin] of twins) (twin ?? this.child(child.name)).absorb(child);
-    if (other.element) this.element = (this.element ?? new Profile(this.name)).absorb(other.element);
+    for (const [child, twin] of twins) (twin ?? this.child(child.name)).merge(child);
+    if (other.element) this.element = (this.element ?? new ColumnProfile(this.name)).merge(other.element);
     this.declared = wider(this.declared, other.declared);
     this.wholeDigits = Math.max(this.wholeDigits, other.wholeDigits);
     this.scale = Math.max(this.scale, other.scale);

@@ -1,21 +1,21 @@
 // Deciding how a column's dates and numbers are written: by the options, else by the nearest evidence.
 import { type Field, isNested, isNumeric, isTemporal } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
-import type { Profile } from './column-profile.js';
+import type { ColumnProfile } from './column-profile.js';
 import { DATE_ORDERS, DECIMAL_MARKS, EPOCH_UNITS, type InputOptions } from './input-options.js';
 import type { Conventions } from './text/text-converter.js';
 
 interface Column {
   readonly field: Field;
   /** In this file, and in all files together. */
-  readonly own: Profile | undefined;
-  readonly pooled: Profile | undefined;
+  readonly own: ColumnProfile | undefined;
+  readonly pooled: ColumnProfile | undefined;
 }
 
 function leaves(
   fields: readonly Field[],
-  own: Profile | undefined,
-  pooled: Profile | undefined,
+  own: ColumnProfile | undefined,
+  pooled: ColumnProfile | undefined,
   inList = false,
 ): Column[] {
   return fields.flatMap((field) => {
@@ -29,7 +29,7 @@ function leaves(
 /** The one reading that the first group with any evidence shows. If it shows two, none. */
 function settle<Reading extends string>(
   readings: readonly Reading[],
-  ...groups: (readonly (Profile | undefined)[])[]
+  ...groups: (readonly (ColumnProfile | undefined)[])[]
 ): Reading | undefined {
   const shown = groups
     .map((profiles) => readings.filter((reading) => profiles.some((profile) => profile?.evidence.has(reading))))
@@ -40,8 +40,8 @@ function settle<Reading extends string>(
 /** `file` is one file's profile, and `all` that of every file. Gives the conventions by field id. */
 export function conventionsFor(
   fields: readonly Field[],
-  file: Profile,
-  all: Profile,
+  file: ColumnProfile,
+  all: ColumnProfile,
   options: InputOptions,
   base: { zone: Zone; assumesPoint: boolean },
 ): (id: number) => Conventions {

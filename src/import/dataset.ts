@@ -1,36 +1,34 @@
-// Several files as one input. A sample of each is surveyed first. If reading then meets something that the sample did
-// not show, it throws `Surprise`, and the caller surveys everything and starts again.
+// Several files as one input. Types and conventions rest on a sample of each file. If reading then meets something that
+// the sample did not show, it stops early, and the caller samples everything and starts again.
 
 import type { Batch } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
 import { takeColumn } from '../columns/take.js';
 import { notNull } from '../convert/from-js.js';
 import { coalesced } from '../convert/row-collector.js';
-import { Misfit } from '../convert/value-error.js';
+import { ValueError } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
 import { type Field, isNested } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
-import { Profile } from './column-profile.js';
+import { ColumnProfile } from './column-profile.js';
 import { conventionsFor } from './conventions.js';
 import { type Expectation, openReader } from './detect-format.js';
-import { type FileReader, matchColumns, type Place, type Reading } from './file-reader.js';
-import { type Located, locate } from './find-files.js';
+import { type FileReader, matchColumns, type Place, type ReadContext } from './file-reader.js';
+import { findFiles, type InputFile } from './find-files.js';
 import { InputBytes } from './input-bytes.js';
 import { checkInputOptions, type InputOptions } from './input-options.js';
 import type { Rejects } from './rejects.js';
-import { Ambiguity, textConverter } from './text/text-converter.js';
-
-export class Surprise extends Error {}
+import { AmbiguousValue, textConverter } from './text/text-converter.js';
 
 const SAMPLE_ROWS = 2000;
 
 interface Member {
-  readonly located: Located;
+  readonly located: InputFile;
   readonly input: InputBytes;
-  profile: Profile;
+  profile: ColumnProfile;
   reader?: FileReader;
   /** The folders' keys that the file has no column for. */
-  constants: Located['constants'];
+  constants: InputFile['constants'];
 }
 
 export interface ReadOptions {
@@ -41,20 +39,29 @@ export interface ReadOptions {
   readonly ignoredKeys: readonly string[];
 }
 
+function errorFor(valueError: ValueError, place: Place & { file: string }): ChronopartError {
+  const error = valueError.at(place);
+  return valueError instanceof AmbiguousValue
+    ? new ChronopartError('AMBIGUOUS_INPUT', error.message, error.context)
+    : error;
+}
+
 export class Dataset {
   /** What the user should know of how the files were read. */
   readonly notes: Set<string>;
+  /** Set when reading stops early, because it met something that the sample did not show. */
+  contradictsSample = false;
   readonly #members: Member[];
   readonly #options: InputOptions;
   #isComplete = false;
   #current = 0;
 
-  private constructor(files: readonly Located[], options: InputOptions, notes: Set<string>) {
+  private constructor(files: readonly InputFile[], options: InputOptions, notes: Set<string>) {
     this.notes = notes;
     this.#members = files.map((located) => ({
       located,
       input: new InputBytes(located),
-      profile: new Profile(''),
+      profile: new ColumnProfile(''),
       constants: [],
     }));
     this.#options = options;
@@ -63,7 +70,7 @@ export class Dataset {
   static async open(paths: readonly string[], options: InputOptions): Promise<Dataset> {
     checkInputOptions(options);
     const notes = new Set<string>();
-    return new Dataset(await locate(paths, notes), options, notes);
+    return new Dataset(await findFiles(paths, notes), options, notes);
   }
 
   get paths(): string[] {
@@ -76,17 +83,18 @@ export class Dataset {
   }
 
   /** All files' profiles as one. */
-  get profile(): Profile {
-    return this.#members.reduce((all, member) => all.absorb(member.profile), new Profile(''));
+  get profile(): ColumnProfile {
+    return this.#members.reduce((all, member) => all.merge(member.profile), new ColumnProfile(''));
   }
 
-  async survey(expectation: Expectation, everything: boolean, signal?: AbortSignal): Promise<void> {
+  async sample(expectation: Expectation, everything: boolean, signal?: AbortSignal): Promise<void> {
     this.#isComplete = true;
+    this.contradictsSample = false;
     for (const member of this.#members) {
       member.input.signal = signal;
       member.reader ??= await openReader(member.input, this.#options, expectation, this.notes);
-      member.profile = new Profile('');
-      if ((await member.reader?.survey(member.profile, everything ? Infinity : SAMPLE_ROWS)) === false)
+      member.profile = new ColumnProfile('');
+      if ((await member.reader?.sample(member.profile, everything ? Infinity : SAMPLE_ROWS)) === false)
         this.#isComplete = false;
       member.constants = member.reader ? member.located.constants.filter(([key]) => !member.profile.find(key)) : [];
       for (const [key, value] of member.constants) member.profile.child(key).observeText(value ?? '');
@@ -112,34 +120,39 @@ export class Dataset {
         zone,
         assumesPoint: reader.assumesPoint,
       });
-      const reject: Reading['reject'] = (misfit, place, record) => {
-        const error = this.#errorFor(misfit, { file: input.name, ...place }, options.isInferred);
+      const reject: ReadContext['reject'] = (valueError, place, record) => {
+        this.contradictsSample ||= !this.#isComplete && (options.isInferred || valueError instanceof AmbiguousValue);
+        if (this.contradictsSample) return;
+        const error = errorFor(valueError, { file: input.name, ...place });
         if (!options.rejects || error.code === 'AMBIGUOUS_INPUT') throw error;
         options.rejects.add(error, record());
       };
       const constants = this.#constantsOf(member, fields, conventions, options);
+      if (this.contradictsSample) return;
       const rest = fields.filter((field) => !constants.has(field));
       const watch = options.isInferred && !this.#isComplete ? profile : undefined;
-      for await (const { length, columns } of reader.read({ fields: rest, zone, watch, conventions, reject })) {
+      for await (const { length, columns } of reader.read({
+        fields: rest,
+        zone,
+        profile: watch,
+        conventions,
+        reject,
+        isAbandoned: () => this.contradictsSample,
+      })) {
+        if (this.contradictsSample) return;
         const repeated = (field: Field) => constants.get(field)?.(length) ?? columns[rest.indexOf(field)];
         yield { length, columns: constants.size === 0 ? columns : fields.map(repeated) };
       }
       await input.close(false);
+      if (this.contradictsSample) return;
     }
-  }
-
-  #errorFor(misfit: Misfit, place: Place & { file: string }, isInferred: boolean): ChronopartError {
-    const isAmbiguous = misfit instanceof Ambiguity;
-    if (!this.#isComplete && (isInferred || isAmbiguous)) throw new Surprise();
-    const error = misfit.at(place);
-    return isAmbiguous ? new ChronopartError('AMBIGUOUS_INPUT', error.message, error.context) : error;
   }
 
   /** For each column that comes from a folder's name, a maker of that column. */
   #constantsOf(
     { constants, input }: Member,
     fields: readonly Field[],
-    conventions: Reading['conventions'],
+    conventions: ReadContext['conventions'],
     options: ReadOptions,
   ) {
     const pairs = constants.filter(
@@ -156,15 +169,17 @@ export class Dataset {
         const { id, name, type, required } = field;
         const text = pairs[i][1];
         try {
-          if (isNested(type)) throw new Misfit(text, `is a folder's name, and cannot be a ${type.kind}.`);
+          if (isNested(type)) throw new ValueError(text, `is a folder's name, and cannot be a ${type.kind}.`);
           const value = text === null ? null : textConverter(type, conventions(id))(text);
           if (value === null && required) throw notNull();
           const single = columnOf([value], type);
           return [field, (length: number) => takeColumn(single, new Int32Array(length))] as const;
         } catch (error) {
-          throw error instanceof Misfit
-            ? this.#errorFor(error.within(name), { file: input.name, row: 1 }, false)
-            : error;
+          if (!(error instanceof ValueError)) throw error;
+          if (this.#isComplete || !(error instanceof AmbiguousValue))
+            throw errorFor(error.within(name), { file: input.name, row: 1 });
+          this.contradictsSample = true;
+          return [field, undefined] as const;
         }
       }),
     );

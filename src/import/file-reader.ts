@@ -1,13 +1,13 @@
 // What the readers of all file formats share.
 
 import type { Batch } from '../columns/column.js';
-import type { Misfit } from '../convert/value-error.js';
+import type { ValueError } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
 import { columnHint, findField } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
 import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
-import { looseName, type Profile } from './column-profile.js';
+import { type ColumnProfile, looseName } from './column-profile.js';
 import type { Conventions } from './text/text-converter.js';
 
 export interface Place {
@@ -15,23 +15,25 @@ export interface Place {
   readonly row?: number;
 }
 
-export interface Reading {
+export interface ReadContext {
   readonly fields: readonly Field[];
   readonly zone: Zone;
   /** Where to note values, while a new table's types still rest on a sample. */
-  readonly watch: Profile | undefined;
+  readonly profile: ColumnProfile | undefined;
   /** For the field with this id. */
   conventions(id: number): Conventions;
   /** Throws, or sets the row aside. `record` is the row as the file has it. */
-  reject(misfit: Misfit, place: Place, record: () => string): void;
+  reject(valueError: ValueError, place: Place, record: () => string): void;
+  /** Whether the rows are no longer wanted, so that the reader may stop. */
+  isAbandoned(): boolean;
 }
 
 export interface FileReader {
   /** Whether a decimal point can be assumed. Where semicolons separate fields, a comma is as likely. */
   readonly assumesPoint: boolean;
   /** Notes the columns and about `rows` rows in the profile. Says whether that was all there is. */
-  survey(profile: Profile, rows: number): Promise<boolean>;
-  read(reading: Reading): AsyncIterable<Batch>;
+  sample(profile: ColumnProfile, rows: number): Promise<boolean>;
+  read(context: ReadContext): AsyncIterable<Batch>;
 }
 
 export function findLoosely(fields: readonly Field[], name: string): Field | undefined {

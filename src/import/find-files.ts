@@ -5,7 +5,7 @@ import { unescape as percentDecode } from 'node:querystring';
 import { storageError } from '../storage/storage.js';
 import { inputError } from './input-options.js';
 
-export interface Located {
+export interface InputFile {
   /** `-` is standard input. */
   readonly path: string;
   /** Absent for a pipe. */
@@ -16,7 +16,7 @@ export interface Located {
 
 const DATA_FILE = /^[^.]*$|\.(csv|tsv|tab|txt|log|json|jsonl|ndjson|parquet|parq|pq|arrows?|feather|ipc|gz)$/i;
 
-function constantOf(folder: string): Located['constants'] {
+function constantOf(folder: string): InputFile['constants'] {
   const match = /^([^=]+)=(.*)$/s.exec(basename(folder));
   return match
     ? [[percentDecode(match[1]), match[2] === '__HIVE_DEFAULT_PARTITION__' ? null : percentDecode(match[2])]]
@@ -25,10 +25,10 @@ function constantOf(folder: string): Located['constants'] {
 
 async function* walk(
   path: string,
-  constants: Located['constants'],
+  constants: InputFile['constants'],
   above: readonly string[],
   notes: Set<string>,
-): AsyncGenerator<Located> {
+): AsyncGenerator<InputFile> {
   const reading = <T>(work: Promise<T>) => work.catch((error) => Promise.reject(storageError('read', path, error)));
   const stats = await reading(stat(path));
   if (!stats.isDirectory()) {
@@ -46,8 +46,8 @@ async function* walk(
     yield* walk(join(path, name), [...constants, ...constantOf(path)], [...above, real], notes);
 }
 
-export async function locate(paths: readonly string[], notes: Set<string>): Promise<Located[]> {
-  const found: Located[] = [];
+export async function findFiles(paths: readonly string[], notes: Set<string>): Promise<InputFile[]> {
+  const found: InputFile[] = [];
   for (const path of paths) {
     const before = found.length;
     if (path === '-') found.push({ path, constants: [] });

@@ -17,7 +17,7 @@ import {
   type Type,
 } from '../schema/types.js';
 import { quoted } from '../text.js';
-import { type Kind, looseName, type Profile } from './column-profile.js';
+import { type ColumnProfile, type Kind, looseName } from './column-profile.js';
 import { findLoosely } from './file-reader.js';
 
 /** A column that the table is partitioned by time on, and so must hold times, whatever its values look like. */
@@ -26,18 +26,18 @@ export interface TimeHint {
   readonly needsClock: boolean;
 }
 
-function numberType({ kinds, fitsLong, fitsDouble, wholeDigits, scale }: Profile): Type {
+function numberType({ kinds, fitsLong, fitsDouble, wholeDigits, scale }: ColumnProfile): Type {
   if (kinds.has('fraction') ? fitsDouble : fitsLong) return kinds.has('fraction') ? DOUBLE : LONG;
   return wholeDigits + scale <= MAX_PRECISION ? decimal(MAX_PRECISION, scale) : STRING;
 }
 
-function timeType({ kinds, evidence, declared, wholeDigits }: Profile, needsClock: boolean): Type {
+function timeType({ kinds, evidence, declared, wholeDigits }: ColumnProfile, needsClock: boolean): Type {
   if (declared && isTemporal(declared)) return declared;
   const onlyDates = wholeDigits > 0 ? evidence.has('calendar') && wholeDigits <= 8 : kinds.has('date');
   return onlyDates && !kinds.has('timestamp') && !needsClock ? DATE : TIMESTAMP;
 }
 
-function typeOf(profile: Profile, hints: readonly TimeHint[]): Type {
+function typeOf(profile: ColumnProfile, hints: readonly TimeHint[]): Type {
   const { kinds, declared, element, children } = profile;
   const own = hints.filter((hint) => hint.path.length === 0);
   if (own.length > 0)
@@ -54,7 +54,7 @@ function typeOf(profile: Profile, hints: readonly TimeHint[]): Type {
   return only('date', 'timestamp') ? timeType(profile, false) : STRING;
 }
 
-export function inferFields({ children }: Profile, hints: readonly TimeHint[]): Field[] {
+export function inferFields({ children }: ColumnProfile, hints: readonly TimeHint[]): Field[] {
   return [...children.values()].map((child) => {
     const inner = hints.filter(({ path }) => path.length > 0 && looseName(path[0]) === looseName(child.name));
     return optionalField(

@@ -8,7 +8,7 @@ import { ChronopartError, messageOf, throwIfAborted } from '../errors.js';
 import { localStorage } from '../storage/local.js';
 import { appendSpill, closeSpill, openSpill, readSpill, type SpillFile } from '../storage/spill.js';
 import { type Source, storageError, storedSource } from '../storage/storage.js';
-import type { Located } from './find-files.js';
+import type { InputFile } from './find-files.js';
 import { inputError } from './input-options.js';
 
 const CHUNK_BYTES = 1 << 20;
@@ -70,12 +70,12 @@ export class InputBytes {
   progress = 0;
   /** Stops any reading. */
   signal: AbortSignal | undefined;
-  readonly #file: Located;
+  readonly #file: InputFile;
   #piped: Spool | undefined;
   #unzipped: Spool | undefined;
   #isZipped: boolean | undefined;
 
-  constructor(file: Located) {
+  constructor(file: InputFile) {
     this.name = file.path === '-' ? 'standard input' : file.path;
     this.#file = file;
   }

@@ -1,5 +1,7 @@
+// The options for reading files, and the errors that all readers share.
+
 import { ChronopartError } from '../errors.js';
-import { quoted } from '../text.js';
+import { option, quoted } from '../text.js';
 
 export const INPUT_FORMATS = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow'] as const;
 export const DATE_ORDERS = ['dmy', 'mdy'] as const;
@@ -44,11 +46,14 @@ export function checkInputOptions(options: InputOptions): void {
     if (value !== undefined && !allowed.includes(value))
       throw new ChronopartError(
         'INVALID_ARGUMENT',
-        `${key} must be one of ${allowed.join(', ')}, not ${quoted(String(value))}.`,
+        `${option(key)} must be one of ${allowed.join(', ')}, not ${quoted(String(value))}.`,
       );
   }
   if (options.delimiter !== undefined && !/^[\t !#-~]$/.test(options.delimiter)) {
-    throw new ChronopartError('INVALID_ARGUMENT', 'The delimiter must be one ASCII character, and not a double quote.');
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `${option('delimiter')} must be one ASCII character, and not a double quote.`,
+    );
   }
 }
 

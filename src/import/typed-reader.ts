@@ -2,19 +2,19 @@
 import type { Data, RecordBatch, Schema } from 'apache-arrow';
 import type { Batch, Column } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { fieldsOfArrow } from '../convert/arrow-types.js';
 import { importData, importRows, slicesOf } from '../convert/from-arrow.js';
 import { notNull } from '../convert/from-js.js';
 import { valueJson } from '../convert/to-text.js';
-import { inField, Misfit } from '../convert/value-error.js';
+import { inField, ValueError } from '../convert/value-error.js';
 import { ChronopartError, messageOf } from '../errors.js';
 import { openParquet } from '../parquet/open-file.js';
 import { readRowGroup, readSchema } from '../parquet/read-row-group.js';
 import { type Field, isTemporal, type PrimitiveType, type Type } from '../schema/types.js';
 import { UTC } from '../time/zone.js';
-import { looseName, type Profile } from './column-profile.js';
-import { type FileReader, findLoosely, matchColumns, type Reading } from './file-reader.js';
+import { type ColumnProfile, looseName } from './column-profile.js';
+import { type FileReader, findLoosely, matchColumns, type ReadContext } from './file-reader.js';
 import type { InputBytes } from './input-bytes.js';
 import { inputError } from './input-options.js';
 import { textConverter } from './text/text-converter.js';
@@ -95,7 +95,7 @@ export class TypedReader implements FileReader {
     this.#timeColumns = new Set(timeColumns.map(looseName));
   }
 
-  async survey(profile: Profile, rows: number): Promise<boolean> {
+  async sample(profile: ColumnProfile, rows: number): Promise<boolean> {
     const fields = fieldsOfArrow((await this.#typed.schema()).fields);
     for (const { name, type } of fields) profile.child(name).declared = type;
     const written = [...fields.entries()].filter(
@@ -104,7 +104,7 @@ export class TypedReader implements FileReader {
     let seen = 0;
     for await (const { data } of written.length > 0 ? this.#typed.batches() : []) {
       for (const [i, { name, type }] of written) {
-        const read = readerOf(importData(data.children[i], type, null, AS_GIVEN), type);
+        const read = valueReader(importData(data.children[i], type, null, AS_GIVEN), type);
         for (let row = 0; row < Math.min(data.length, rows); row++)
           profile.child(name).observeText(String(read(row) ?? ''));
       }
@@ -114,19 +114,19 @@ export class TypedReader implements FileReader {
     return true;
   }
 
-  async *read(reading: Reading): AsyncGenerator<Batch> {
+  async *read(context: ReadContext): AsyncGenerator<Batch> {
     const own = fieldsOfArrow((await this.#typed.schema()).fields);
     const matched = matchColumns(
       this.#file,
       own.map((field) => field.name),
-      reading.fields,
+      context.fields,
     );
-    const stages = reading.fields.map((field) => {
+    const stages = context.fields.map((field) => {
       const given = own[matched.indexOf(field)]?.type;
       const isWritten = given && mayHoldDates(given) && isTemporal(field.type);
-      return isWritten ? { field: { ...field, type: given }, finish: fromWritten(field, given, reading) } : { field };
+      return isWritten ? { field: { ...field, type: given }, finish: fromWritten(field, given, context) } : { field };
     });
-    const how = { zone: reading.zone, naiveZone: reading.zone, find: findLoosely };
+    const how = { zone: context.zone, naiveZone: context.zone, find: findLoosely };
     const convert = (rows: Data): Batch => {
       const { length, columns } = importRows(
         rows,
@@ -137,17 +137,20 @@ export class TypedReader implements FileReader {
     };
     const recordOf = (rows: Data) =>
       valueJson(
-        readerOf(importData(rows, { kind: 'struct', fields: own }, null, AS_GIVEN), { kind: 'struct', fields: own })(0),
+        valueReader(importData(rows, { kind: 'struct', fields: own }, null, AS_GIVEN), { kind: 'struct', fields: own })(
+          0,
+        ),
         { kind: 'struct', fields: own },
       );
     /** Narrows a slice with a bad row down to that row, so that the others still go through in bulk. */
     function* sift(rows: Data, first: number): Generator<Batch> {
+      if (context.isAbandoned()) return;
       let batch: Batch | undefined;
       try {
         batch = convert(rows);
       } catch (error) {
-        if (!(error instanceof Misfit)) throw error;
-        if (rows.length === 1) return reading.reject(error, { row: first + 1 }, () => recordOf(rows));
+        if (!(error instanceof ValueError)) throw error;
+        if (rows.length === 1) return context.reject(error, { row: first + 1 }, () => recordOf(rows));
       }
       if (batch) return yield batch;
       const step = Math.ceil(rows.length / 16);
@@ -164,10 +167,10 @@ export class TypedReader implements FileReader {
   }
 }
 
-function fromWritten(field: Field, given: Type, reading: Reading): (column: Column) => Column {
-  const convert = textConverter(field.type as PrimitiveType, reading.conventions(field.id));
+function fromWritten(field: Field, given: Type, context: ReadContext): (column: Column) => Column {
+  const convert = textConverter(field.type as PrimitiveType, context.conventions(field.id));
   return (column) => {
-    const read = readerOf(column, given);
+    const read = valueReader(column, given);
     return inField(field.name, () => {
       const values = Array.from({ length: column.length }, (_, row) => convert(String(read(row) ?? '')));
       if (field.required && values.includes(null)) throw notNull();

@@ -1,3 +1,4 @@
+// The compression codecs that pages can be written with. Parquet format, Compression.md.
 import { gzipSync } from 'node:zlib';
 import { compressSync } from 'snappy';
 

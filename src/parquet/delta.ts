@@ -1,5 +1,9 @@
-// DELTA_BINARY_PACKED, which suits timestamps and counters. Differences are taken in doubles, so there is no BigInt
-// for each value, and the column's range must be small enough for that to be exact.
+// The DELTA_BINARY_PACKED encoding, which suits timestamps and counters. Parquet format, Encodings.md, "Delta
+// Encoding".
+//
+// After a header with the first value, each block has its smallest difference, the bit width of each miniblock, and the
+// packed differences above that smallest one. Differences are taken in doubles, so that no BigInt is made for a value.
+// The column's range must therefore be small enough for them to be exact.
 import { packBits } from './rle.js';
 import type { Sink } from './sink.js';
 

@@ -1,11 +1,11 @@
-// The footer of a file made of encoded row groups.
+// The footer of a file made of encoded row groups: FileMetaData in parquet.thrift, then its length and the magic bytes.
 import type { Field, PrimitiveType } from '../schema/types.js';
 import { decimalBytes, type Scalar, toTwosComplement, valueToBytes } from '../schema/values.js';
 import { CODECS, type Codec } from './codecs.js';
 import { type Leaf, physicalOf, schemaElements } from './schema-layout.js';
 import { Sink } from './sink.js';
 import { type ColumnMetaData, ENCODING, encodeElement, MAGIC, writeFooter } from './thrift.js';
-import type { Chunk, ColumnOptions, GroupSummary } from './write-row-group.js';
+import type { ColumnChunk, ColumnOptions, RowGroupSummary } from './write-row-group.js';
 
 export const CREATED_BY = 'chronopart version 0.1.0';
 
@@ -17,7 +17,7 @@ function statisticBytes(value: Scalar, type: PrimitiveType): Uint8Array {
   return toTwosComplement(value as bigint, type.precision <= 9 ? 4 : 8).reverse();
 }
 
-function chunkMetadata(chunk: Chunk, leaf: Leaf, offset: number, codec: Codec): ColumnMetaData {
+function chunkMetadata(chunk: ColumnChunk, leaf: Leaf, offset: number, codec: Codec): ColumnMetaData {
   const { min, max, dictionaryBytes } = chunk;
   // Readers that order NaN above all else would skip it if the bounds left it out.
   const bounded = min !== undefined && max !== undefined && chunk.nans === 0;
@@ -47,13 +47,13 @@ export interface FooterFormat {
 
 /** What follows the magic bytes and the groups, which stand one after another. */
 export function footerBytes(
-  groups: readonly GroupSummary[],
+  rowGroups: readonly RowGroupSummary[],
   fields: readonly Field[],
   format: FooterFormat,
 ): Uint8Array {
   const { leaves, columns, codec } = format;
   let groupEnd = MAGIC.length;
-  const row_groups = groups.map(({ rows, bytes, chunks }) => {
+  const row_groups = rowGroups.map(({ rows, bytes, chunks }) => {
     const groupStart = groupEnd;
     let offset = groupStart;
     groupEnd += bytes;
@@ -77,7 +77,7 @@ export function footerBytes(
   writeFooter(sink, {
     version: 1,
     schema,
-    num_rows: groups.reduce((sum, group) => sum + group.rows, 0),
+    num_rows: rowGroups.reduce((sum, rowGroup) => sum + rowGroup.rows, 0),
     row_groups,
     created_by: CREATED_BY,
     column_orders: leaves.map(() => ({ TYPE_ORDER: {} })),

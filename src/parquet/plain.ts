@@ -1,4 +1,4 @@
-// Values in their physical form, and the PLAIN encoding of them.
+// Values in their physical form, and the PLAIN encoding of them. Parquet format, Encodings.md, "Plain".
 import { type BytesColumn, type FixedColumn, type FlatColumn, fixedColumn, wordsOf } from '../columns/column.js';
 import { copyBytes } from '../columns/take.js';
 import type { PrimitiveType } from '../schema/types.js';

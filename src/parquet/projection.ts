@@ -1,8 +1,9 @@
 // Reading a table's fields from a data file, which knows them by id, whatever they were called when it was written.
+// Iceberg spec, "Column Projection".
 
 import { type Batch, nullColumn } from '../columns/column.js';
 import { importRows } from '../convert/from-arrow.js';
-import { Misfit } from '../convert/value-error.js';
+import { ValueError } from '../convert/value-error.js';
 import { ChronopartError, corruptFile } from '../errors.js';
 import { type Field, isFloating, isNested, isTimestamp, type PrimitiveType } from '../schema/types.js';
 import { type Scalar, valueFromBytes } from '../schema/values.js';
@@ -92,6 +93,7 @@ export interface ChunkStatistics {
   readonly max?: Scalar;
 }
 
+/** The converted types UINT_32 and UINT_64, whose statistics are in another order than our signed integers. */
 const UNSIGNED = [13, 14];
 
 export class Projection {
@@ -117,10 +119,10 @@ export class Projection {
   }
 
   /** What the footer says of a field that is in no list or map. */
-  statistics(group: number, { id, type }: Field): ChunkStatistics | undefined {
+  statistics(rowGroup: number, { id, type }: Field): ChunkStatistics | undefined {
     const node = this.#nodes.get(id);
     const chunk: ColumnMetaData | null | undefined =
-      node && this.file.metadata.row_groups[group].columns[node.leaves[0]]?.meta_data;
+      node && this.file.metadata.row_groups[rowGroup].columns[node.leaves[0]]?.meta_data;
     if (!node || !chunk?.statistics || isNested(type)) return undefined;
     const { null_count: nulls, min_value: min, max_value: max } = chunk.statistics;
     const ordered = !UNSIGNED.includes(node.element.converted_type ?? 0);
@@ -129,7 +131,7 @@ export class Projection {
   }
 
   /** One row group, with a column for each of `wanted`, which are among this projection's fields. */
-  async *read(group: number, wanted: readonly Field[]): AsyncGenerator<Batch> {
+  async *read(rowGroup: number, wanted: readonly Field[]): AsyncGenerator<Batch> {
     const { file } = this;
     // A missing column reads as null here, even a required one: the caller may know it from the partition.
     const fields = wanted
@@ -137,19 +139,19 @@ export class Projection {
       .map((field) => ({ ...field, required: false }));
     const columns = file.columns.filter((node) => fields.some(({ id }) => this.#nodes.get(id) === node));
     if (columns.length === 0) {
-      for (let rest = file.metadata.row_groups[group].num_rows; rest > 0; rest -= BATCH_ROWS) {
+      for (let rest = file.metadata.row_groups[rowGroup].num_rows; rest > 0; rest -= BATCH_ROWS) {
         const length = Math.min(rest, BATCH_ROWS);
         yield { length, columns: fields.map((field) => nullColumn(field.type, length)) };
       }
       return;
     }
     const find = (among: readonly Field[], name: string) => among.find((field) => field.name === name);
-    for await (const { data } of readRowGroup(file, group, columns)) {
+    for await (const { data } of readRowGroup(file, rowGroup, columns)) {
       let batch: Batch;
       try {
         batch = importRows(data, fields, { zone: UTC, naiveZone: UTC, trusted: true, ignoreUnknown: true, find });
       } catch (error) {
-        throw error instanceof Misfit
+        throw error instanceof ValueError
           ? corruptFile(file.source.name, `in column ${error.column}, ${error.shown} ${error.message}`)
           : error;
       }

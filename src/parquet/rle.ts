@@ -1,4 +1,8 @@
-// Parquet's hybrid of run-length encoding and bit packing, used for levels and dictionary codes.
+// Parquet's hybrid of run-length encoding and bit packing, used for levels and dictionary codes. Parquet format,
+// Encodings.md, "Run Length Encoding / Bit-Packing Hybrid".
+//
+// The stream is a series of runs, each after a varint header. An even header is twice the count of one repeated value.
+// An odd header is twice the number of groups of eight packed values, plus one.
 import type { Sink } from './sink.js';
 
 export function bitWidth(max: number): number {

@@ -1,4 +1,4 @@
-// How a table's schema is laid out in Parquet, by the rules of the Iceberg spec.
+// How a table's schema is laid out in Parquet. Iceberg spec, Appendix A, "Parquet"; Parquet format, LogicalTypes.md.
 import { widthOf } from '../columns/column.js';
 import { type Field, isNested, type PrimitiveType } from '../schema/types.js';
 import { decimalBytes } from '../schema/values.js';

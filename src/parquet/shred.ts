@@ -1,10 +1,11 @@
-// Nested columns as Parquet's flat entries with repetition and definition levels.
+// Record shredding, as in the Dremel paper: a nested column becomes one flat column for each leaf, with a repetition
+// and a definition level for each entry. Parquet format, README.md, "Nested Encoding".
 import type { Batch, Column, FlatColumn, ListColumn } from '../columns/column.js';
 import { takeColumn } from '../columns/take.js';
 import type { Field, NestedType } from '../schema/types.js';
 
-/** One leaf's entries. `slots` has a slot for every entry, whether or not it is defined. */
-export interface Entries {
+/** One leaf's entries with their levels. `slots` has a slot for every entry, whether or not it holds a value. */
+export interface LeafValues {
   readonly slots: FlatColumn;
   /** Null when each entry is a row of its own. */
   readonly repetition: Uint8Array | null;
@@ -49,7 +50,7 @@ function enterList(walk: Walk, { offsets }: ListColumn): Walk {
   return { rows, repetition, definition, depth };
 }
 
-function shredNested(column: Column, field: Field, outer: Walk): Entries[] {
+function shredNested(column: Column, field: Field, outer: Walk): LeafValues[] {
   const walk = field.required ? outer : enterOptional(outer, column.valid);
   if (column.layout === 'fixed' || column.layout === 'bytes') {
     const slots = takeColumn({ ...column, valid: null }, walk.rows) as FlatColumn;
@@ -60,7 +61,7 @@ function shredNested(column: Column, field: Field, outer: Walk): Entries[] {
 }
 
 /** The entries of every leaf, in the order of `leavesOf`. */
-export function shred({ columns, length }: Batch, fields: readonly Field[]): Entries[] {
+export function shred({ columns, length }: Batch, fields: readonly Field[]): LeafValues[] {
   return columns.flatMap((column, i) => {
     if (column.layout === 'fixed' || column.layout === 'bytes') {
       return [{ slots: column, repetition: null, definition: fields[i].required ? null : column.valid }];

@@ -1,3 +1,4 @@
+// The growing buffer that encoders write into.
 /** A growing run of bytes. Encoders reserve room, then write straight into `bytes` or `view` and move `length`. */
 export class Sink {
   bytes: Uint8Array;
@@ -46,7 +47,7 @@ export class Sink {
     this.varint(value < 0 ? -2 * value - 1 : 2 * value);
   }
 
-  /** A view, good until the next write. */
+  /** The bytes so far. This is a view, valid only until the next write. */
   written(): Uint8Array {
     return this.bytes.subarray(0, this.length);
   }

@@ -1,5 +1,6 @@
-// Thrift's compact protocol, with the methods that parquetjs-lite's generated classes call. Its own protocol makes
-// several Buffers for each number, and cannot tell binary fields from text.
+// Thrift's compact protocol (Apache Thrift, doc/specs/thrift-compact-protocol.md), with the methods that
+// parquetjs-lite's generated classes call. That package's own protocol makes several Buffers for each number, and
+// cannot tell binary fields from text.
 import type { Sink } from './sink.js';
 
 const [BOOL, BYTE, DOUBLE, I16, I32, I64, STRING, STRUCT, MAP, SET, LIST] = [2, 3, 4, 6, 8, 10, 11, 12, 13, 14, 15];

@@ -66,7 +66,10 @@ function dictionaryEncoder(
   };
 }
 
-/** `values` are physical and hold no nulls. The encoder is good until the next one is chosen. */
+/**
+ * `values` are physical and hold no nulls. The encoder shares a buffer with the next one, so it is valid only until
+ * this is called again.
+ */
 export function chooseEncoder(values: FlatColumn, type: PrimitiveType, options: EncodingOptions): ValueEncoder {
   const physical = physicalOf(type);
   const mayDelta =

@@ -1,4 +1,5 @@
-// Encoding a row group: for each leaf, a dictionary page if it pays, then data pages.
+// Encoding a row group. Each leaf becomes a column chunk: a dictionary page if that saves space, then data pages, each
+// with its repetition levels, definition levels and values. Parquet format, README.md, "Data Pages".
 
 import { crc32 } from 'node:zlib';
 import type { FlatColumn } from '../columns/column.js';
@@ -9,12 +10,12 @@ import { countNans, type Extremes, shortened } from './extremes.js';
 import { toPhysical, writePlain } from './plain.js';
 import { bitWidth, writeHybrid, writeRun } from './rle.js';
 import type { Leaf } from './schema-layout.js';
-import type { Entries } from './shred.js';
+import type { LeafValues } from './shred.js';
 import { Sink } from './sink.js';
 import { ENCODING, PAGE, type PageHeader, writePageHeader } from './thrift.js';
 import { chooseEncoder, type EncodingOptions, type ValueEncoder } from './value-encoders.js';
 
-export interface Chunk extends Extremes {
+export interface ColumnChunk extends Extremes {
   readonly encoding: number;
   readonly entries: number;
   readonly nulls: number;
@@ -27,11 +28,13 @@ export interface Chunk extends Extremes {
   readonly bloomFilterAt?: number;
 }
 
-/** Says nothing of where the group stands, so its bytes can go anywhere in any file. */
-export interface GroupSummary {
+/**
+ * What the footer needs of a row group. It has no file offsets, so the row group's bytes can go anywhere in any file.
+ */
+export interface RowGroupSummary {
   readonly rows: number;
   readonly bytes: number;
-  readonly chunks: readonly Chunk[];
+  readonly chunks: readonly ColumnChunk[];
 }
 
 export interface ColumnOptions {
@@ -132,12 +135,12 @@ function pageEnd(encoder: ValueEncoder, from: number, count: number, pageBytes: 
 
 function writeChunk(
   out: Sink,
-  { slots, repetition, definition }: Entries,
+  { slots, repetition, definition }: LeafValues,
   leaf: Leaf,
   options: PageOptions,
   column: ColumnOptions,
   { compress, hash }: Tools,
-): Chunk {
+): ColumnChunk {
   const start = out.length;
   const defined = definedEntries(definition, leaf.maxDefinition);
   const values = toPhysical(defined ? (takeColumn(slots, defined) as FlatColumn) : slots, leaf.type);
@@ -204,11 +207,11 @@ function writeChunk(
 export function writeRowGroup(
   out: Sink,
   rows: number,
-  entries: readonly Entries[],
+  entries: readonly LeafValues[],
   leaves: readonly Leaf[],
   options: PageOptions,
   tools: Tools,
-): GroupSummary {
+): RowGroupSummary {
   const start = out.length;
   bloomFilters.length = 0;
   const written = leaves.map((leaf, i) => writeChunk(out, entries[i], leaf, options, options.columns[i], tools));

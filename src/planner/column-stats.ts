@@ -1,25 +1,25 @@
-// What is known of a column in some set of rows: a manifest, a file or a row group.
+// Column stats: what metadata shows of one column in a manifest, a file or a row group.
 import { isFloating, type Type } from '../schema/types.js';
 import { compare, type Scalar } from '../schema/values.js';
 import { DAY, MAX_LONG, MIN_LONG } from '../time/micros.js';
 
-/** Each flag says that such rows may exist. `values` are those that are neither null nor NaN. */
-export interface Known {
-  readonly nulls: boolean;
-  readonly nans: boolean;
-  readonly values: boolean;
+/** Stats may allow more than the rows hold, but never less. "Values" are those that are neither null nor NaN. */
+export interface ColumnStats {
+  readonly mayHaveNulls: boolean;
+  readonly mayHaveNans: boolean;
+  readonly mayHaveValues: boolean;
   /** Inclusive; absent where there is no bound. */
   readonly min?: Scalar;
   readonly max?: Scalar;
-  /** Rules out single values, as a bucket number does. */
-  readonly admits?: (value: Scalar) => boolean;
+  /** Returns false for a value that is ruled out although it is within the bounds, as by a bucket number. */
+  readonly mightContain?: (value: Scalar) => boolean;
 }
 
-export const ONLY_NULLS: Known = { nulls: true, nans: false, values: false };
-export const ONLY_NANS: Known = { nulls: false, nans: true, values: false };
+export const ONLY_NULLS: ColumnStats = { mayHaveNulls: true, mayHaveNans: false, mayHaveValues: false };
+export const ONLY_NANS: ColumnStats = { mayHaveNulls: false, mayHaveNans: true, mayHaveValues: false };
 
-export function anything(type: Type): Known {
-  const base = { nulls: true, nans: isFloating(type), values: true };
+export function unknownStats(type: Type): ColumnStats {
+  const base = { mayHaveNulls: true, mayHaveNans: isFloating(type), mayHaveValues: true };
   switch (type.kind) {
     case 'boolean':
       return { ...base, min: false, max: true };
@@ -40,21 +40,22 @@ export function anything(type: Type): Known {
   }
 }
 
-/** What follows when both are true of the same rows. */
-export function intersect(a: Known, b: Known): Known {
+/** The stats that follow when both of these describe the same rows. */
+export function intersect(a: ColumnStats, b: ColumnStats): ColumnStats {
   const min = a.min === undefined || (b.min !== undefined && compare(b.min, a.min) > 0) ? b.min : a.min;
   const max = a.max === undefined || (b.max !== undefined && compare(b.max, a.max) < 0) ? b.max : a.max;
-  const [first, second] = [a.admits, b.admits];
+  const [first, second] = [a.mightContain, b.mightContain];
   return {
-    nulls: a.nulls && b.nulls,
-    nans: a.nans && b.nans,
-    values: a.values && b.values && (min === undefined || max === undefined || compare(min, max) <= 0),
+    mayHaveNulls: a.mayHaveNulls && b.mayHaveNulls,
+    mayHaveNans: a.mayHaveNans && b.mayHaveNans,
+    mayHaveValues:
+      a.mayHaveValues && b.mayHaveValues && (min === undefined || max === undefined || compare(min, max) <= 0),
     min,
     max,
-    admits: first && second ? (value) => first(value) && second(value) : (first ?? second),
+    mightContain: first && second ? (value) => first(value) && second(value) : (first ?? second),
   };
 }
 
-export function isEmpty(known: Known): boolean {
-  return !known.nulls && !known.nans && !known.values;
+export function isContradictory(stats: ColumnStats): boolean {
+  return !stats.mayHaveNulls && !stats.mayHaveNans && !stats.mayHaveValues;
 }

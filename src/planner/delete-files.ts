@@ -1,4 +1,5 @@
 // Other engines may delete rows by writing delete files beside the data. This finds those that apply to each data file.
+// Iceberg spec, "Scan Planning" and "Row-level Deletes".
 
 import { forEachConcurrently } from '../concurrency.js';
 import { CONTENT, type DataFile, type ManifestEntry, valueFor } from '../iceberg/data-file.js';

@@ -1,30 +1,30 @@
-// Deciding from what is known of each column whether a filter matches no row, some rows or every row.
+// Deciding from column stats whether a filter matches no row, some rows or every row. Iceberg calls this a metrics
+// evaluator. Ours works by branch and bound: while the range evaluator cannot decide, it splits the stats of one column
+// and tries each part, for as long as the work budget lasts.
 
 import { lastOf } from '../arrays.js';
 import { columnsOf, type Expr } from '../expr/expr.js';
 import { connective, literal } from '../expr/nodes.js';
 import { BOOLEAN, type Field, isTemporal, type Type } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
-import { anything, isEmpty, type Known } from './column-stats.js';
+import { type ColumnStats, isContradictory, unknownStats } from './column-stats.js';
 import {
   canBeFalse,
   canBeTrue,
-  compileRanges,
+  compileRangeEvaluator,
+  MAX_SPLIT_COLUMNS,
   type Meter,
-  type Range,
-  type RangeReader,
+  type RangeEvaluator,
+  type ResultRange,
   stepsOf,
 } from './range-evaluator.js';
-import { splitAround, splitInTwo, splitKinds } from './split-stats.js';
+import { splitAround, splitInTwo, splitOffNullsAndNans } from './split-stats.js';
 import { STEPS_PER_ITEM, WorkBudget } from './work-budget.js';
 
-export type Verdict = 'none' | 'some' | 'all';
+export type RowsMatching = 'none' | 'some' | 'all';
 
 /** What splitting a range costs. */
 const STEPS_PER_SPLIT = 12;
-
-/** Splitting is tracked by one bit for each column. */
-const MAX_SPLIT_COLUMNS = 31;
 
 function totalSteps(expr: Expr): number {
   return expr.args.reduce((sum, arg) => sum + totalSteps(arg), stepsOf(expr));
@@ -47,15 +47,15 @@ function affordablePart(filter: Expr): Expr {
   return connective('and', [literal(BOOLEAN, true), ...chosen.map(({ expr }) => expr)]);
 }
 
-/** Judges manifests, files and row groups alike. It splits undecided ranges until each part is decided. */
-export class Judge {
-  /** The columns that the filter reads. What is known of them is given in this order. */
+/** The same evaluator serves manifests, files and row groups. */
+export class MetricsEvaluator {
+  /** The columns that the filter reads. Their stats must be given in this order. */
   readonly columns: readonly (readonly Field[])[];
   readonly #types: readonly Type[];
-  readonly #wholeRanges: readonly Known[];
+  readonly #wholeRanges: readonly ColumnStats[];
   readonly #meter: Meter = { steps: 0 };
-  readonly #read: RangeReader;
-  readonly #readAffordable: RangeReader;
+  readonly #read: RangeEvaluator;
+  readonly #readAffordable: RangeEvaluator;
   readonly #zone: Zone;
   readonly #budget: WorkBudget;
 
@@ -63,28 +63,34 @@ export class Judge {
     const rank = (path: readonly Field[]) => (isTemporal(lastOf(path).type) ? 0 : 1);
     this.columns = columnsOf(filter).sort((a, b) => rank(a) - rank(b));
     this.#types = this.columns.map((path) => lastOf(path).type);
-    this.#wholeRanges = this.#types.map(anything);
+    this.#wholeRanges = this.#types.map(unknownStats);
     const slots = new Map(this.columns.map((path, slot) => [lastOf(path).id, slot]));
-    this.#read = compileRanges(filter, slots, this.#meter);
-    this.#readAffordable = compileRanges(affordablePart(filter), slots, this.#meter);
+    this.#read = compileRangeEvaluator(filter, slots, this.#meter);
+    this.#readAffordable = compileRangeEvaluator(affordablePart(filter), slots, this.#meter);
     this.#zone = zone;
     this.#budget = budget;
   }
 
-  verdict(columns: readonly Known[]): Verdict {
-    const seen = new Set<Verdict>();
-    this.explore(columns, (_, verdict) => seen.add(verdict).size === 1 && verdict !== 'some');
+  rowsMatching(columns: readonly ColumnStats[]): RowsMatching {
+    const seen = new Set<RowsMatching>();
+    this.visitParts(columns, (_, matching) => seen.add(matching).size === 1 && matching !== 'some');
     return seen.size > 1 || seen.has('some') ? 'some' : seen.has('all') ? 'all' : 'none';
   }
 
-  mayMatch(columns: readonly Known[]): boolean {
-    return !this.explore(columns, (_, verdict) => verdict === 'none');
+  mightMatch(columns: readonly ColumnStats[]): boolean {
+    return !this.visitParts(columns, (_, matching) => matching === 'none');
   }
 
-  /** Visits parts that together cover `columns`, lowest first, while `visit` gives true. Says whether it saw all. */
-  explore(columns: readonly Known[], visit: (part: readonly Known[], verdict: Verdict) => boolean): boolean {
+  /**
+   * Visits parts that together cover `columns`, lowest first, for as long as `visit` returns true. Returns whether it
+   * visited them all.
+   */
+  visitParts(
+    columns: readonly ColumnStats[],
+    visit: (part: readonly ColumnStats[], matching: RowsMatching) => boolean,
+  ): boolean {
     // Statistics that contradict each other prove nothing.
-    if (columns.some(isEmpty)) return visit(columns, 'some');
+    if (columns.some(isContradictory)) return visit(columns, 'some');
     const granted = this.#budget.grant();
     this.#meter.steps = 0;
     try {
@@ -92,10 +98,10 @@ export class Judge {
       const stack = [columns];
       for (let part = stack.pop(); part; part = stack.pop()) {
         const result = this.#meter.steps < granted ? this.#read(part) : undefined;
-        const verdict = result ? verdictOf(result) : 'some';
-        const pieces = result && verdict === 'some' ? this.#split(part, result, columns) : undefined;
+        const matching = result ? rowsMatchingIn(result) : 'some';
+        const pieces = result && matching === 'some' ? this.#split(part, result, columns) : undefined;
         if (pieces) stack.push(...pieces.reverse());
-        else if (!visit(part, verdict)) return false;
+        else if (!visit(part, matching)) return false;
       }
       return true;
     } finally {
@@ -103,18 +109,22 @@ export class Judge {
     }
   }
 
-  #split(part: readonly Known[], { cut, depends }: Range, whole: readonly Known[]): (readonly Known[])[] | undefined {
+  #split(
+    part: readonly ColumnStats[],
+    { splitPoint, dependsOn }: ResultRange,
+    whole: readonly ColumnStats[],
+  ): (readonly ColumnStats[])[] | undefined {
     this.#meter.steps += STEPS_PER_SPLIT;
-    if (cut) {
-      const known = part[cut.slot];
-      return (splitKinds(known) ?? splitAround(known, this.#types[cut.slot], cut.at)).map((piece) =>
-        part.with(cut.slot, piece),
+    if (splitPoint) {
+      const stats = part[splitPoint.slot];
+      return (splitOffNullsAndNans(stats) ?? splitAround(stats, this.#types[splitPoint.slot], splitPoint.at)).map(
+        (piece) => part.with(splitPoint.slot, piece),
       );
     }
     for (let slot = 0; slot < Math.min(part.length, MAX_SPLIT_COLUMNS); slot++) {
-      if ((depends & (1 << slot)) === 0) continue;
+      if ((dependsOn & (1 << slot)) === 0) continue;
       const pieces =
-        splitKinds(part[slot]) ??
+        splitOffNullsAndNans(part[slot]) ??
         (this.#hasBounds(whole[slot], slot) ? splitInTwo(part[slot], this.#types[slot], this.#zone) : undefined);
       if (pieces) return pieces.map((piece) => part.with(slot, piece));
     }
@@ -122,13 +132,13 @@ export class Judge {
   }
 
   /** Halving the whole range of a type would use up the budget, and seldom rule anything out. */
-  #hasBounds({ min, max }: Known, slot: number): boolean {
+  #hasBounds({ min, max }: ColumnStats, slot: number): boolean {
     const whole = this.#wholeRanges[slot];
     return this.#types[slot].kind === 'boolean' || min !== whole.min || max !== whole.max;
   }
 }
 
-function verdictOf(result: Range): Verdict {
+function rowsMatchingIn(result: ResultRange): RowsMatching {
   if (!canBeTrue(result)) return 'none';
-  return canBeFalse(result) || result.nulls ? 'some' : 'all';
+  return canBeFalse(result) || result.mayBeNull ? 'some' : 'all';
 }

@@ -5,31 +5,31 @@ import type { Summarized } from '../iceberg/partition-summaries.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { tupleKey, type Value } from '../schema/values.js';
 import { asDefined, type PartitionSpec } from '../transforms/partition-spec.js';
-import { intersect, isEmpty, type Known } from './column-stats.js';
-import type { Verdict } from './metrics-evaluator.js';
+import { type ColumnStats, intersect, isContradictory } from './column-stats.js';
+import type { RowsMatching } from './metrics-evaluator.js';
 import { mustLieInPartition } from './placement.js';
-import type { Selector } from './select-files.js';
-import { TableFacts } from './stats-reader.js';
+import type { FileSelector } from './select-files.js';
+import { StatsReader } from './stats-reader.js';
 
-export class PartitionSelector implements Selector {
+export class PartitionSelector implements FileSelector {
   readonly #state: TableState;
   readonly #spec: PartitionSpec;
   readonly #keys: ReadonlySet<string>;
-  readonly #facts: TableFacts;
+  readonly #stats: StatsReader;
   /** What each partition says of the source columns. */
-  readonly #regions: readonly (readonly Known[])[];
+  readonly #partitionStats: readonly (readonly ColumnStats[])[];
 
   constructor(state: TableState, spec: PartitionSpec, partitions: readonly (readonly Value[])[]) {
     const distinct = new Map(partitions.map((partition) => [tupleKey(partition), partition]));
     this.#state = state;
     this.#spec = spec;
     this.#keys = new Set(distinct.keys());
-    this.#facts = new TableFacts(
+    this.#stats = new StatsReader(
       state,
       spec.fields.map((field) => asDefined(field).path).filter((path) => path !== undefined),
     );
-    this.#regions = [...distinct.values()].map((partition) =>
-      this.#facts.ofFile({ specId: spec.id, isChecked: true, file: { partition, record_count: 1 } as DataFile }),
+    this.#partitionStats = [...distinct.values()].map((partition) =>
+      this.#stats.ofFile({ specId: spec.id, isChecked: true, file: { partition, record_count: 1 } as DataFile }),
     );
   }
 
@@ -37,17 +37,19 @@ export class PartitionSelector implements Selector {
     return this.#keys.has(tupleKey(partition));
   }
 
-  mayHold(summary: Summarized): boolean {
-    return this.#meets(this.#facts.ofManifest(summary));
+  mightMatch(summary: Summarized): boolean {
+    return this.#mightOverlap(this.#stats.ofManifest(summary));
   }
 
-  verdict(entry: ManifestEntry): Verdict {
+  rowsMatching(entry: ManifestEntry): RowsMatching {
     if (entry.specId === this.#spec.id && mustLieInPartition(this.#state, entry))
       return this.includes(entry.file.partition) ? 'all' : 'none';
-    return this.#meets(this.#facts.ofFile(entry)) ? 'some' : 'none';
+    return this.#mightOverlap(this.#stats.ofFile(entry)) ? 'some' : 'none';
   }
 
-  #meets(known: readonly Known[]): boolean {
-    return this.#regions.some((region) => region.every((column, i) => !isEmpty(intersect(column, known[i]))));
+  #mightOverlap(stats: readonly ColumnStats[]): boolean {
+    return this.#partitionStats.some((region) =>
+      region.every((column, i) => !isContradictory(intersect(column, stats[i]))),
+    );
   }
 }

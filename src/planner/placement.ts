@@ -13,7 +13,7 @@ import { completeMetricsOf } from './file-metrics.js';
 
 /** Whether the source column's own metrics prove that every row has this partition value. */
 function metricsProve(field: PartitionField, stored: Value, file: DataFile): boolean {
-  const { path, transform, entry } = asDefined(field);
+  const { path, transform, definition } = asDefined(field);
   const metrics = path && transform && completeMetricsOf(file, lastOf(path));
   if (!metrics) return false;
   if (stored === null) return metrics.nulls === 'all';
@@ -21,9 +21,9 @@ function metricsProve(field: PartitionField, stored: Value, file: DataFile): boo
   const [min, max] = metrics.range;
   if (!transform.isMonotone && compare(min, max) !== 0) return false;
   // The local date can step backwards when clocks change, so both sides of each change are tried.
-  const zone = (field.origin?.zone && findZone(field.origin.zone)) || UTC;
+  const zone = (field.derivation?.zone && findZone(field.derivation.zone)) || UTC;
   const ends = zone === UTC ? [min, max] : splitAtClockChanges(zone, min as bigint, max as bigint)?.flat();
-  const expected = (field.origin && entry?.carrier?.resultOf(stored as Scalar)) ?? (stored as Scalar);
+  const expected = (field.derivation && definition?.derivedColumn?.resultOf(stored as Scalar)) ?? (stored as Scalar);
   try {
     return ends?.every((value) => compare(transform.apply(value) as Scalar, expected) === 0) ?? false;
   } catch (error) {
@@ -35,14 +35,17 @@ function metricsProve(field: PartitionField, stored: Value, file: DataFile): boo
 /** Whether the file's derived partition values are known to agree with their source columns. */
 export function derivedValuesHold(state: TableState, { specId, file, isChecked }: ManifestEntry): boolean {
   const { fields } = specOf(state, specId);
-  return isChecked || fields.every((field, i) => !field.origin || metricsProve(field, file.partition[i], file));
+  return isChecked || fields.every((field, i) => !field.derivation || metricsProve(field, file.partition[i], file));
 }
 
 /** True only if every row is known to belong to the file's partition. False proves nothing. */
 export function mustLieInPartition(state: TableState, entry: ManifestEntry): boolean {
   const { partition } = entry.file;
   const mayBeOffByOne = (field: PartitionField, i: number) =>
-    !field.origin && TIME_TRANSFORMS.includes(field.transform) && partition[i] !== null && Number(partition[i]) <= 0;
+    !field.derivation &&
+    TIME_TRANSFORMS.includes(field.transform) &&
+    partition[i] !== null &&
+    Number(partition[i]) <= 0;
   return (
     derivedValuesHold(state, entry) &&
     specOf(state, entry.specId).fields.every(

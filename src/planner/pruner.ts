@@ -1,41 +1,42 @@
-// Choosing the files that a filter can match: first whole manifests are judged, then each file in the others.
+// Choosing the files that a filter might match: first whole manifests are ruled out, then files in the others. Iceberg
+// spec, "Scan Planning".
 
 import type { BoundFilter } from '../expr/bound-filter.js';
 import type { Expr } from '../expr/expr.js';
 import type { ManifestEntry } from '../iceberg/data-file.js';
 import type { Summarized } from '../iceberg/partition-summaries.js';
 import type { TableState } from '../iceberg/table-state.js';
-import type { Known } from './column-stats.js';
-import { Judge, type Verdict } from './metrics-evaluator.js';
-import { type Observer, type Selection, type Selector, selectFiles } from './select-files.js';
-import { TableFacts } from './stats-reader.js';
+import type { ColumnStats } from './column-stats.js';
+import { MetricsEvaluator, type RowsMatching } from './metrics-evaluator.js';
+import { type FileSelector, type SelectedFiles, type SkipObserver, selectFiles } from './select-files.js';
+import { StatsReader } from './stats-reader.js';
 import { mustMatch } from './strict-evaluator.js';
 import type { WorkBudget } from './work-budget.js';
 
-export interface FilePlan extends Selection {
+export interface FilePlan extends SelectedFiles {
   readonly pruner: Pruner;
 }
 
-/** A filter's judge, fed from one table's metadata. */
-export class Pruner implements Selector {
-  readonly judge: Judge;
-  readonly facts: TableFacts;
+/** Applies a filter's metrics evaluator to one table's metadata. */
+export class Pruner implements FileSelector {
+  readonly evaluator: MetricsEvaluator;
+  readonly stats: StatsReader;
 
   constructor(state: TableState, filter: BoundFilter, budget?: WorkBudget) {
-    this.judge = new Judge(filter.expr, filter.session.zone, budget);
-    this.facts = new TableFacts(state, this.judge.columns);
+    this.evaluator = new MetricsEvaluator(filter.expr, filter.session.zone, budget);
+    this.stats = new StatsReader(state, this.evaluator.columns);
   }
 
-  mayHold(summary: Summarized): boolean {
-    return this.judge.mayMatch(this.facts.ofManifest(summary));
+  mightMatch(summary: Summarized): boolean {
+    return this.evaluator.mightMatch(this.stats.ofManifest(summary));
   }
 
-  verdict(entry: ManifestEntry): Verdict {
-    return this.judge.verdict(this.facts.ofFile(entry));
+  rowsMatching(entry: ManifestEntry): RowsMatching {
+    return this.evaluator.rowsMatching(this.stats.ofFile(entry));
   }
 
-  rowGroupVerdict(columns: readonly Known[]): Verdict {
-    return this.judge.verdict(columns);
+  rowsMatchingInRowGroup(columns: readonly ColumnStats[]): RowsMatching {
+    return this.evaluator.rowsMatching(columns);
   }
 }
 
@@ -48,17 +49,17 @@ export class StrictPruner extends Pruner {
     this.#filter = filter.expr;
   }
 
-  override verdict(entry: ManifestEntry): Verdict {
-    if (!this.judge.mayMatch(this.facts.ofFile(entry))) return 'none';
+  override rowsMatching(entry: ManifestEntry): RowsMatching {
+    if (!this.evaluator.mightMatch(this.stats.ofFile(entry))) return 'none';
     return mustMatch(this.#filter, entry.file) ? 'all' : 'some';
   }
 
-  override rowGroupVerdict(columns: readonly Known[]): Verdict {
-    return this.judge.mayMatch(columns) ? 'some' : 'none';
+  override rowsMatchingInRowGroup(columns: readonly ColumnStats[]): RowsMatching {
+    return this.evaluator.mightMatch(columns) ? 'some' : 'none';
   }
 }
 
-export async function planFiles(state: TableState, filter: BoundFilter, observer?: Observer): Promise<FilePlan> {
+export async function planFiles(state: TableState, filter: BoundFilter, observer?: SkipObserver): Promise<FilePlan> {
   const pruner = new Pruner(state, filter);
   return { ...(await selectFiles(state, pruner, observer)), pruner };
 }

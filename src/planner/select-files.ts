@@ -1,6 +1,6 @@
 // Walking a snapshot's manifests for the files that a selector wants.
 
-import { stretches } from '../arrays.js';
+import { chunked } from '../arrays.js';
 import { readAhead } from '../concurrency.js';
 import { CONTENT, compareEntries, comparePartitions, type ManifestEntry } from '../iceberg/data-file.js';
 import { parseManifest } from '../iceberg/manifest.js';
@@ -8,7 +8,7 @@ import { liveFiles, type ManifestFile, readManifestList, readReferenced } from '
 import type { BlockFilter, Summarized } from '../iceberg/partition-summaries.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { deleteFinder, readDeleteFiles } from './delete-files.js';
-import type { Verdict } from './metrics-evaluator.js';
+import type { RowsMatching } from './metrics-evaluator.js';
 
 export interface FileTask {
   readonly entry: ManifestEntry;
@@ -19,7 +19,7 @@ export interface FileTask {
   readonly deletes?: readonly ManifestEntry[];
 }
 
-export interface Selection {
+export interface SelectedFiles {
   /** By spec, partition and age. */
   readonly tasks: readonly FileTask[];
   readonly totalFiles: number;
@@ -27,24 +27,28 @@ export interface Selection {
   readonly totalManifests: number;
 }
 
-export interface Selector {
-  /** Whether a manifest, or a block of one, may hold a wanted row. */
-  mayHold(summary: Summarized): boolean;
-  verdict(entry: ManifestEntry): Verdict;
+export interface FileSelector {
+  /** False only if a manifest, or a block of one, holds no wanted row. */
+  mightMatch(summary: Summarized): boolean;
+  rowsMatching(entry: ManifestEntry): RowsMatching;
 }
 
-export const EVERYTHING: Selector = { mayHold: () => true, verdict: () => 'all' };
+export const ALL_FILES: FileSelector = { mightMatch: () => true, rowsMatching: () => 'all' };
 
-/** Told of everything that is skipped. */
-export interface Observer {
+/** Is told of each manifest and file that is skipped. */
+export interface SkipObserver {
   skippedManifest(manifest: ManifestFile): void;
   skippedFile(entry: ManifestEntry): void;
 }
 
-export async function selectFiles(state: TableState, selector: Selector, observer?: Observer): Promise<Selection> {
+export async function selectFiles(
+  state: TableState,
+  selector: FileSelector,
+  observer?: SkipObserver,
+): Promise<SelectedFiles> {
   let [totalFiles, totalManifests] = [0, 0];
   const isWanted: BlockFilter = (block) => {
-    if (selector.mayHold(block)) return true;
+    if (selector.mightMatch(block)) return true;
     totalFiles += block.files;
     totalManifests += block.manifests;
     return false;
@@ -59,7 +63,7 @@ export async function selectFiles(state: TableState, selector: Selector, observe
     if (manifest.content !== CONTENT.data) continue;
     const live = liveFiles(manifest);
     // A manifest that gives no counts has to be read, if only to count its files.
-    if (live === undefined || (live > 0 && selector.mayHold(manifest))) wanted.push(manifest);
+    if (live === undefined || (live > 0 && selector.mightMatch(manifest))) wanted.push(manifest);
     else {
       totalFiles += live;
       observer?.skippedManifest(manifest);
@@ -70,9 +74,9 @@ export async function selectFiles(state: TableState, selector: Selector, observe
   for await (const [manifest, bytes] of readAhead(wanted, (each) => readReferenced(state, each.manifest_path))) {
     for (const entry of parseManifest(state, manifest, bytes, blocks)) {
       totalFiles++;
-      const verdict = entry.file.record_count === 0 ? 'none' : selector.verdict(entry);
-      if (verdict === 'none') observer?.skippedFile(entry);
-      else tasks.push({ entry, manifest: manifest.manifest_path, allRowsMatch: verdict === 'all' });
+      const matching = entry.file.record_count === 0 ? 'none' : selector.rowsMatching(entry);
+      if (matching === 'none') observer?.skippedFile(entry);
+      else tasks.push({ entry, manifest: manifest.manifest_path, allRowsMatch: matching === 'all' });
     }
   }
   tasks.sort((a, b) => compareEntries(a.entry, b.entry));
@@ -88,7 +92,7 @@ export async function selectFiles(state: TableState, selector: Selector, observe
 
 /** Sorted tasks, a list for each partition of each spec. */
 export function byPartition(tasks: readonly FileTask[]): FileTask[][] {
-  return stretches(
+  return chunked(
     tasks,
     Infinity,
     ({ entry: a }, { entry: b }) =>

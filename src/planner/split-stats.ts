@@ -1,40 +1,45 @@
-// Splitting what is known of a column into parts that can be judged separately.
+// Splitting a column's stats into parts that can be evaluated separately.
 import { isTimestamp, type Type } from '../schema/types.js';
 import { compare, type Scalar } from '../schema/values.js';
 import { DAY, floorDiv, floorTo, HOUR, MINUTE, microsOf, SECOND, secondsOf } from '../time/micros.js';
 import { UTC, type Zone } from '../time/zone.js';
-import { type Known, ONLY_NANS, ONLY_NULLS } from './column-stats.js';
+import { type ColumnStats, ONLY_NANS, ONLY_NULLS } from './column-stats.js';
 
 /** The types whose ranges can be halved until one value is left. */
-const WHOLE = new Set(['int', 'long', 'date', 'time', 'timestamptz', 'timestamp_ntz']);
+const DISCRETE_TYPES = new Set(['int', 'long', 'date', 'time', 'timestamptz', 'timestamp_ntz']);
 
-function part(known: Known, min: Scalar | undefined, max: Scalar | undefined, admits = known.admits): Known[] {
+function part(
+  stats: ColumnStats,
+  min: Scalar | undefined,
+  max: Scalar | undefined,
+  mightContain = stats.mightContain,
+): ColumnStats[] {
   const order = min === undefined || max === undefined ? -1 : compare(min, max);
-  if (order > 0 || (order === 0 && admits?.(min as Scalar) === false)) return [];
-  return [{ nulls: false, nans: false, values: true, min, max, admits }];
+  if (order > 0 || (order === 0 && mightContain?.(min as Scalar) === false)) return [];
+  return [{ mayHaveNulls: false, mayHaveNans: false, mayHaveValues: true, min, max, mightContain }];
 }
 
 function step(value: Scalar, by: number): Scalar {
   return typeof value === 'bigint' ? value + BigInt(by) : (value as number) + by;
 }
 
-/** Nulls, NaNs and other values apart, if more than one kind may be present. */
-export function splitKinds(known: Known): Known[] | undefined {
-  if (Number(known.nulls) + Number(known.nans) + Number(known.values) < 2) return undefined;
+/** One part each for the nulls, the NaNs and the other values, if more than one of those may be present. */
+export function splitOffNullsAndNans(stats: ColumnStats): ColumnStats[] | undefined {
+  if (Number(stats.mayHaveNulls) + Number(stats.mayHaveNans) + Number(stats.mayHaveValues) < 2) return undefined;
   return [
-    ...(known.values ? part(known, known.min, known.max) : []),
-    ...(known.nans ? [ONLY_NANS] : []),
-    ...(known.nulls ? [ONLY_NULLS] : []),
+    ...(stats.mayHaveValues ? part(stats, stats.min, stats.max) : []),
+    ...(stats.mayHaveNans ? [ONLY_NANS] : []),
+    ...(stats.mayHaveNulls ? [ONLY_NULLS] : []),
   ];
 }
 
-/** Below a value, the value itself, and above it. */
-export function splitAround(known: Known, type: Type, at: Scalar): Known[] {
-  const { min, max, admits } = known;
-  if (WHOLE.has(type.kind))
-    return [...part(known, min, step(at, -1)), ...part(known, at, at), ...part(known, step(at, 1), max)];
-  const others = (value: Scalar) => compare(value, at) !== 0 && admits?.(value) !== false;
-  return [...part(known, min, at, others), ...part(known, at, at), ...part(known, at, max, others)];
+/** Three parts: the values below `at`, `at` itself, and those above it. */
+export function splitAround(stats: ColumnStats, type: Type, at: Scalar): ColumnStats[] {
+  const { min, max, mightContain } = stats;
+  if (DISCRETE_TYPES.has(type.kind))
+    return [...part(stats, min, step(at, -1)), ...part(stats, at, at), ...part(stats, step(at, 1), max)];
+  const others = (value: Scalar) => compare(value, at) !== 0 && mightContain?.(value) !== false;
+  return [...part(stats, min, at, others), ...part(stats, at, at), ...part(stats, at, max, others)];
 }
 
 /** Where date functions are likeliest to change: at a clock change, else at the coarsest local boundary. */
@@ -50,13 +55,13 @@ function roundInstant(min: bigint, max: bigint, zone: Zone): bigint | undefined 
   return undefined;
 }
 
-export function splitInTwo(known: Known, type: Type, zone: Zone): Known[] | undefined {
-  const { min, max } = known;
-  if (type.kind === 'boolean' && min !== max) return [...part(known, false, false), ...part(known, true, true)];
-  if (!WHOLE.has(type.kind) || min === undefined || max === undefined || min === max) return undefined;
+export function splitInTwo(stats: ColumnStats, type: Type, zone: Zone): ColumnStats[] | undefined {
+  const { min, max } = stats;
+  if (type.kind === 'boolean' && min !== max) return [...part(stats, false, false), ...part(stats, true, true)];
+  if (!DISCRETE_TYPES.has(type.kind) || min === undefined || max === undefined || min === max) return undefined;
   const [low, high] = [BigInt(min as number | bigint), BigInt(max as number | bigint)];
   const round = isTimestamp(type) ? roundInstant(low, high, type.kind === 'timestamptz' ? zone : UTC) : undefined;
   const middle = round ?? floorDiv(low + high + 1n, 2n);
   const at = typeof min === 'number' ? Number(middle) : middle;
-  return [...part(known, min, step(at, -1)), ...part(known, at, max)];
+  return [...part(stats, min, step(at, -1)), ...part(stats, at, max)];
 }

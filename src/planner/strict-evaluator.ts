@@ -4,15 +4,15 @@
 // truncation of one, where the column's metrics are complete.
 
 import { hasCode } from '../errors.js';
-import type { Expr, Limits } from '../expr/expr.js';
-import { HOLDS, lowerBound } from '../expr/row-evaluator.js';
+import type { Bounds, Expr } from '../expr/expr.js';
+import { COMPARISON_RESULTS, lowerBound } from '../expr/row-evaluator.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import { compare, type Scalar } from '../schema/values.js';
 import { splitAtClockChanges } from '../time/zone.js';
 import { type CompleteMetrics, completeMetricsOf } from './file-metrics.js';
 
 /** Bounds on a truncation of the values from `min` to `max`. Its other arguments, such as the unit, are constants. */
-function truncatedRange(expr: Expr & { op: 'call' }, constants: readonly Scalar[], [min, max]: Limits) {
+function truncatedRange(expr: Expr & { op: 'call' }, constants: readonly Scalar[], [min, max]: Bounds) {
   const { truncatesIn: zone, bounds } = expr;
   const isInstant = zone && expr.args[0].type.kind === 'timestamptz';
   const pieces = (isInstant && splitAtClockChanges(zone, min as bigint, max as bigint)) || [[min, max]];
@@ -20,7 +20,7 @@ function truncatedRange(expr: Expr & { op: 'call' }, constants: readonly Scalar[
   try {
     const limits = pieces.map(([low, high]) => bounds?.([low, ...constants], [high, ...constants], run));
     if (limits.includes(undefined)) return undefined;
-    const sorted = (limits as Limits[]).flat().sort(compare);
+    const sorted = (limits as Bounds[]).flat().sort(compare);
     return [sorted[0], sorted[sorted.length - 1]] as const;
   } catch (error) {
     if (hasCode(error, 'OVERFLOW')) return undefined;
@@ -41,7 +41,7 @@ function metricsOf(expr: Expr, file: DataFile): CompleteMetrics | undefined {
 }
 
 /** Bounds on an expression that is null in no row. */
-function rangeOf(expr: Expr, file: DataFile): Limits | undefined {
+function rangeOf(expr: Expr, file: DataFile): Bounds | undefined {
   if (expr.op === 'literal') return expr.value === null ? undefined : [expr.value as Scalar, expr.value as Scalar];
   const metrics = metricsOf(expr, file);
   return metrics?.nulls === 'none' ? metrics.range : undefined;
@@ -52,7 +52,7 @@ function comparisonMustBe(expr: Expr & { op: 'compare' }, wanted: boolean, file:
   const [left, right] = expr.args.map((arg) => rangeOf(arg, file));
   if (!left || !right) return false;
   const [lowest, highest] = [compare(left[0], right[1]), compare(left[1], right[0])];
-  const [ifLess, ifEqual, ifGreater] = HOLDS[expr.operator].map((holds) => holds === wanted);
+  const [ifLess, ifEqual, ifGreater] = COMPARISON_RESULTS[expr.operator].map((holds) => holds === wanted);
   return (lowest >= 0 || ifLess) && (lowest > 0 || highest < 0 || ifEqual) && (highest <= 0 || ifGreater);
 }
 

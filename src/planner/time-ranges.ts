@@ -1,4 +1,4 @@
-// The stretches of time that a filter can match, for people to read and for other engines to filter by.
+// The ranges of time that a filter can match, for people to read and for other engines to filter by.
 
 import { lastOf } from '../arrays.js';
 import type { BoundFilter } from '../expr/bound-filter.js';
@@ -7,8 +7,8 @@ import { type Field, isTemporal } from '../schema/types.js';
 import { HOUR } from '../time/micros.js';
 import { truncateTimestamp } from '../time/truncate.js';
 import { UTC } from '../time/zone.js';
-import { anything, ONLY_NULLS } from './column-stats.js';
-import { Judge } from './metrics-evaluator.js';
+import { ONLY_NULLS, unknownStats } from './column-stats.js';
+import { MetricsEvaluator } from './metrics-evaluator.js';
 import type { FilePlan } from './pruner.js';
 import { WorkBudget } from './work-budget.js';
 
@@ -47,13 +47,13 @@ export function timeRanges(
   filter: BoundFilter,
   { tasks, pruner }: FilePlan,
 ): TimeRanges | undefined {
-  const judge = new Judge(filter.expr, filter.session.zone, new WorkBudget(1 / 2));
-  const partitioned = state.spec.fields.map((field) => field.origin?.sourceId ?? field.sourceId);
-  const times = judge.columns.filter((path) => isTemporal(lastOf(path).type));
+  const evaluator = new MetricsEvaluator(filter.expr, filter.session.zone, new WorkBudget(1 / 2));
+  const partitioned = state.spec.fields.map((field) => field.derivation?.sourceId ?? field.sourceId);
+  const times = evaluator.columns.filter((path) => isTemporal(lastOf(path).type));
   const path = times.find((candidate) => partitioned.includes(lastOf(candidate).id)) ?? times[0];
   if (!path) return undefined;
-  const slot = judge.columns.indexOf(path);
-  const kept = tasks.map(({ entry }) => pruner.facts.ofFile(entry)[slot]);
+  const slot = evaluator.columns.indexOf(path);
+  const kept = tasks.map(({ entry }) => pruner.stats.ofFile(entry)[slot]);
   const rangeOf = ({ min, max }: (typeof kept)[number]): TimeRange => [
     BigInt(min as number | bigint),
     BigInt(max as number | bigint),
@@ -69,23 +69,29 @@ export function timeRanges(
   };
   const spans = joined(
     kept
-      .filter((known) => known.values)
+      .filter((stats) => stats.mayHaveValues)
       .map(rangeOf)
       .map(widened),
     0n,
   );
-  const unknown = judge.columns.map((each) => anything(lastOf(each).type));
+  const unknown = evaluator.columns.map((each) => unknownStats(lastOf(each).type));
   const found: TimeRange[] = [];
   const asHeld = kind === 'date' ? Number : BigInt;
   for (const [first, last] of spans) {
-    const span = { nulls: false, nans: false, values: true, min: asHeld(first), max: asHeld(last) };
-    judge.explore(
+    const span = {
+      mayHaveNulls: false,
+      mayHaveNans: false,
+      mayHaveValues: true,
+      min: asHeld(first),
+      max: asHeld(last),
+    };
+    evaluator.visitParts(
       unknown.with(slot, span),
-      (part, verdict) => verdict === 'none' || found.push(rangeOf(part[slot])) > 0,
+      (part, matching) => matching === 'none' || found.push(rangeOf(part[slot])) > 0,
     );
   }
   let ranges = joined(found, 0n);
   for (let gap = 1n; ranges.length > MAX_RANGES; gap *= 2n) ranges = joined(ranges, gap);
-  const nulls = kept.some((known) => known.nulls) && judge.mayMatch(unknown.with(slot, ONLY_NULLS));
+  const nulls = kept.some((stats) => stats.mayHaveNulls) && evaluator.mightMatch(unknown.with(slot, ONLY_NULLS));
   return { path, ranges, nulls };
 }

@@ -7,10 +7,10 @@ import { Pruner } from './pruner.js';
 import type { FileTask } from './select-files.js';
 import { WorkBudget } from './work-budget.js';
 
-/** Something that a plan skipped, as whether a pruner would keep it. */
+/** A manifest or a file that a plan skipped, as a test of whether another pruner would keep it. */
 export type Skipped = (pruner: Pruner) => boolean;
 
-/** Enough to find what a condition did, without explaining taking longer than planning. */
+/** This many files are enough to show what a condition did, and keep explaining about as quick as planning. */
 const MAX_SAMPLES = 2000;
 const MAX_CONDITIONS = 32;
 
@@ -46,7 +46,7 @@ export function unprunedConditions(
     .filter((part) => {
       const [alone, without] = [prunerOf([part]), prunerOf(parts.filter((other) => other !== part))];
       const helped = gone.some((isKeptBy) => !isKeptBy(alone) || (parts.length > 1 && isKeptBy(without)));
-      return !helped && kept.some(({ entry }) => alone.verdict(entry) === 'some');
+      return !helped && kept.some(({ entry }) => alone.rowsMatching(entry) === 'some');
     })
     .map((part) => part.text);
 }

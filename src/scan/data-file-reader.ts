@@ -1,4 +1,4 @@
-// Reading one of a table's files.
+// Reading one of a table's data or delete files, a row group at a time.
 
 import type { Batch } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
@@ -29,18 +29,18 @@ export async function openDataFile(
   const parquet = await openParquet(source).catch((error) => {
     throw hasCode(error, 'NOT_FOUND') ? missingFile(name) : error;
   });
-  const rows = parquet.metadata.row_groups.reduce((sum, group) => sum + group.num_rows, 0);
+  const rows = parquet.metadata.row_groups.reduce((sum, rowGroup) => sum + rowGroup.num_rows, 0);
   if (rows !== file.record_count)
     throw corruptFile(name, `it holds ${grouped(rows)} rows, but its manifest says ${grouped(file.record_count)}`);
   return new Projection(parquet, fields, state.nameMapping);
 }
 
 /** One row group. A column that the file lacks has its identity partition's value, if there is one, else null. */
-export async function* readGroup(
+export async function* readDataRowGroup(
   state: TableState,
   entry: ManifestEntry,
   projection: Projection,
-  group: number,
+  rowGroup: number,
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
   const { fields: partitionFields } = specOf(state, entry.specId);
@@ -54,7 +54,7 @@ export async function* readGroup(
       throw corruptFile(projection.file.source.name, `it lacks the required column ${field.name}`);
     return value;
   });
-  for await (const { length, columns } of projection.read(group, fields)) {
+  for await (const { length, columns } of projection.read(rowGroup, fields)) {
     const filled = columns.map((column, i) =>
       constants[i] === undefined ? column : columnOf(new Array(length).fill(constants[i]), fields[i].type),
     );

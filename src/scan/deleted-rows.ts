@@ -2,7 +2,7 @@
 
 import { lastOf } from '../arrays.js';
 import { columnAt } from '../columns/column.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { corruptFile } from '../errors.js';
 import { CONTENT, type ManifestEntry } from '../iceberg/data-file.js';
 import { fieldsFromJson } from '../iceberg/schema-json.js';
@@ -13,7 +13,7 @@ import type { FileTask } from '../planner/select-files.js';
 import { pathTo } from '../schema/fields.js';
 import { type Field, STRING } from '../schema/types.js';
 import { tupleKey, type Value } from '../schema/values.js';
-import { openDataFile, readGroup } from './data-file-reader.js';
+import { openDataFile, readDataRowGroup } from './data-file-reader.js';
 
 type Path = readonly Field[];
 
@@ -51,7 +51,7 @@ export class DeletedRows {
     this.#state = state;
   }
 
-  /** A 1 for each deleted row of the file. */
+  /** An array with one byte for each row of the file, which is 1 if the row is deleted. */
   async of({ entry, deletes = [] }: FileTask, { file }: Projection): Promise<Uint8Array> {
     const loaded = new Map<ManifestEntry, Deletes>();
     for (const each of deletes) loaded.set(each, this.#loaded.get(each) ?? (await this.#load(each)));
@@ -98,9 +98,9 @@ export class DeletedRows {
   ): Promise<void> {
     const fields = topFields(paths);
     let position = 0;
-    for (const group of projection.file.metadata.row_groups.keys()) {
-      for await (const batch of readGroup(this.#state, entry, projection, group, fields)) {
-        const readers = paths.map((path) => readerOf(columnAt(batch, fields, path), lastOf(path).type));
+    for (const rowGroup of projection.file.metadata.row_groups.keys()) {
+      for await (const batch of readDataRowGroup(this.#state, entry, projection, rowGroup, fields)) {
+        const readers = paths.map((path) => valueReader(columnAt(batch, fields, path), lastOf(path).type));
         for (let row = 0; row < batch.length; row++)
           visit(
             readers.map((read) => read(row)),

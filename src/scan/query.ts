@@ -2,7 +2,7 @@
 
 import { showValue } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
-import type { Parameters } from '../expr/bind.js';
+import type { ParameterValues } from '../expr/bind.js';
 import { type BoundFilter, bindFilter } from '../expr/bound-filter.js';
 import type { Session } from '../expr/expr.js';
 import { type Filter, isFilter } from '../expr/filter-builder.js';
@@ -10,14 +10,14 @@ import { instantOf, sessionOf, type TimeOptions, type TimestampInput } from '../
 import type { Snapshot } from '../iceberg/metadata.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import { stateAt, type TableState } from '../iceberg/table-state.js';
-import { quoted } from '../text.js';
+import { option, quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 
 export interface FilterOptions extends TimeOptions {
   /** A Spark SQL condition. Without one, every row matches. */
   readonly where?: string | Filter;
   /** Values for the `?` or `:name` parameters in `where`. */
-  readonly params?: Parameters;
+  readonly params?: ParameterValues;
 }
 
 /** An earlier version of a table. Give at most one. */
@@ -49,9 +49,12 @@ export function chooseSnapshot(
   zone: Zone,
 ): Snapshot | undefined {
   if (snapshotId !== undefined && asOf !== undefined)
-    throw new ChronopartError('INVALID_ARGUMENT', 'Give either a snapshot id or a time, not both.');
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `Give either ${option('snapshotId')} or ${option('asOf')}, not both.`,
+    );
   if (snapshotId === undefined && asOf === undefined) return undefined;
-  const millis = asOf === undefined ? 0 : Number(instantOf(asOf, zone, 'asOf')) / 1000;
+  const millis = asOf === undefined ? 0 : Number(instantOf(asOf, zone, option('asOf'))) / 1000;
   const id =
     snapshotId ?? metadata['snapshot-log'].findLast((entry) => entry['timestamp-ms'] <= millis)?.['snapshot-id'];
   const snapshot = metadata.snapshots.find((candidate) => String(candidate['snapshot-id']) === String(id));

@@ -7,18 +7,19 @@ import { readAhead } from '../concurrency.js';
 import { showValue } from '../convert/value-error.js';
 import { ChronopartError, throwIfAborted } from '../errors.js';
 import { bindFilter } from '../expr/bound-filter.js';
-import { batchReader } from '../expr/row-evaluator.js';
+import { batchEvaluator } from '../expr/row-evaluator.js';
 import { sessionOf } from '../expr/session.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { Projection } from '../parquet/projection.js';
 import { intersect } from '../planner/column-stats.js';
-import type { Verdict } from '../planner/metrics-evaluator.js';
+import type { RowsMatching } from '../planner/metrics-evaluator.js';
 import { Pruner, planFiles } from '../planner/pruner.js';
 import type { FileTask } from '../planner/select-files.js';
-import { ofStatistics } from '../planner/stats-reader.js';
+import { statsFromCounts } from '../planner/stats-reader.js';
 import { resolvePath } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
-import { openDataFile, readGroup } from './data-file-reader.js';
+import { option } from '../text.js';
+import { openDataFile, readDataRowGroup } from './data-file-reader.js';
 import { DeletedRows } from './deleted-rows.js';
 import type { Query, QueryOptions } from './query.js';
 
@@ -38,26 +39,30 @@ const LOOKAHEAD = 4;
 export function selectedFields(state: TableState, select: readonly string[] | undefined): readonly Field[] {
   if (select === undefined) return state.visible;
   if (!Array.isArray(select) || select.length === 0)
-    throw new ChronopartError('INVALID_ARGUMENT', 'select must be an array of at least one column name.');
+    throw new ChronopartError('INVALID_ARGUMENT', `${option('select')} must be an array of at least one column name.`);
   return [...new Set(select.map((name) => resolvePath(state.fields, [String(name)], 'INVALID_ARGUMENT')[0]))];
 }
 
-/** The verdict on each row group of a planned file. */
-export function groupVerdicts(pruner: Pruner, { entry, allRowsMatch }: FileTask, projection: Projection): Verdict[] {
-  const { judge } = pruner;
-  const ofFile = pruner.facts.ofFile(entry);
-  return projection.file.metadata.row_groups.map((_, group) => {
+/** For each row group of a planned file, whether no row, some rows or every row matches. */
+export function rowGroupMatches(
+  pruner: Pruner,
+  { entry, allRowsMatch }: FileTask,
+  projection: Projection,
+): RowsMatching[] {
+  const { evaluator } = pruner;
+  const ofFile = pruner.stats.ofFile(entry);
+  return projection.file.metadata.row_groups.map((_, rowGroup) => {
     if (allRowsMatch) return 'all';
-    const known = judge.columns.map((path, i) => {
-      const statistics = projection.statistics(group, lastOf(path));
-      return statistics ? intersect(ofFile[i], ofStatistics(statistics)) : ofFile[i];
+    const stats = evaluator.columns.map((path, i) => {
+      const statistics = projection.statistics(rowGroup, lastOf(path));
+      return statistics ? intersect(ofFile[i], statsFromCounts(statistics)) : ofFile[i];
     });
-    return pruner.rowGroupVerdict(known);
+    return pruner.rowsMatchingInRowGroup(stats);
   });
 }
 
-function withFilterColumns(fields: readonly Field[], { judge }: Pruner): Field[] {
-  return [...new Set([...fields, ...judge.columns.map((path) => path[0])])];
+function withFilterColumns(fields: readonly Field[], { evaluator }: Pruner): Field[] {
+  return [...new Set([...fields, ...evaluator.columns.map((path) => path[0])])];
 }
 
 async function* readTask(
@@ -68,14 +73,14 @@ async function* readTask(
   fields: readonly Field[],
   deleted: Uint8Array | undefined,
 ): AsyncGenerator<Batch> {
-  let groupStart = 0;
-  for (const [group, verdict] of groupVerdicts(pruner, task, projection).entries()) {
-    let position = groupStart;
-    groupStart += projection.file.metadata.row_groups[group].num_rows;
-    if (verdict === 'none') continue;
-    const needed = verdict === 'all' ? fields : withFilterColumns(fields, pruner);
-    for await (const batch of readGroup(state, task.entry, projection, group, needed)) {
-      const test = verdict === 'all' ? undefined : batchReader(filter.expr, batch, needed);
+  let rowGroupStart = 0;
+  for (const [rowGroup, matching] of rowGroupMatches(pruner, task, projection).entries()) {
+    let position = rowGroupStart;
+    rowGroupStart += projection.file.metadata.row_groups[rowGroup].num_rows;
+    if (matching === 'none') continue;
+    const needed = matching === 'all' ? fields : withFilterColumns(fields, pruner);
+    for await (const batch of readDataRowGroup(state, task.entry, projection, rowGroup, needed)) {
+      const test = matching === 'all' ? undefined : batchEvaluator(filter.expr, batch, needed);
       const selected = { length: batch.length, columns: batch.columns.slice(0, fields.length) };
       const gone = deleted?.subarray(position);
       position += batch.length;
@@ -103,7 +108,7 @@ export async function* readTasks(
 }
 
 /** Every row of some files. */
-export function readWhole(
+export function readAllRows(
   state: TableState,
   tasks: readonly FileTask[],
   fields: readonly Field[],
@@ -118,7 +123,7 @@ export async function countBatches(batches: AsyncIterable<Batch>): Promise<numbe
   return count;
 }
 
-function shareOf(
+function chosenTasks(
   { storage }: TableState,
   tasks: readonly FileTask[],
   files: NonNullable<ScanOptions['files']>,
@@ -140,11 +145,14 @@ export async function* scanBatches(
   { limit = Infinity, files, signal }: ScanOptions,
 ): AsyncGenerator<Batch> {
   if (!(limit >= 0 && Math.floor(limit) === limit))
-    throw new ChronopartError('INVALID_ARGUMENT', `limit must be a whole number, but is ${showValue(limit)}.`);
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `${option('limit')} must be a whole number, but is ${showValue(limit)}.`,
+    );
   if (limit === 0) return;
   const { tasks, pruner } = await planFiles(query.state, query.filter);
   let remaining = limit;
-  for await (const batch of readTasks(query, pruner, files ? shareOf(query.state, tasks, files) : tasks, fields)) {
+  for await (const batch of readTasks(query, pruner, files ? chosenTasks(query.state, tasks, files) : tasks, fields)) {
     throwIfAborted(signal);
     yield sliceBatch(batch, 0, remaining);
     remaining -= batch.length;

@@ -1,3 +1,4 @@
+// Exact decimal numbers, held as an unscaled bigint and a scale.
 /** The number `unscaled / 10^scale`. */
 export interface Decimal {
   readonly unscaled: bigint;

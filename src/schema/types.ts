@@ -1,3 +1,4 @@
+// The types of Iceberg format 2, and how SQL spells them. Iceberg spec, "Schemas and Data Types".
 import { ChronopartError } from '../errors.js';
 import { didYouMean, quoted } from '../text.js';
 

@@ -74,7 +74,7 @@ export function decimalBytes(precision: number): number {
   return toTwosComplement(10n ** BigInt(precision) - 1n).length;
 }
 
-/** Iceberg's binary form of one value, used for bounds. */
+/** The binary form that bounds have. Iceberg spec, Appendix D, "Binary single-value serialization". */
 export function valueToBytes(value: Scalar, type: PrimitiveType): Uint8Array {
   if (value instanceof Uint8Array) return value;
   if (typeof value === 'boolean') return Uint8Array.of(Number(value));

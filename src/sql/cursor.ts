@@ -1,3 +1,4 @@
+// What the recursive-descent parsers share: a position among the tokens, and the limit on nesting.
 import { ChronopartError } from '../errors.js';
 import { didYouMean, quoted } from '../text.js';
 import { errorAt, type Token, tokenize } from './lexer.js';

@@ -1,3 +1,4 @@
+// Splitting SQL text into tokens, by Spark's rules for names, strings and comments.
 import { ChronopartError, type ErrorCode } from '../errors.js';
 import { grouped } from '../text.js';
 import type { Span } from './syntax.js';

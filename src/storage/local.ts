@@ -1,3 +1,4 @@
+// Storage on a local disk. Files and their folders are synced before a write resolves.
 import { randomUUID } from 'node:crypto';
 import {
   closeSync,

@@ -1,3 +1,4 @@
+// Storages that pass each call on to another, under another URI.
 import type { Storage } from './storage.js';
 
 /** A storage that hands each call to the storage and URI that `route` picks. */

@@ -1,3 +1,4 @@
+// The interface to bytes on a disk or in a bucket.
 import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, messageOf } from '../errors.js';
 

@@ -10,11 +10,11 @@ import { derivedValuesHold } from '../planner/placement.js';
 import { planFiles } from '../planner/pruner.js';
 import { byPartition, type FileTask } from '../planner/select-files.js';
 import type { FilterOptions } from '../scan/query.js';
-import { readWhole } from '../scan/scan.js';
+import { readAllRows } from '../scan/scan.js';
 import { writeFiles } from '../writer/writer.js';
 import type { WriterOptions } from '../writer/writer-options.js';
 import { checkOptions, type DryRunOption, FILTER_OPTIONS, WRITER_OPTIONS } from './check-options.js';
-import { sameSnapshot, stillLive } from './copy-on-write/replace-rows.js';
+import { checkStillLive, sameSnapshot } from './copy-on-write/replace-rows.js';
 import { openChange } from './open-change.js';
 
 export interface CompactOptions extends FilterOptions, WriterOptions, DryRunOption {}
@@ -42,7 +42,7 @@ function chooseFiles(state: TableState, tasks: readonly FileTask[]): FileTask[] 
   // A lone small file is taken too if rows from elsewhere may be about to join it.
   const willBeJoined = ({ entry }: FileTask) => {
     const selector = new PartitionSelector(state, state.spec, [entry.file.partition]);
-    return moving.some((task) => selector.verdict(task.entry) !== 'none');
+    return moving.some((task) => selector.rowsMatching(task.entry) !== 'none');
   };
   return byPartition(tasks).flatMap((partition) => {
     const chosen = needingCompaction(state, partition);
@@ -58,10 +58,10 @@ export async function compact(handle: TableHandle, options: CompactOptions): Pro
   const settings = { ...options, maxPartitions: options.maxPartitions ?? Infinity };
   // Even with no file to rewrite, there may be delete files that apply to nothing.
   const moved =
-    chosen.length > 0 ? await writeFiles(readWhole(base, chosen, rewriting.visible), rewriting, settings) : [];
+    chosen.length > 0 ? await writeFiles(readAllRows(base, chosen, rewriting.visible), rewriting, settings) : [];
   // Rows that were added meanwhile are no conflict: their files simply stay as they are.
   const removals = async (state: TableState) =>
-    sameSnapshot(base, state) ? chosen : stillLive(handle.name, chosen, (await planFiles(state, filter)).tasks);
+    sameSnapshot(base, state) ? chosen : checkStillLive(handle.name, chosen, (await planFiles(state, filter)).tasks);
   return commitSnapshot(handle, base, {
     added: [],
     rewrite: { operation: 'replace', moved, removedRows: 0, removals },

@@ -1,3 +1,4 @@
+// Deleting the rows that match a filter.
 import { type CommitResult, NOTHING_DONE } from '../commit/commit-result.js';
 import { wasWritten } from '../commit/idempotency.js';
 import { ChronopartError } from '../errors.js';
@@ -7,7 +8,7 @@ import type { FilterOptions } from '../scan/query.js';
 import type { WriterOptions } from '../writer/writer-options.js';
 import { checkOptions, FILTER_OPTIONS, WRITER_OPTIONS } from './check-options.js';
 import { lossesByPartition, planRemoval, replaceRows } from './copy-on-write/replace-rows.js';
-import { filterTarget } from './copy-on-write/row-selection.js';
+import { rowsMatchingFilter } from './copy-on-write/row-selection.js';
 import { openChange } from './open-change.js';
 
 export interface DeleteOptions extends FilterOptions, WriterOptions {
@@ -28,10 +29,10 @@ export async function deleteRows(handle: TableHandle, options: DeleteOptions): P
   const query = await openChange(handle, options);
   const { state } = query;
   if (wasWritten(state.metadata, options.idempotencyKey)) return { ...NOTHING_DONE, duplicate: true };
-  const target = filterTarget(query);
+  const selection = rowsMatchingFilter(query);
   const allowsNewRows = choiceProperty(state.metadata.properties, 'write.delete.isolation-level') === 'snapshot';
-  if (!options.dryRun) return replaceRows(handle, state, target, { ...options, added: [], allowsNewRows });
-  const { dropped, rewritten, losses, rows } = await planRemoval(state, target, options.signal);
+  if (!options.dryRun) return replaceRows(handle, state, selection, { ...options, added: [], allowsNewRows });
+  const { dropped, rewritten, losses, rows } = await planRemoval(state, selection, options.signal);
   return {
     ...NOTHING_DONE,
     removedRows: rows,

@@ -1,3 +1,4 @@
+// A table's definition and size, as users see them.
 import { summaryCount } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { type Field, typeSql } from '../schema/types.js';

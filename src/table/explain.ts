@@ -1,3 +1,4 @@
+// A plan, together with what it skipped and why.
 import { lastOf } from '../arrays.js';
 import { forEachConcurrently } from '../concurrency.js';
 import { scalarText } from '../convert/to-text.js';
@@ -9,7 +10,7 @@ import { timeRanges } from '../planner/time-ranges.js';
 import { type Skipped, unprunedConditions } from '../planner/unpruned-conditions.js';
 import { openDataFile } from '../scan/data-file-reader.js';
 import type { Query } from '../scan/query.js';
-import { groupVerdicts } from '../scan/scan.js';
+import { rowGroupMatches } from '../scan/scan.js';
 import type { PrimitiveType } from '../schema/types.js';
 import { type Plan, publicPlan } from './plan.js';
 
@@ -33,12 +34,12 @@ export interface Explanation extends Plan {
 
 const MAX_FOOTERS = 256;
 
-async function skippedGroups({ state }: Query, { tasks, pruner }: FilePlan): Promise<number> {
+async function skippedRowGroups({ state }: Query, { tasks, pruner }: FilePlan): Promise<number> {
   const partial = tasks.filter((task) => !task.allRowsMatch && task.entry.file.split_offsets?.length !== 1);
   let count = 0;
   await forEachConcurrently(partial.slice(0, MAX_FOOTERS), async (task) => {
-    const verdicts = groupVerdicts(pruner, task, await openDataFile(state, task.entry, state.fields));
-    count += verdicts.filter((verdict) => verdict === 'none').length;
+    const matches = rowGroupMatches(pruner, task, await openDataFile(state, task.entry, state.fields));
+    count += matches.filter((matching) => matching === 'none').length;
   });
   return count;
 }
@@ -56,12 +57,12 @@ export async function explain(query: Query) {
     ...manifests.map(
       (manifest): Skipped =>
         (pruner) =>
-          pruner.mayHold(manifest),
+          pruner.mightMatch(manifest),
     ),
     ...entries.map(
       (entry): Skipped =>
         (pruner) =>
-          pruner.verdict(entry) !== 'none',
+          pruner.rowsMatching(entry) !== 'none',
     ),
   ];
   const times = timeRanges(state, filter, plan);
@@ -74,7 +75,7 @@ export async function explain(query: Query) {
       manifests: plan.totalManifests - plan.manifestsRead,
       filesInManifests: plan.totalFiles - plan.tasks.length - entries.length,
       files: entries.length,
-      rowGroups: await skippedGroups(query, plan),
+      rowGroups: await skippedRowGroups(query, plan),
     },
     timeColumn: times?.path.map((field) => field.name).join('.') ?? null,
     timeRanges: times?.ranges.map(([first, last]) => ({ from: text(first), to: text(last + 1n) })) ?? [],

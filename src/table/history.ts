@@ -1,3 +1,4 @@
+// A table's snapshots, as users see them.
 import { ancestry } from '../iceberg/metadata.js';
 import { summaryCount } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/table-state.js';

@@ -1,3 +1,4 @@
+// The size of each partition, from metadata alone.
 import { type PartitionValues, partitionValues } from '../iceberg/partition-values.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { FileTask } from '../planner/select-files.js';

@@ -8,7 +8,7 @@ import type { Snapshot } from '../iceberg/metadata.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import { stateAt, type TableState } from '../iceberg/table-state.js';
 import { moveMain } from '../iceberg/updates.js';
-import { EVERYTHING, type FileTask, selectFiles } from '../planner/select-files.js';
+import { ALL_FILES, type FileTask, selectFiles } from '../planner/select-files.js';
 import { chooseSnapshot, sessionFor, type VersionOptions } from '../scan/query.js';
 import { checkOptions, type DryRunOption } from './check-options.js';
 import { liveRows, lossesByPartition, sameSnapshot } from './copy-on-write/replace-rows.js';
@@ -22,7 +22,7 @@ export interface RollbackResult {
 }
 
 async function lossesOnGoingBack(state: TableState, to: Snapshot): Promise<PartitionLoss[]> {
-  const [now, then] = await Promise.all([state, stateAt(state, to)].map((each) => selectFiles(each, EVERYTHING)));
+  const [now, then] = await Promise.all([state, stateAt(state, to)].map((each) => selectFiles(each, ALL_FILES)));
   const staying = new Set(then.tasks.map(({ entry }) => entry.file.file_path));
   const losses = new Map<FileTask, number>();
   for (const task of now.tasks)

@@ -1,3 +1,4 @@
+// The public face of a table. Each method hands over to the file of its operation.
 import type { RecordBatch } from 'apache-arrow';
 import type { CommitResult } from '../commit/commit-result.js';
 import { batchesOf, type Rows } from '../convert/from-rows.js';
@@ -22,10 +23,10 @@ import {
   OVERWRITE_OPTIONS,
   type OverwriteOptions,
   type OverwriteResult,
+  stageWrite,
   WRITE_OPTIONS,
   type WriteMode,
   type WriteOptions,
-  write,
 } from './write.js';
 import {
   type CommitFilesOptions,
@@ -142,6 +143,7 @@ export class Table {
     // `write` explains a filter in the wrong place, and a mode that says the same as the method is no slip.
     const ignored = ['where', ...((options as { mode?: unknown } | null)?.mode === mode ? ['mode'] : [])];
     checkOptions(call, options, mode === 'overwrite' ? OVERWRITE_OPTIONS : WRITE_OPTIONS, ignored);
-    return write(this.#handle, mode, (fields, zone) => batchesOf(rows, fields, zone), options);
+    const staged = await stageWrite(this.#handle, mode, (fields, zone) => batchesOf(rows, fields, zone), options);
+    return staged.commit();
   }
 }

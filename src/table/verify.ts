@@ -2,15 +2,15 @@
 
 import { lastOf } from '../arrays.js';
 import { type Batch, columnAt } from '../columns/column.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import { CONTENT, type ManifestEntry, valueFor } from '../iceberg/data-file.js';
 import { specOf, type TableState } from '../iceberg/table-state.js';
-import type { Known } from '../planner/column-stats.js';
-import { EVERYTHING, selectFiles } from '../planner/select-files.js';
-import { ColumnFacts } from '../planner/stats-reader.js';
-import { openDataFile, readGroup } from '../scan/data-file-reader.js';
+import type { ColumnStats } from '../planner/column-stats.js';
+import { ALL_FILES, selectFiles } from '../planner/select-files.js';
+import { ColumnStatsReader } from '../planner/stats-reader.js';
+import { openDataFile, readDataRowGroup } from '../scan/data-file-reader.js';
 import { allFields, pathTo } from '../schema/fields.js';
 import { isFloating, isNested, type PrimitiveType } from '../schema/types.js';
 import { compare, type Scalar, tupleKey, type Value, valueFromBytes } from '../schema/values.js';
@@ -27,13 +27,15 @@ export interface VerifyResult {
 
 /** How a source value is checked against one field of a file's partition, if it can be. */
 function partitionCheck(field: PartitionField, stored: Value) {
-  const { path, transform, entry } = asDefined(field);
+  const { path, transform, definition } = asDefined(field);
   // Another engine may leave a derived column null.
-  if (!path || !transform || (field.origin && stored === null)) return undefined;
-  const expected = tupleKey([field.origin ? (entry?.carrier?.resultOf(stored as Scalar) ?? null) : stored]);
+  if (!path || !transform || (field.derivation && stored === null)) return undefined;
+  const expected = tupleKey([
+    field.derivation ? (definition?.derivedColumn?.resultOf(stored as Scalar) ?? null) : stored,
+  ]);
   return {
     path,
-    sql: field.origin ? `${field.sql}; compact moves its rows to the right ones` : field.sql,
+    sql: field.derivation ? `${field.sql}; compact moves its rows to the right ones` : field.sql,
     holds: (value: Value) => tupleKey([value === null ? null : transform.apply(value as Scalar)]) === expected,
   };
 }
@@ -59,10 +61,10 @@ function checkBounds(state: TableState, entry: ManifestEntry): string | undefine
   return undefined;
 }
 
-function isWithin(value: Value, { nulls, nans, values, min, max }: Known): boolean {
-  if (value === null || Number.isNaN(value)) return value === null ? nulls : nans;
+function isWithin(value: Value, { mayHaveNulls, mayHaveNans, mayHaveValues, min, max }: ColumnStats): boolean {
+  if (value === null || Number.isNaN(value)) return value === null ? mayHaveNulls : mayHaveNans;
   return (
-    values &&
+    mayHaveValues &&
     (min === undefined || compare(value as Scalar, min) >= 0) &&
     (max === undefined || compare(value as Scalar, max) <= 0)
   );
@@ -76,12 +78,12 @@ function rowChecker(state: TableState, entry: ManifestEntry): (batch: Batch) => 
     .map(({ path, sql, holds }) => ({ path, holds, problem: `a row lies outside its partition of ${sql}` }));
   const ofStatistics = allFields(fields).flatMap(({ id, name, type }) => {
     const path = isNested(type) ? undefined : pathTo(fields, id);
-    const known = path && new ColumnFacts(path, { id: 0, fields: [] }).ofFile(entry);
-    return path && known
+    const stats = path && new ColumnStatsReader(path, { id: 0, fields: [] }).ofFile(entry);
+    return path && stats
       ? [
           {
             path,
-            holds: (value: Value) => isWithin(value, known),
+            holds: (value: Value) => isWithin(value, stats),
             problem: `a value of ${name} contradicts its recorded bounds or counts`,
           },
         ]
@@ -90,7 +92,7 @@ function rowChecker(state: TableState, entry: ManifestEntry): (batch: Batch) => 
   const checks = [...ofPartitions, ...ofStatistics];
   return (batch) =>
     checks.find(({ path, holds }) => {
-      const read = readerOf(columnAt(batch, fields, path), lastOf(path).type);
+      const read = valueReader(columnAt(batch, fields, path), lastOf(path).type);
       for (let row = 0; row < batch.length; row++) if (!holds(read(row))) return true;
       return false;
     })?.problem;
@@ -106,8 +108,9 @@ async function checkFile(state: TableState, entry: ManifestEntry, deep: boolean)
   let problem = checkBounds(state, entry);
   if (!deep) return problem;
   const checkRows = rowChecker(state, entry);
-  for (const group of projection.file.metadata.row_groups.keys()) {
-    for await (const batch of readGroup(state, entry, projection, group, state.fields)) problem ??= checkRows(batch);
+  for (const rowGroup of projection.file.metadata.row_groups.keys()) {
+    for await (const batch of readDataRowGroup(state, entry, projection, rowGroup, state.fields))
+      problem ??= checkRows(batch);
   }
   return problem;
 }
@@ -118,7 +121,7 @@ export async function verify(state: TableState, deep: boolean): Promise<VerifyRe
     if (!(error instanceof ChronopartError && hasCode(error, 'CORRUPT_FILE'))) throw error;
     problems.push({ path: error.context.file ?? '', message: error.message });
   };
-  const tasks = (await selectFiles(state, EVERYTHING).catch(report))?.tasks ?? [];
+  const tasks = (await selectFiles(state, ALL_FILES).catch(report))?.tasks ?? [];
   const entries = [...new Set(tasks.flatMap(({ entry, deletes = [] }) => [entry, ...deletes]))];
   const check = async (entry: ManifestEntry) => {
     const problem = await checkFile(state, entry, deep).catch(report);

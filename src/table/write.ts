@@ -7,21 +7,22 @@ import { commitSnapshot } from '../commit/snapshot-producer.js';
 import { abortable } from '../concurrency.js';
 import { ChronopartError } from '../errors.js';
 import { constantOf } from '../expr/nodes.js';
-import { batchReader } from '../expr/row-evaluator.js';
+import { batchEvaluator } from '../expr/row-evaluator.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { FilterOptions, Query } from '../scan/query.js';
 import type { Field } from '../schema/types.js';
-import { grouped, plural } from '../text.js';
+import { removeQuietly } from '../storage/storage.js';
+import { grouped, option, plural } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import { withDerived } from '../writer/route.js';
 import { writeFiles } from '../writer/writer.js';
 import type { WriterOptions } from '../writer/writer-options.js';
 import { type DryRunOption, FILTER_OPTIONS, TIME_OPTIONS, WRITER_OPTIONS } from './check-options.js';
 import { replaceRows } from './copy-on-write/replace-rows.js';
-import { filterTarget, partitionTarget } from './copy-on-write/row-selection.js';
+import { rowsInPartitions, rowsMatchingFilter } from './copy-on-write/row-selection.js';
 import { openChange } from './open-change.js';
 
 export interface WriteOptions extends WriterOptions, TimeOptions, DryRunOption {
@@ -47,20 +48,20 @@ export const OVERWRITE_OPTIONS = [...WRITE_OPTIONS, ...FILTER_OPTIONS, 'strict']
 export type WriteMode = 'append' | 'overwrite' | 'overwrite-partitions';
 
 /** Opens the input, once the table's columns and the session zone are known. */
-export type Input = (fields: readonly Field[], zone: Zone) => AsyncIterable<Batch>;
+export type OpenInput = (fields: readonly Field[], zone: Zone) => AsyncIterable<Batch>;
 
 /** Writes the input as files of the query's table, without committing them. */
-export function writeInput({ state, filter }: Query, input: Input, options: WriterOptions): Promise<DataFile[]> {
+export function writeInput({ state, filter }: Query, input: OpenInput, options: WriterOptions): Promise<DataFile[]> {
   return writeFiles(abortable(input(state.visible, filter.session.zone), options.signal), state, options);
 }
 
 /** Passes the input on, and reports the number, from 1, of each row that does not match the query's filter. */
-function watchingFilter({ state, filter }: Query, input: Input, onOutside: (row: number) => void): Input {
+function watchingFilter({ state, filter }: Query, input: OpenInput, onOutside: (row: number) => void): OpenInput {
   if (constantOf(filter.expr) === true) return input;
   return async function* (fields, zone) {
     let before = 0;
     for await (const batch of input(fields, zone)) {
-      const matches = batchReader(filter.expr, withDerived(batch, state), state.fields);
+      const matches = batchEvaluator(filter.expr, withDerived(batch, state), state.fields);
       for (let row = 0; row < batch.length; row++) if (matches(row) !== true) onOutside(before + row + 1);
       before += batch.length;
       yield batch;
@@ -73,18 +74,37 @@ function outsideFilter(row: number): ChronopartError {
   return new ChronopartError('INVALID_ROW', message, { row });
 }
 
-/** `onFiles` is shown the files of the new rows before they are committed. */
-export async function write(
+/** New rows that are in files, but not yet in the table. Exactly one of its methods must be called. */
+export interface StagedWrite {
+  readonly state: TableState;
+  /** Undefined if the idempotency key had been used, so that the input was not read. */
+  readonly files: readonly DataFile[] | undefined;
+  commit(): Promise<CommitResult | OverwriteResult>;
+  discard(): Promise<void>;
+}
+
+function withRowsOutside(result: CommitResult, count: number): OverwriteResult {
+  const rowsOutsideFilter = result.duplicate ? 0 : count;
+  const note = `The overwrite's filter does not match ${plural(count, 'new row')}, which running it again would add a second time. To refuse such rows, give ${option('strict', true)}.`;
+  return { ...result, rowsOutsideFilter, notes: rowsOutsideFilter > 0 ? [note] : [] };
+}
+
+export async function stageWrite(
   handle: TableHandle,
   mode: WriteMode,
-  input: Input,
+  input: OpenInput,
   options: OverwriteOptions,
-  onFiles?: (state: TableState, files: readonly DataFile[]) => void,
-): Promise<CommitResult | OverwriteResult> {
+): Promise<StagedWrite> {
   if (!['append', 'overwrite', 'overwrite-partitions'].includes(mode))
-    throw new ChronopartError('INVALID_ARGUMENT', 'mode must be append, overwrite or overwrite-partitions.');
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `${option('mode')} must be append, overwrite or overwrite-partitions.`,
+    );
   if (mode !== 'overwrite' && options.where !== undefined)
-    throw new ChronopartError('INVALID_ARGUMENT', `A filter goes with overwrite, not with ${mode}.`);
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `A filter in ${option('where')} goes with overwrite, not with ${mode}.`,
+    );
   const query = await openChange(handle, options);
   const { state } = query;
   const { signal, idempotencyKey, dryRun } = options;
@@ -93,17 +113,17 @@ export async function write(
     if (options.strict) throw outsideFilter(row);
     outside++;
   });
-  async function run(): Promise<CommitResult> {
-    if (wasWritten(state.metadata, idempotencyKey)) return { ...NOTHING_DONE, duplicate: true };
-    const added = await writeInput(query, watched, options);
-    onFiles?.(state, added);
+  const added = wasWritten(state.metadata, idempotencyKey) ? undefined : await writeInput(query, watched, options);
+  async function commit(): Promise<CommitResult> {
+    if (!added) return { ...NOTHING_DONE, duplicate: true };
     if (mode === 'append') return commitSnapshot(handle, state, { added, idempotencyKey, signal, dryRun });
-    const target = mode === 'overwrite' ? filterTarget(query) : partitionTarget(state, added);
-    return replaceRows(handle, state, target, { ...options, onProgress: undefined, added, allowsNewRows: false });
+    const selection = mode === 'overwrite' ? rowsMatchingFilter(query) : rowsInPartitions(state, added);
+    return replaceRows(handle, state, selection, { ...options, onProgress: undefined, added, allowsNewRows: false });
   }
-  const result = await run();
-  if (mode !== 'overwrite') return result;
-  const rowsOutsideFilter = result.duplicate ? 0 : outside;
-  const note = `The overwrite's filter does not match ${plural(outside, 'new row')}, so running it again would not replace ${outside === 1 ? 'that row' : 'those rows'}. A strict overwrite refuses such rows.`;
-  return { ...result, rowsOutsideFilter, notes: rowsOutsideFilter > 0 ? [note] : [] };
+  return {
+    state,
+    files: added,
+    commit: async () => (mode === 'overwrite' ? withRowsOutside(await commit(), outside) : commit()),
+    discard: () => removeQuietly(state.storage, added?.map((file) => file.file_path) ?? []),
+  };
 }

@@ -17,7 +17,7 @@ import type { PartitionSpec } from '../transforms/partition-spec.js';
 import type { WriterOptions } from '../writer/writer-options.js';
 import { checkOptions, type DryRunOption, TIME_OPTIONS, WRITER_OPTIONS } from './check-options.js';
 import { openChange } from './open-change.js';
-import { type Input, type WriteOptions, writeInput } from './write.js';
+import { type OpenInput, type WriteOptions, writeInput } from './write.js';
 
 /** Files that are written but not yet part of the table. It survives `JSON.stringify`. */
 export interface WrittenFiles {
@@ -53,7 +53,7 @@ function decodeFile(text: string, { fields }: PartitionSpec): DataFile {
 
 export async function writeUncommitted(
   handle: TableHandle,
-  input: Input,
+  input: OpenInput,
   options: WriteFilesOptions,
 ): Promise<WrittenFiles> {
   checkOptions('writeFiles', options, [...WRITER_OPTIONS, ...TIME_OPTIONS], ['idempotencyKey']);
@@ -111,7 +111,7 @@ export async function commitFiles(
     if ((await state.storage.stat(uri))?.bytes !== bytes)
       throw refusal(`${state.storage.locate(uri)} is missing or has changed`);
   });
-  const check = async (current: TableState) => {
+  const validate = async (current: TableState) => {
     const { tasks } = await selectFiles(
       current,
       new PartitionSelector(
@@ -126,6 +126,6 @@ export async function commitFiles(
   return commitSnapshot(
     handle,
     { ...state, spec },
-    { added: files, borrowed: { check }, idempotencyKey, signal, dryRun },
+    { added: files, keepsFilesOnFailure: true, validate, idempotencyKey, signal, dryRun },
   );
 }

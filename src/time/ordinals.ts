@@ -1,4 +1,8 @@
-// Days and hours since 1970 for a column of timestamps in a fixed offset, which routing does for every row.
+// Days or hours since 1970 for a column of timestamps under a fixed offset, which routing needs for every row.
+//
+// A timestamp is read as two 32-bit words. One value of the high word spans 72 minutes, so at most two hours or days
+// begin within it. A small cache holds those boundaries for each high word, and a row then costs two integer
+// comparisons.
 
 /** For each of some high words: the word itself, the period at its start, and the low words where the next two begin. */
 const BY_HIGH_WORD = new Int32Array(4 << 13);

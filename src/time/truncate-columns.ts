@@ -1,5 +1,6 @@
 // The truncation core over whole columns. Timestamps are read as pairs of int32 words, and calendar and zone work is
-// done once a day rather than once a row. `valid` has a byte a row; the slots of null rows may hold anything.
+// done once for each day instead of once for each row. `valid` has one byte for each row, and the slots of null rows
+// may hold anything.
 
 import { exactInt, SECONDS_PER_DAY, secondsAt, storeSeconds } from './micros.js';
 import { ordinalsNear } from './ordinals.js';

@@ -1,3 +1,4 @@
+// Time zones: the offset at an instant, and the instant of a wall-clock time, by the rules of java.time.
 import { DAYS_PER_400_YEARS, toDays } from './calendar.js';
 import { DAY, fractionOf, microsOf, SECOND, SECONDS_PER_DAY, secondsOf } from './micros.js';
 

@@ -6,14 +6,14 @@ import { type Distinct, distinctSlots, MAX_DISTINCT } from '../columns/distinct.
 import { takeColumn } from '../columns/take.js';
 import { type Converter, converterFor } from '../convert/from-js.js';
 import { scalarText } from '../convert/to-text.js';
-import { Misfit } from '../convert/value-error.js';
+import { ValueError } from '../convert/value-error.js';
 import { ChronopartError, messageOf } from '../errors.js';
 import { DATE, isTimestamp, namedType, type PrimitiveType } from '../schema/types.js';
 import type { Scalar } from '../schema/values.js';
 import { quoted } from '../text.js';
 import { UTC, type Zone } from '../time/zone.js';
-import { plainCarrier } from './carriers.js';
-import { addEntry } from './registry.js';
+import { resultColumn } from './derived-columns.js';
+import { addTransform } from './registry.js';
 import { daysPreimage, localDate, localDates } from './time-transforms.js';
 import { applyEach, type Preimage, type Transform } from './transform.js';
 
@@ -47,7 +47,7 @@ function guarded<T>(name: string, work: () => T): T {
   try {
     return work();
   } catch (cause) {
-    const problem = cause instanceof Misfit ? `its result ${cause.shown} ${cause.message}` : messageOf(cause);
+    const problem = cause instanceof ValueError ? `its result ${cause.shown} ${cause.message}` : messageOf(cause);
     throw new ChronopartError('INVALID_DEFINITION', `The custom transform ${quoted(name)} failed: ${problem}`, {
       cause,
     });
@@ -86,7 +86,7 @@ function create(
       );
       return byDate ? daysPreimage(min as number, (max as number) + 1, source, zone) : { min, max };
     },
-    human: (result) => scalarText(result, resultType),
+    toHumanString: (result) => scalarText(result, resultType),
   };
 }
 
@@ -103,11 +103,11 @@ export function register<Input extends keyof Values, Output extends Result>(
     throw refuse('gives DATE, INT, BIGINT or STRING as its output');
   if (typeof custom.apply !== 'function') throw refuse('needs an apply function');
   const [input, output] = [namedType(custom.input, []), namedType(custom.output, [])];
-  addEntry({
+  addTransform({
     name: custom.name,
     suffix: custom.name,
     zoned: input === DATE,
-    carrier: plainCarrier(output),
+    derivedColumn: resultColumn(output),
     accepts: (source) =>
       source.kind === input.kind ||
       (input === DATE && isTimestamp(source)) ||

@@ -4,7 +4,7 @@ import { lastOf } from '../arrays.js';
 import { type Field, isNested, type PrimitiveType, quoteName, quoteString, STRING } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 import { findZone } from '../time/zone-ids.js';
-import { createTransform, type Entry, findEntry } from './registry.js';
+import { createTransform, findTransform, type TransformDefinition } from './registry.js';
 import type { Transform } from './transform.js';
 
 export interface StoredField {
@@ -22,23 +22,26 @@ export interface Derivation {
   readonly zone?: string;
 }
 
-/** A transform of a column. Either part is absent if this process or the current schema does not have it. */
-export interface Applied {
+/**
+ * A transform bound to its source column. A part is absent if this process does not know the transform, or no schema
+ * has the column.
+ */
+export interface BoundTransform {
   readonly path?: readonly Field[];
-  readonly entry?: Entry;
+  readonly definition?: TransformDefinition;
   readonly transform?: Transform;
 }
 
 /** The user's column and transform behind a derived column. */
-export interface Origin extends Derivation {
-  readonly applied: Applied;
+export interface BoundDerivation extends Derivation {
+  readonly bound: BoundTransform;
 }
 
 export interface PartitionField extends StoredField {
-  readonly applied: Applied;
+  readonly bound: BoundTransform;
   readonly resultType: PrimitiveType;
   /** Present where the field's source is a derived column. */
-  readonly origin?: Origin;
+  readonly derivation?: BoundDerivation;
   /** The field as PARTITIONED BY spells it. */
   readonly sql: string;
 }
@@ -54,8 +57,8 @@ export interface PartitionSpec {
 export const TIME_TRANSFORMS = ['year', 'month', 'day', 'hour'];
 
 /** The column and the transform as the user defined them, behind any derived column. */
-export function asDefined({ origin, applied }: PartitionField): Applied {
-  return origin?.applied ?? applied;
+export function asDefined({ derivation, bound }: PartitionField): BoundTransform {
+  return derivation?.bound ?? bound;
 }
 
 export function splitTransformName(text: string): { readonly name: string; readonly size?: number } {
@@ -63,22 +66,22 @@ export function splitTransformName(text: string): { readonly name: string; reado
   return match ? { name: match[1], size: Number(match[2]) } : { name: text };
 }
 
-function applied(
-  entry: Entry | undefined,
+function bindTransform(
+  definition: TransformDefinition | undefined,
   path: readonly Field[] | undefined,
   size?: number,
   zoneId?: string,
-): Applied {
+): BoundTransform {
   const type = path && lastOf(path).type;
   const zone = zoneId === undefined ? undefined : findZone(zoneId);
-  if (!entry || !type || isNested(type) || !entry.accepts(type) || zone === null) return { entry, path };
-  return { entry, path, transform: createTransform(entry, type, { size, zone }, 'the column') };
+  if (!definition || !type || isNested(type) || !definition.accepts(type) || zone === null) return { definition, path };
+  return { definition, path, transform: createTransform(definition, type, { size, zone }, 'the column') };
 }
 
-function fieldSql(name: string, { entry, path }: Applied, size?: number, zone?: string): string {
+function fieldSql(name: string, { definition, path }: BoundTransform, size?: number, zone?: string): string {
   const column = path?.map((field) => quoteName(field.name)).join('.') ?? '?';
   const args = [size, column, zone && quoteString(zone)].filter((arg) => arg !== undefined);
-  return name === 'identity' ? column : `${entry?.name ?? name}(${args.join(', ')})`;
+  return name === 'identity' ? column : `${definition?.name ?? name}(${args.join(', ')})`;
 }
 
 /** `locate` finds a source column, in an older schema if the current one has dropped it. */
@@ -88,31 +91,34 @@ export function resolveField(
   derivations: ReadonlyMap<number, Derivation>,
 ): PartitionField {
   const { name, size } = splitTransformName(stored.transform.toLowerCase());
-  const entry = findEntry(name);
-  const own = applied(entry?.standard === name ? entry : undefined, locate(stored.sourceId), size);
+  const definition = findTransform(name);
+  const own = bindTransform(definition?.icebergName === name ? definition : undefined, locate(stored.sourceId), size);
   // Iceberg types the values of a transform that it does not know as strings.
-  const field = { ...stored, applied: own, resultType: own.transform?.resultType ?? STRING };
+  const field = { ...stored, bound: own, resultType: own.transform?.resultType ?? STRING };
   const derivation = derivations.get(stored.sourceId);
   if (!derivation || name === 'void') return { ...field, sql: fieldSql(name, own, size) };
-  const origin = resolveOrigin(derivation, locate);
-  return { ...field, origin, sql: fieldSql(origin.transform, origin.applied, undefined, origin.zone) };
+  const source = bindDerivation(derivation, locate);
+  return { ...field, derivation: source, sql: fieldSql(source.transform, source.bound, undefined, source.zone) };
 }
 
-export function resolveOrigin(derivation: Derivation, locate: (id: number) => readonly Field[] | undefined): Origin {
+export function bindDerivation(
+  derivation: Derivation,
+  locate: (id: number) => readonly Field[] | undefined,
+): BoundDerivation {
   const { transform, sourceId, zone } = derivation;
-  return { ...derivation, applied: applied(findEntry(transform), locate(sourceId), undefined, zone) };
+  return { ...derivation, bound: bindTransform(findTransform(transform), locate(sourceId), undefined, zone) };
 }
 
 /** Part of stored file names, so it must never change for the same derivations. Undefined if no field is derived. */
 export function derivationDigest(fields: readonly PartitionField[]): string | undefined {
-  const parts = fields.flatMap(({ sourceId, origin }) =>
-    origin ? [[sourceId, origin.sourceId, origin.transform, origin.zone ?? null]] : [],
+  const parts = fields.flatMap(({ sourceId, derivation }) =>
+    derivation ? [[sourceId, derivation.sourceId, derivation.transform, derivation.zone ?? null]] : [],
   );
   return parts.length === 0 ? undefined : createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 8);
 }
 
 export function humanValue(field: PartitionField, value: Value): string {
-  return value === null ? 'null' : (field.applied.transform?.human(value as Scalar) ?? String(value));
+  return value === null ? 'null' : (field.bound.transform?.toHumanString(value as Scalar) ?? String(value));
 }
 
 const MAX_SEGMENT = 120;

@@ -3,12 +3,12 @@
 import { types } from 'node:util';
 import type { Vector } from 'apache-arrow';
 import { columnOf } from '../columns/column-builder.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { isVector } from '../convert/arrow-types.js';
 import { importVector } from '../convert/from-arrow.js';
 import { converterFor, dayNumberOf } from '../convert/from-js.js';
 import { arrowVector } from '../convert/to-arrow.js';
-import { Misfit } from '../convert/value-error.js';
+import { ValueError } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
 import { formatDecimal } from '../schema/decimal.js';
 import {
@@ -30,7 +30,7 @@ import { readType } from '../sql/definition-parser.js';
 import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
 import { register } from './custom-transforms.js';
-import { createTransform, type Entry, getEntry, transformNames } from './registry.js';
+import { createTransform, getTransform, type TransformDefinition, transformNames } from './registry.js';
 
 export type TransformInput = Scalar | Date | null | undefined;
 
@@ -51,8 +51,8 @@ export interface SizedTransformFunction<Result = Scalar> {
   (size: number, value: TransformInput, options?: TransformOptions): Result | null;
 }
 
-function typeOfValue(entry: Entry, input: NonNullable<TransformInput>): PrimitiveType {
-  if (entry.zoned) return typeof input === 'number' ? DATE : TIMESTAMP;
+function typeOfValue(definition: TransformDefinition, input: NonNullable<TransformInput>): PrimitiveType {
+  if (definition.zoned) return typeof input === 'number' ? DATE : TIMESTAMP;
   if (typeof input === 'number') return (input | 0) === input ? INT : Number.isSafeInteger(input) ? LONG : DOUBLE;
   if (typeof input === 'object') return types.isDate(input) ? TIMESTAMP : BINARY;
   return typeof input === 'bigint' ? LONG : typeof input === 'string' ? STRING : BOOLEAN;
@@ -65,37 +65,37 @@ function readValue(input: unknown, type: PrimitiveType, zone: Zone): Scalar {
       zone,
     )(type.kind === 'date' && typeof input === 'number' ? dayNumberOf(input) : input) as Scalar;
   } catch (error) {
-    if (!(error instanceof Misfit)) throw error;
+    if (!(error instanceof ValueError)) throw error;
     throw new ChronopartError('INVALID_ARGUMENT', `${error.shown} ${error.message}`, { value: error.shown });
   }
 }
 
-function applyToVector(entry: Entry, size: number | undefined, vector: Vector, zone: Zone): Vector {
+function applyToVector(definition: TransformDefinition, size: number | undefined, vector: Vector, zone: Zone): Vector {
   let { type, chunks } = importVector(vector);
   if (isNested(type))
-    throw new ChronopartError('INVALID_ARGUMENT', `${entry.name} cannot be applied to a nested column.`);
-  if (entry.zoned && type.kind === 'string') {
+    throw new ChronopartError('INVALID_ARGUMENT', `${definition.name} cannot be applied to a nested column.`);
+  if (definition.zoned && type.kind === 'string') {
     type = TIMESTAMP;
     chunks = chunks.map((chunk) => {
-      const texts = Array.from({ length: chunk.length }, (_, row) => row).map(readerOf(chunk, STRING));
+      const texts = Array.from({ length: chunk.length }, (_, row) => row).map(valueReader(chunk, STRING));
       return columnOf(
         texts.map((text) => (text === null ? null : readValue(text, TIMESTAMP, zone))),
         TIMESTAMP,
       );
     });
   }
-  const transform = createTransform(entry, type, { size, zone }, 'the column');
+  const transform = createTransform(definition, type, { size, zone }, 'the column');
   return arrowVector(chunks.map(transform.applyColumn), transform.resultType);
 }
 
 function apply(name: string, size: number | undefined, input: Vector | TransformInput, options: TransformOptions = {}) {
-  const entry = getEntry(name);
+  const definition = getTransform(name);
   const zone = getZone(options.timeZone);
-  if (isVector(input)) return applyToVector(entry, size, input, zone);
+  if (isVector(input)) return applyToVector(definition, size, input, zone);
   if (input === null || input === undefined) return null;
   const declared = options.type === undefined ? undefined : parseWhole(options.type, readType);
-  const type = declared ? namedType(declared.name, declared.args) : typeOfValue(entry, input);
-  const { apply, resultType } = createTransform(entry, type, { size, zone }, 'the value');
+  const type = declared ? namedType(declared.name, declared.args) : typeOfValue(definition, input);
+  const { apply, resultType } = createTransform(definition, type, { size, zone }, 'the value');
   const result = apply(readValue(input, type, zone));
   return result !== null && resultType.kind === 'decimal' ? formatDecimal(result as bigint, resultType.scale) : result;
 }
@@ -134,7 +134,7 @@ export const transforms = Object.freeze({
   /** Adds a transform for this process to use in PARTITIONED BY. */
   register,
   /** A registered transform that takes no size, by name. */
-  get: (name: string): TransformFunction => unsized(getEntry(name).name),
+  get: (name: string): TransformFunction => unsized(getTransform(name).name),
   /** The names of all transforms in the registry. */
   names: transformNames,
 });

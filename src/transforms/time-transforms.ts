@@ -10,7 +10,7 @@ import { mapDays, wallOrdinals } from '../time/truncate-columns.js';
 import type { Zone } from '../time/zone.js';
 import type { Preimage, Transform } from './transform.js';
 
-/** A way to number stretches of whole days. */
+/** A way to number periods of whole days, such as months or weeks. */
 export interface Period {
   readonly resultType: PrimitiveType;
   ordinalOf(day: number): number;
@@ -86,7 +86,7 @@ export function periodTransform(period: Period, source: PrimitiveType, zone: Zon
     },
     preimage: (low, high) =>
       daysPreimage(period.firstDay(low as number, 0), period.firstDay(high as number, 1), source, zone),
-    human: (ordinal) => period.human(ordinal as number),
+    toHumanString: (ordinal) => period.human(ordinal as number),
   };
 }
 
@@ -99,6 +99,6 @@ export function hourTransform(zone: Zone): Transform {
     applyColumn: (column) =>
       fixedColumn(wallOrdinals(wordsOf((column as FixedColumn).bytes), column.valid, 3600, zone), 4, column.valid),
     preimage: (low, high) => instantsOf(BigInt(low as number) * HOUR, BigInt((high as number) + 1) * HOUR, zone),
-    human: (hours) => `${formatDate(Math.floor((hours as number) / 24))}-${pad(floorMod(hours as number, 24))}`,
+    toHumanString: (hours) => `${formatDate(Math.floor((hours as number) / 24))}-${pad(floorMod(hours as number, 24))}`,
   };
 }

@@ -1,14 +1,15 @@
+// What a partition transform must provide. Iceberg spec, "Partition Transforms".
 import type { Column } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import type { PrimitiveType } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 
-/** What partition values say of the source values behind them. Bounds are inclusive. */
+/** The source values that can lie behind some partition values. Bounds are inclusive. */
 export interface Preimage {
   readonly min?: Scalar;
   readonly max?: Scalar;
-  readonly admits?: (value: Scalar) => boolean;
+  readonly mightContain?: (value: Scalar) => boolean;
 }
 
 /** A transform, fixed to one source type. Null always gives null, so these functions never see it. */
@@ -21,7 +22,7 @@ export interface Transform {
   /** The source values whose results lie from `low` to `high`. It may claim too many, never too few. */
   preimage(low: Scalar, high: Scalar): Preimage;
   /** A result as folder names show it. */
-  human(result: Scalar): string;
+  toHumanString(result: Scalar): string;
 }
 
 export function applyEach(
@@ -30,7 +31,7 @@ export function applyEach(
   apply: Transform['apply'],
 ): Transform['applyColumn'] {
   return (column) => {
-    const read = readerOf(column, source);
+    const read = valueReader(column, source);
     const results = Array.from({ length: column.length }, (_, row): Value => {
       const value = read(row);
       return value === null ? null : apply(value as Scalar);

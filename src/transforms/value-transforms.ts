@@ -11,7 +11,7 @@ import { fitsLong, floorTo } from '../time/micros.js';
 import { hashBytes, hashLong } from './murmur3.js';
 import { applyEach, type Preimage, type Transform } from './transform.js';
 
-function humanValue(type: PrimitiveType): Transform['human'] {
+function humanValue(type: PrimitiveType): Transform['toHumanString'] {
   return (value) =>
     type.kind === 'timestamptz' ? scalarText(value, type).replace('Z', '+00:00') : scalarText(value, type);
 }
@@ -23,7 +23,7 @@ export function identityTransform(source: PrimitiveType): Transform {
     apply: (value) => value,
     applyColumn: (column) => column,
     preimage: (min, max) => ({ min, max }),
-    human: humanValue(source),
+    toHumanString: humanValue(source),
   };
 }
 
@@ -34,11 +34,14 @@ export function voidTransform(source: PrimitiveType): Transform {
     apply: () => null,
     applyColumn: ({ length }) => nullColumn(source, length),
     preimage: () => ({}),
-    human: String,
+    toHumanString: String,
   };
 }
 
-/** The spec's hash. It widens 32-bit types first, so that widening a column moves no row to another bucket. */
+/**
+ * Iceberg spec, Appendix B, "32-bit Hash Requirements". 32-bit types are widened first, so that widening a column moves
+ * no row to another bucket.
+ */
 export function hashValue(value: Scalar, type: PrimitiveType): number {
   if (type.kind === 'float' || type.kind === 'double')
     return hashBytes(valueToBytes((value as number) + 0, { kind: 'double' }));
@@ -71,9 +74,9 @@ export function bucketTransform(source: PrimitiveType, buckets: number): Transfo
     apply,
     applyColumn: source.kind === 'decimal' ? applyEach(source, INT, apply) : inBulk,
     preimage: (low, high) => ({
-      admits: (value) => apply(value) >= (low as number) && apply(value) <= (high as number),
+      mightContain: (value) => apply(value) >= (low as number) && apply(value) <= (high as number),
     }),
-    human: String,
+    toHumanString: String,
   };
 }
 
@@ -114,6 +117,6 @@ export function truncateTransform(source: PrimitiveType, width: number): Transfo
     apply,
     applyColumn: applyEach(source, source, apply),
     preimage,
-    human: humanValue(source),
+    toHumanString: humanValue(source),
   };
 }

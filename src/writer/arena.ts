@@ -14,7 +14,7 @@ interface Slab {
   used: number;
 }
 
-/** Runs by number, from the first that a partition has rows in to the last. */
+/** A range of sorted runs, by their numbers. Both ends are inclusive. */
 export interface RunRange {
   readonly first: number;
   readonly last: number;

@@ -1,14 +1,14 @@
 // The column metrics that a manifest records for a file.
 import type { DataFile } from '../iceberg/data-file.js';
 import { type Extremes, shortened } from '../parquet/extremes.js';
-import type { Chunk, GroupSummary } from '../parquet/write-row-group.js';
+import type { ColumnChunk, RowGroupSummary } from '../parquet/write-row-group.js';
 import { isFloating, type PrimitiveType } from '../schema/types.js';
 import { uuidSigns } from '../schema/uuid-order.js';
 import { asBuffer, compare, type Scalar, valueToBytes } from '../schema/values.js';
-import type { Format } from './encode-job.js';
+import type { FileFormat } from './encode-job.js';
 
 /** Bounds that cover all the chunks. A side is absent if a chunk with values lacks it. */
-function fileExtremes(chunks: readonly Chunk[], type: PrimitiveType): Extremes {
+function fileExtremes(chunks: readonly ColumnChunk[], type: PrimitiveType): Extremes {
   const filled = chunks.filter((chunk) => chunk.entries > chunk.nulls + chunk.nans);
   const extreme = (side: 'min' | 'max', sign: number) => {
     const bounds = filled.map((chunk) => chunk[side]);
@@ -23,9 +23,9 @@ function fileExtremes(chunks: readonly Chunk[], type: PrimitiveType): Extremes {
   return ordersDiffer ? {} : { min, max };
 }
 
-export function metricsOf(groups: readonly GroupSummary[], { leaves, columns }: Format): Partial<DataFile> {
+export function metricsOf(rowGroups: readonly RowGroupSummary[], { leaves, columns }: FileFormat): Partial<DataFile> {
   const counted = leaves
-    .map((leaf, i) => ({ leaf, mode: columns[i].metrics, chunks: groups.map((group) => group.chunks[i]) }))
+    .map((leaf, i) => ({ leaf, mode: columns[i].metrics, chunks: rowGroups.map((rowGroup) => rowGroup.chunks[i]) }))
     .filter(({ mode }) => mode.counts);
   // Inside a list or a map, counts of entries would be taken for counts of rows.
   const flat = counted.filter(({ leaf }) => leaf.maxRepetition === 0);

@@ -2,6 +2,7 @@
 // the number of open files does not grow with the number of partitions.
 
 import { randomUUID } from 'node:crypto';
+import { Limiter } from '../concurrency.js';
 import { CONTENT, type DataFile } from '../iceberg/data-file.js';
 import { dataFileUri } from '../iceberg/locations.js';
 import { numberProperty } from '../iceberg/properties.js';
@@ -12,20 +13,24 @@ import type { Value } from '../schema/values.js';
 import { readSpill, type SpillFile } from '../storage/spill.js';
 import { removeQuietly } from '../storage/storage.js';
 import { metricsOf } from './column-metrics.js';
-import type { EncodedGroup, Format } from './encode-job.js';
-import { Limiter } from './limiter.js';
+import type { EncodedRowGroup, FileFormat } from './encode-job.js';
 
 const OPEN_FILES = 16;
 /** About what the footer spends on each column chunk. */
 const FOOTER_BYTES = 80;
 
+/** Which partition a file is for. */
+interface PartitionKey {
+  readonly id: number;
+  readonly values: readonly Value[];
+}
+
 /** A partition's row groups that are not yet in a finished file. */
-export interface OpenFile {
-  readonly partition: readonly Value[];
-  groups: EncodedGroup[];
+interface OpenFile {
+  readonly rowGroups: EncodedRowGroup[];
   bytes: number;
-  /** The file that holds these groups, if it was written in the hope that no more would come. */
-  draft?: string;
+  /** The URI of a file with just these row groups, if one was written in the hope that no more would come. */
+  writtenEarly?: string;
 }
 
 export class FileWriter {
@@ -33,15 +38,16 @@ export class FileWriter {
   heldBytes = 0;
   spill: SpillFile | undefined;
   readonly #state: TableState;
-  readonly #format: Format;
+  readonly #format: FileFormat;
   readonly #targetBytes: number;
   readonly #onFile: (rows: number, bytes: number) => void;
   readonly #writes = new Limiter(OPEN_FILES);
   readonly #prefix = randomUUID();
+  readonly #open = new Map<number, OpenFile>();
   readonly #files = new Map<string, DataFile>();
   readonly #retracted = new Set<string>();
 
-  constructor(state: TableState, format: Format, onFile: (rows: number, bytes: number) => void) {
+  constructor(state: TableState, format: FileFormat, onFile: (rows: number, bytes: number) => void) {
     this.#state = state;
     this.#format = format;
     this.#targetBytes = numberProperty(state.metadata.properties, 'write.target-file-size-bytes');
@@ -49,33 +55,37 @@ export class FileWriter {
   }
 
   /** Adds a row group, after rolling to a new file if this one would pass the target size. */
-  async add(open: OpenFile, group: EncodedGroup): Promise<void> {
-    const bytes = group.bytes + FOOTER_BYTES * group.chunks.length;
-    if (open.bytes + bytes > this.#targetBytes) await this.close(open);
-    if (open.draft) this.#retracted.add(open.draft);
-    open.draft = undefined;
-    open.groups.push(group);
+  async add(partition: PartitionKey, rowGroup: EncodedRowGroup): Promise<void> {
+    const bytes = rowGroup.bytes + FOOTER_BYTES * rowGroup.chunks.length;
+    if ((this.#open.get(partition.id)?.bytes ?? 0) + bytes > this.#targetBytes) await this.close(partition);
+    const open = this.#open.get(partition.id) ?? { rowGroups: [], bytes: 0 };
+    this.#open.set(partition.id, open);
+    if (open.writtenEarly) this.#retracted.add(open.writtenEarly);
+    open.writtenEarly = undefined;
+    open.rowGroups.push(rowGroup);
     open.bytes += bytes;
-    if (group.content instanceof Uint8Array) this.heldBytes += group.bytes;
+    if (rowGroup.content instanceof Uint8Array) this.heldBytes += rowGroup.bytes;
   }
 
   /** Writes a file that is probably complete, so that the disk works while input is still being read. */
-  async draft(open: OpenFile): Promise<void> {
-    if (open.groups.length > 0) open.draft ??= await this.#start(open.partition, [...open.groups], () => {});
+  async writeEarly({ id, values }: PartitionKey): Promise<void> {
+    const open = this.#open.get(id);
+    if (open) open.writtenEarly ??= await this.#start(values, [...open.rowGroups], () => {});
   }
 
-  /** Makes the groups a finished file. */
-  async close(open: OpenFile): Promise<void> {
-    const { groups, partition, draft } = open;
-    if (groups.length === 0) return;
-    Object.assign(open, { groups: [], bytes: 0, draft: undefined });
+  /** Makes the partition's row groups a finished file. */
+  async close({ id, values }: PartitionKey): Promise<void> {
+    const open = this.#open.get(id);
+    if (!open) return;
+    this.#open.delete(id);
+    const { rowGroups, writtenEarly } = open;
     const finished = (uri: string) => {
       const { record_count: rows, file_size_in_bytes: bytes } = this.#files.get(uri) as DataFile;
-      for (const group of groups) if (group.content instanceof Uint8Array) this.heldBytes -= group.bytes;
+      for (const rowGroup of rowGroups) if (rowGroup.content instanceof Uint8Array) this.heldBytes -= rowGroup.bytes;
       this.#onFile(rows, bytes);
     };
-    if (draft) finished(draft);
-    else await this.#start(partition, groups, finished);
+    if (writtenEarly) finished(writtenEarly);
+    else await this.#start(values, rowGroups, finished);
   }
 
   async finish(): Promise<DataFile[]> {
@@ -89,9 +99,9 @@ export class FileWriter {
     await removeQuietly(this.#state.storage, this.#files.keys());
   }
 
-  *#content(groups: readonly EncodedGroup[], footer: Uint8Array): Generator<Uint8Array> {
+  *#content(rowGroups: readonly EncodedRowGroup[], footer: Uint8Array): Generator<Uint8Array> {
     yield MAGIC;
-    for (const { content, bytes } of groups) {
+    for (const { content, bytes } of rowGroups) {
       yield content instanceof Uint8Array
         ? content
         : readSpill(this.spill as SpillFile, content, Buffer.allocUnsafeSlow(bytes));
@@ -102,29 +112,29 @@ export class FileWriter {
   /** Resolves to the file's URI once writing it has begun. */
   async #start(
     partition: readonly Value[],
-    groups: readonly EncodedGroup[],
+    rowGroups: readonly EncodedRowGroup[],
     written: (uri: string) => void,
   ): Promise<string> {
     const { fields, storage } = this.#state;
     const name = `${this.#prefix}-${String(this.#files.size).padStart(5, '0')}.parquet`;
     const uri = dataFileUri(this.#state, partition, name);
-    const footer = footerBytes(groups, fields, this.#format);
+    const footer = footerBytes(rowGroups, fields, this.#format);
     let end = MAGIC.length;
-    const offsets = groups.map((group) => {
-      end += group.bytes;
-      return end - group.bytes;
+    const offsets = rowGroups.map((rowGroup) => {
+      end += rowGroup.bytes;
+      return end - rowGroup.bytes;
     });
     this.#files.set(uri, {
       content: CONTENT.data,
       file_path: uri,
       file_format: 'PARQUET',
       partition,
-      record_count: groups.reduce((sum, group) => sum + group.rows, 0),
+      record_count: rowGroups.reduce((sum, rowGroup) => sum + rowGroup.rows, 0),
       file_size_in_bytes: end + footer.length,
-      ...metricsOf(groups, this.#format),
+      ...metricsOf(rowGroups, this.#format),
       split_offsets: offsets,
     });
-    await this.#writes.start(1, () => storage.write(uri, this.#content(groups, footer)).then(() => written(uri)));
+    await this.#writes.start(1, () => storage.write(uri, this.#content(rowGroups, footer)).then(() => written(uri)));
     return uri;
   }
 }

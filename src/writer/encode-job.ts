@@ -1,52 +1,53 @@
-// The work that a writer hands out: join each partition's buffered pieces, then encode them or spill them.
+// The job that a writer hands to a worker: join each partition's slices of the sorted runs, then encode them or spill
+// them.
 
 import { type FlatColumn, sliceColumn } from '../columns/column.js';
 import type { ColumnSettings } from '../iceberg/column-properties.js';
 import { loadBloomHash } from '../parquet/bloom-filter.js';
 import { type Codec, loadCodec } from '../parquet/codecs.js';
 import type { Leaf } from '../parquet/schema-layout.js';
-import type { Entries } from '../parquet/shred.js';
+import type { LeafValues } from '../parquet/shred.js';
 import { Sink } from '../parquet/sink.js';
-import { type GroupSummary, type PageOptions, writeRowGroup } from '../parquet/write-row-group.js';
+import { type PageOptions, type RowGroupSummary, writeRowGroup } from '../parquet/write-row-group.js';
 import { appendSpill, type Extent, readSpill, type SpillFile } from '../storage/spill.js';
 import type { RunRange, RunTable } from './arena.js';
 import { onePartition } from './scatter.js';
-import { aligned, type Piece, Run, runSize, writeRun } from './sorted-run.js';
+import { aligned, type RunSlice, runSize, SortedRun, writeRun } from './sorted-run.js';
 
-export interface Format extends PageOptions {
+export interface FileFormat extends PageOptions {
   readonly leaves: readonly Leaf[];
   readonly columns: readonly ColumnSettings[];
   readonly codec: Codec;
   readonly level: number | undefined;
   /** The most bytes of values in a row group, before encoding. */
-  readonly groupBytes: number;
+  readonly rowGroupBytes: number;
 }
 
 /** One partition's rows: those that were spilled, then those in some runs. */
-export interface Task extends RunRange {
+export interface EncodeTask extends RunRange {
   readonly id: number;
   readonly spilled: readonly Extent[];
   /** Whether to encode the rows, or to spill them as they are. */
   readonly encode: boolean;
 }
 
-export interface Job {
-  readonly format: Format;
+export interface EncodeJob {
+  readonly format: FileFormat;
   readonly runs: RunTable;
-  readonly tasks: readonly Task[];
+  readonly tasks: readonly EncodeTask[];
   readonly spill: SpillFile | undefined;
   /** Whether encoded row groups go to the spill file, because memory for them has run out. */
-  readonly spillGroups: boolean;
+  readonly spillRowGroups: boolean;
 }
 
-export interface EncodedGroup extends GroupSummary {
+export interface EncodedRowGroup extends RowGroupSummary {
   readonly content: Uint8Array | Extent;
 }
 
 /** For each task: the row groups that it encoded, or where it spilled its rows. */
-export type JobResult = readonly { readonly groups: readonly EncodedGroup[]; readonly spilled?: Extent }[];
+export type EncodeResult = readonly { readonly rowGroups: readonly EncodedRowGroup[]; readonly spilled?: Extent }[];
 
-/** Memory for one task, reused by the next, so that it stays in the cache and makes no garbage. */
+/** Scratch memory for one task. The next task reuses it, so that it stays in the cache and makes no garbage. */
 let scratch = new Uint8Array(0);
 let scratchUsed = 0;
 const out = new Sink();
@@ -60,16 +61,16 @@ function allocate(size: number): Uint8Array {
   return scratch.subarray(scratchUsed - aligned(size), scratchUsed - aligned(size) + size);
 }
 
-function rowCount({ repetition, slots }: Entries): number {
+function rowCount({ repetition, slots }: LeafValues): number {
   return repetition ? repetition.reduce((rows, level) => rows + (level === 0 ? 1 : 0), 0) : slots.length;
 }
 
 /** Takes the first `rows` rows off a leaf's entries. */
-function cut(entries: Entries, rows: number): [head: Entries, rest: Entries] {
+function cut(entries: LeafValues, rows: number): [head: LeafValues, rest: LeafValues] {
   const { slots, repetition, definition } = entries;
   let at = repetition ? 0 : rows;
   for (let begun = 0; repetition && at < slots.length; at++) if (repetition[at] === 0 && ++begun > rows) break;
-  const part = (start: number, end: number): Entries => ({
+  const part = (start: number, end: number): LeafValues => ({
     slots: sliceColumn(slots, start, end) as FlatColumn,
     repetition: repetition?.subarray(start, end) ?? null,
     definition: definition?.subarray(start, end) ?? null,
@@ -77,7 +78,13 @@ function cut(entries: Entries, rows: number): [head: Entries, rest: Entries] {
   return [part(0, at), part(at, slots.length)];
 }
 
-export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): Promise<JobResult> {
+export async function encodePartitions({
+  format,
+  runs,
+  tasks,
+  spill,
+  spillRowGroups,
+}: EncodeJob): Promise<EncodeResult> {
   const tools = {
     compress: await loadCodec(format.codec, format.level),
     hash: format.columns.some((column) => column.bloomFilter) ? await loadBloomHash() : undefined,
@@ -86,12 +93,12 @@ export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): 
   const inMemory = Array.from({ length: runs.places.length / 2 }, (_, i) =>
     runs.places[2 * i] < 0
       ? undefined
-      : new Run(new Uint8Array(runs.buffers[runs.places[2 * i]], runs.places[2 * i + 1]), leaves),
+      : new SortedRun(new Uint8Array(runs.buffers[runs.places[2 * i]], runs.places[2 * i + 1]), leaves),
   );
   return tasks.map(({ id, first, last, spilled, encode }) => {
     scratchUsed = 0;
-    const pieces: Piece[] = spilled.map((extent) => ({
-      run: new Run(readSpill(spill as SpillFile, extent, allocate(extent[1])), leaves),
+    const pieces: RunSlice[] = spilled.map((extent) => ({
+      run: new SortedRun(readSpill(spill as SpillFile, extent, allocate(extent[1])), leaves),
       rank: 0,
     }));
     for (let number = first; number <= last; number++) {
@@ -99,16 +106,16 @@ export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): 
       const rank = run ? run.rankOf(id) : -1;
       if (run && rank >= 0) pieces.push({ run, rank });
     }
-    let entries = leaves.map((leaf, i) => Run.gather(pieces, i, leaf, allocate));
+    let entries = leaves.map((leaf, i) => SortedRun.gather(pieces, i, leaf, allocate));
     let rows = rowCount(entries[0]);
     const size = runSize(entries, 1);
     if (!encode) {
       const bytes = allocate(size);
       const used = writeRun(bytes, entries, Int32Array.of(id), onePartition(rows));
-      return { groups: [], spilled: appendSpill(spill as SpillFile, bytes.subarray(0, used)) };
+      return { rowGroups: [], spilled: appendSpill(spill as SpillFile, bytes.subarray(0, used)) };
     }
-    const groups: EncodedGroup[] = [];
-    for (let remaining = Math.min(rows, Math.ceil(size / format.groupBytes)); remaining > 0; remaining--) {
+    const rowGroups: EncodedRowGroup[] = [];
+    for (let remaining = Math.min(rows, Math.ceil(size / format.rowGroupBytes)); remaining > 0; remaining--) {
       const count = Math.ceil(rows / remaining);
       const parts = entries.map((leaf) => cut(leaf, count));
       out.length = 0;
@@ -120,13 +127,13 @@ export async function runJob({ format, runs, tasks, spill, spillGroups }: Job): 
         format,
         tools,
       );
-      groups.push({
+      rowGroups.push({
         ...summary,
-        content: spill && spillGroups ? appendSpill(spill, out.written()) : out.written().slice(),
+        content: spill && spillRowGroups ? appendSpill(spill, out.written()) : out.written().slice(),
       });
       entries = parts.map(([, rest]) => rest);
       rows -= count;
     }
-    return { groups };
+    return { rowGroups };
   });
 }

@@ -1,21 +1,21 @@
-// Taking batches into the arena as runs, in the order in which they came.
+// Turning each incoming batch into a sorted run in the arena, in the order in which the batches came.
 
 import type { Batch } from '../columns/column.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { Leaf } from '../parquet/schema-layout.js';
 import { shred } from '../parquet/shred.js';
 import { Arena, type RunRange } from './arena.js';
-import type { Partition, Partitions } from './partition-buffers.js';
-import { groupRows } from './route.js';
-import { isSorted, orderOf } from './scatter.js';
+import type { PartitionBuffer, PartitionBuffers } from './partition-buffers.js';
+import { routeRows } from './route.js';
+import { isSorted, sortOrderOf } from './scatter.js';
 import { stage } from './sort-job.js';
-import { Run, runSize, writeRun } from './sorted-run.js';
-import { runInWorker } from './worker-pool.js';
+import { runSize, SortedRun, writeRun } from './sorted-run.js';
+import { submitToWorker } from './worker-pool.js';
 
 /** A run that is ready, and has been counted towards its partitions. */
 export interface Arrival {
   readonly number: number;
-  readonly partitions: readonly Partition[];
+  readonly partitions: readonly PartitionBuffer[];
   /** Whether its rows came already grouped by partition. */
   readonly wasSorted: boolean;
 }
@@ -36,9 +36,9 @@ export class Intake {
   readonly #pending: Pending[] = [];
   readonly #state: TableState;
   readonly #leaves: readonly Leaf[];
-  readonly #partitions: Partitions;
+  readonly #partitions: PartitionBuffers;
 
-  constructor(state: TableState, leaves: readonly Leaf[], partitions: Partitions) {
+  constructor(state: TableState, leaves: readonly Leaf[], partitions: PartitionBuffers) {
     this.#state = state;
     this.#leaves = leaves;
     this.#partitions = partitions;
@@ -46,23 +46,23 @@ export class Intake {
 
   /** The batch's memory is not used once this returns. */
   add(input: Batch, mayUseWorker: boolean): void {
-    const groups = groupRows(input, this.#state);
-    const { ids, ranks } = this.#partitions.arrange(groups);
-    const entries = shred(groups.batch, this.#state.fields);
-    const size = runSize(entries, ids.length);
+    const routed = routeRows(input, this.#state);
+    const { ids, ranks } = this.#partitions.arrange(routed);
+    const leafValues = shred(routed.batch, this.#state.fields);
+    const size = runSize(leafValues, ids.length);
     if (!this.arena.fits(size)) this.freeUnused();
     const { run, bytes } = this.arena.allocate(size);
     const pending = { first: run, last: run, ids, bytes, wasSorted: isSorted(ranks) };
     if (pending.wasSorted || !mayUseWorker) {
-      writeRun(bytes, entries, ids, orderOf(ranks, ids.length, true));
+      writeRun(bytes, leafValues, ids, sortOrderOf(ranks, ids.length, true));
       this.#pending.push(pending);
       return;
     }
     this.#staging.keepOnly(
       this.#pending.flatMap(({ staged }) => (staged === undefined ? [] : [{ first: staged, last: staged }])),
     );
-    const { run: staged, ...unsorted } = stage(this.#staging, entries, ranks);
-    const sorting = runInWorker({ leaves: this.#leaves, ids, ...unsorted, target: bytes });
+    const { run: staged, ...unsorted } = stage(this.#staging, leafValues, ranks);
+    const sorting = submitToWorker({ leaves: this.#leaves, ids, ...unsorted, target: bytes });
     // A failure is reported when the run's turn comes.
     sorting.catch(() => {});
     this.#pending.push({ ...pending, staged, sorting });
@@ -73,12 +73,10 @@ export class Intake {
     while (this.#pending.length > ahead || (this.#pending.length > 0 && !this.#pending[0].sorting)) {
       const { first: number, ids, bytes, wasSorted, sorting } = this.#pending[0];
       await sorting;
-      const run = new Run(bytes, this.#leaves);
+      const run = new SortedRun(bytes, this.#leaves);
       const partitions = Array.from(ids, (id, rank) => {
         const partition = this.#partitions.all[id];
-        partition.first = Math.min(partition.first, number);
-        partition.last = number;
-        partition.bufferedBytes += run.sizeOf(rank);
+        partition.addRun(number, run.sizeOf(rank));
         return partition;
       });
       this.#pending.shift();

@@ -2,39 +2,42 @@
 
 import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../columns/column.js';
 import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../columns/distinct.js';
-import { readerOf } from '../columns/value-reader.js';
+import { valueReader } from '../columns/value-reader.js';
 import { ChronopartError } from '../errors.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { tupleKey, type Value } from '../schema/values.js';
 import { quoted } from '../text.js';
-import type { Applied, PartitionField } from '../transforms/partition-spec.js';
+import type { BoundTransform, PartitionField } from '../transforms/partition-spec.js';
 
-/** The rows of a batch in groups that share a partition. Two groups may have the same one. */
-export interface Groups extends Distinct {
+/**
+ * A batch with a code for each row. Rows with the same code share a partition, and two codes may stand for the same
+ * one.
+ */
+export interface RoutedBatch extends Distinct {
   /** The batch with its derived columns. */
   readonly batch: Batch;
-  partitionOf(group: number): Value[];
+  partitionOf(code: number): Value[];
 }
 
 function cannotWrite(field: PartitionField): ChronopartError {
-  const { origin } = field;
-  const reason = !origin
+  const { derivation } = field;
+  const reason = !derivation
     ? `the transform ${quoted(field.transform)}, which is not supported`
-    : origin.applied.entry
+    : derivation.bound.definition
       ? `${field.sql}, whose time zone or transform does not apply in this process`
-      : `the custom transform ${quoted(origin.transform)}, which this process has not registered. Call transforms.register first`;
+      : `the custom transform ${quoted(derivation.transform)}, which this process has not registered. Call transforms.register first`;
   return new ChronopartError('UNSUPPORTED', `This table can be read but not written: it is partitioned by ${reason}.`);
 }
 
 export function checkWritable({ spec }: TableState): void {
   const blocked = spec.fields.find(
-    (field) => !field.applied.transform || (field.origin && !field.origin.applied.transform),
+    (field) => !field.bound.transform || (field.derivation && !field.derivation.bound.transform),
   );
   if (blocked) throw cannotWrite(blocked);
 }
 
 function transformed(
-  { path, transform }: Applied,
+  { path, transform }: BoundTransform,
   batch: Batch,
   state: TableState,
   derived: boolean,
@@ -50,18 +53,18 @@ export function withDerived(batch: Batch, state: TableState): Batch {
   const columns = state.fields.map((field) => {
     const given = state.visible.indexOf(field);
     if (given >= 0) return batch.columns[given];
-    const applied = state.derivations.get(field.id)?.applied;
+    const applied = state.derivations.get(field.id)?.bound;
     const results = applied && transformed(applied, batch, state, false);
-    return (results && applied.entry?.carrier?.store(results)) ?? nullColumn(field.type, batch.length);
+    return (results && applied.definition?.derivedColumn?.store(results)) ?? nullColumn(field.type, batch.length);
   });
   return { length: batch.length, columns };
 }
 
-/** Splits groups further by a second code for each row. */
-function refine(groups: Distinct | undefined, codes: ArrayLike<number>, length: number): Distinct {
+/** Combines the codes so far with a second code for each row. */
+function refine(combined: Distinct | undefined, codes: ArrayLike<number>, length: number): Distinct {
   const pairs = new Int32Array(2 * length);
   for (let row = 0; row < length; row++) {
-    pairs[2 * row] = groups ? groups.codes[row] : 0;
+    pairs[2 * row] = combined ? combined.codes[row] : 0;
     pairs[2 * row + 1] = codes[row];
   }
   return distinctWords(pairs, 2, new Int32Array(length), Infinity) as Distinct;
@@ -70,16 +73,18 @@ function refine(groups: Distinct | undefined, codes: ArrayLike<number>, length: 
 /** Reused, since fresh arrays of this size keep the garbage collector busy. */
 const CODES = new Int32Array(MAX_DISTINCT);
 
-/** `input` has the table's visible columns and at most `MAX_DISTINCT` rows. The result is good until the next call. */
-export function groupRows(input: Batch, state: TableState): Groups {
+/**
+ * `input` has the table's visible columns and at most `MAX_DISTINCT` rows. The result's codes live in a shared buffer,
+ * so they are valid only until the next call.
+ */
+export function routeRows(input: Batch, state: TableState): RoutedBatch {
   const batch = withDerived(input, state);
   const { length } = batch;
   const { fields } = state.spec;
   const results = fields.map(
-    ({ applied, resultType }) =>
-      (transformed(applied, batch, state, true) ?? nullColumn(resultType, length)) as FlatColumn,
+    ({ bound, resultType }) => (transformed(bound, batch, state, true) ?? nullColumn(resultType, length)) as FlatColumn,
   );
-  let groups: Distinct | undefined;
+  let combined: Distinct | undefined;
   for (const column of results) {
     const own = distinctSlots(
       column,
@@ -88,13 +93,13 @@ export function groupRows(input: Batch, state: TableState): Groups {
     ) as Distinct;
     // The slot of a null row may hold anything, a real value too.
     if (column.valid) for (let row = 0; row < length; row++) if (column.valid[row] === 0) own.codes[row] = -1;
-    groups = groups || column.valid ? refine(groups, own.codes, length) : own;
+    combined = combined || column.valid ? refine(combined, own.codes, length) : own;
   }
-  const { codes, firsts } = groups ?? { codes: new Int32Array(length), firsts: new Int32Array(1) };
-  const readers = results.map((column, i) => readerOf(column, fields[i].resultType));
+  const { codes, firsts } = combined ?? { codes: new Int32Array(length), firsts: new Int32Array(1) };
+  const readers = results.map((column, i) => valueReader(column, fields[i].resultType));
   // Bytes are copied, as they outlive the caller's buffer.
   const own = (value: Value) => (value instanceof Uint8Array ? new Uint8Array(value) : value);
-  return { batch, codes, firsts, partitionOf: (group) => readers.map((read) => own(read(firsts[group]))) };
+  return { batch, codes, firsts, partitionOf: (code) => readers.map((read) => own(read(firsts[code]))) };
 }
 
 export function partitionKey(values: readonly Value[]): Value {

@@ -7,7 +7,7 @@ import { copyBytes } from '../columns/take.js';
 import { commonLength } from '../columns/uniform-strings.js';
 
 /** Where each entry of a column goes. */
-export interface Order {
+export interface SortOrder {
   /** Each entry's partition, as an index into `starts`. */
   readonly ranks: Int32Array;
   /** Where each partition's entries begin, and at the end their number. */
@@ -33,11 +33,11 @@ function sortedStarts(ranks: Int32Array, partitions: number): Int32Array {
   });
 }
 
-/** Fresh arrays of these sizes would keep the garbage collector busy. */
+/** These buffers are reused, because fresh arrays of their size would keep the garbage collector busy. */
 const TARGETS = new Int32Array(MAX_DISTINCT);
 let zeros = new Int32Array(0);
 
-export function onePartition(rows: number): Order {
+export function onePartition(rows: number): SortOrder {
   if (zeros.length < rows) zeros = new Int32Array(rows);
   return { ranks: zeros.subarray(0, rows), starts: Int32Array.of(0, rows), targets: null };
 }
@@ -59,11 +59,14 @@ function assignTargets(ranks: Int32Array, next: Int32Array, targets: Int32Array)
   }
 }
 
-/** An order `ofRows` is of one batch's rows, and is good only until the next such order is made. */
-export function orderOf(ranks: Int32Array, partitions: number, ofRows = false): Order {
+/**
+ * With `reusesBuffer`, the result lives in a shared buffer, and is valid only until the next such call. That suits the
+ * order of a batch's rows, which is used at once.
+ */
+export function sortOrderOf(ranks: Int32Array, partitions: number, reusesBuffer = false): SortOrder {
   if (isSorted(ranks)) return { ranks, starts: sortedStarts(ranks, partitions), targets: null };
   const starts = new Int32Array(partitions + 1);
-  const targets = ofRows ? TARGETS.subarray(0, ranks.length) : new Int32Array(ranks.length);
+  const targets = reusesBuffer ? TARGETS.subarray(0, ranks.length) : new Int32Array(ranks.length);
   countRanks(ranks, starts.subarray(1));
   accumulate(starts);
   assignTargets(ranks, starts.slice(), targets);
@@ -71,10 +74,10 @@ export function orderOf(ranks: Int32Array, partitions: number, ofRows = false): 
 }
 
 /** The order of a repeated leaf's entries, from that of the rows. A repetition level of 0 begins a row. */
-export function entryOrder(rows: Order, repetition: Uint8Array): Order {
+export function entryOrder(rows: SortOrder, repetition: Uint8Array): SortOrder {
   const ranks = new Int32Array(repetition.length);
   for (let i = 0, row = -1; i < ranks.length; i++) ranks[i] = rows.ranks[repetition[i] === 0 ? ++row : row];
-  return orderOf(ranks, rows.starts.length - 1);
+  return sortOrderOf(ranks, rows.starts.length - 1);
 }
 
 function scatterBytes(source: Uint8Array, targets: Int32Array, out: Uint8Array): void {
@@ -85,12 +88,15 @@ function scatterWords(source: Int32Array, targets: Int32Array, out: Int32Array):
   for (let i = 0; i < targets.length; i++) out[targets[i]] = source[i];
 }
 
-/** As BigInts, which optimised code moves in a register. Doubles would not do: they can change a NaN's bits. */
+/**
+ * Moves 64-bit values as BigInts, which optimised code keeps in a register. Doubles would not do, because they can
+ * change a NaN's bits.
+ */
 function scatterLongs(source: BigInt64Array, targets: Int32Array, out: BigInt64Array): void {
   for (let i = 0; i < targets.length; i++) out[targets[i]] = source[i];
 }
 
-/** Two or three bytes: half a word, then the last byte, which may overlap it. */
+/** Moves values of two or three bytes: first half a word, then the last byte, which may overlap it. */
 function scatterShort(source: DataView, width: number, targets: Int32Array, out: DataView): void {
   const last = width - 1;
   for (let i = 0, from = 0; i < targets.length; i++, from = (from + width) | 0) {
@@ -120,7 +126,7 @@ export function copyInto(out: Uint8Array, at: number, source: Uint8Array): void 
   else Buffer.prototype.fill.call(out, source, at, at + source.length);
 }
 
-export function scatterSlots(source: Uint8Array, width: number, { targets }: Order, out: Uint8Array): void {
+export function scatterSlots(source: Uint8Array, width: number, { targets }: SortOrder, out: Uint8Array): void {
   if (!targets || width === 0) copyInto(out, 0, source);
   else if (width === 1) scatterBytes(source, targets, out);
   else if (width === 4) scatterWords(wordsOf(source), targets, wordsOf(out));
@@ -157,14 +163,14 @@ function scatterText({ bytes, offsets }: BytesColumn, ranks: Int32Array, next: I
 /** Fills `out`, and an array of lengths if they differ. Returns where each partition's bytes begin. */
 export function scatterStrings(
   column: BytesColumn,
-  order: Order,
+  order: SortOrder,
   out: Uint8Array,
   makeLengths: () => Int32Array,
 ): Int32Array {
   const { offsets, length } = column;
   const { ranks, starts, targets } = order;
   const text = column.bytes.subarray(offsets[0], offsets[length]);
-  const width = column.evenLength ?? commonLength(offsets);
+  const width = column.uniformLength ?? commonLength(offsets);
   if (width >= 0) {
     scatterSlots(text, width, order, out);
     return starts.map((start) => start * width);

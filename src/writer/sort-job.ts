@@ -2,10 +2,10 @@
 
 import { bytesOf, wordsOf } from '../columns/column.js';
 import type { Leaf } from '../parquet/schema-layout.js';
-import type { Entries } from '../parquet/shred.js';
+import type { LeafValues } from '../parquet/shred.js';
 import type { Arena } from './arena.js';
-import { copyInto, onePartition, orderOf } from './scatter.js';
-import { aligned, Run, runSize, writeRun } from './sorted-run.js';
+import { copyInto, onePartition, sortOrderOf } from './scatter.js';
+import { aligned, runSize, SortedRun, writeRun } from './sorted-run.js';
 
 /** All the arrays but `ids` are views of shared memory. */
 export interface SortJob {
@@ -20,7 +20,7 @@ export interface SortJob {
 /** Returns the job's input, and its number in the staging arena. */
 export function stage(
   staging: Arena,
-  entries: readonly Entries[],
+  entries: readonly LeafValues[],
   ranks: Int32Array,
 ): Pick<SortJob, 'ranks' | 'unsorted'> & { readonly run: number } {
   const start = aligned(ranks.byteLength);
@@ -30,8 +30,8 @@ export function stage(
   return { run, ranks: wordsOf(bytes).subarray(0, ranks.length), unsorted: bytes.subarray(start) };
 }
 
-export function runSort({ leaves, ids, ranks, unsorted, target }: SortJob): void {
-  const pieces = [{ run: new Run(unsorted, leaves), rank: 0 }];
-  const entries = leaves.map((leaf, i) => Run.gather(pieces, i, leaf, (size) => new Uint8Array(size)));
-  writeRun(target, entries, ids, orderOf(ranks, ids.length, true));
+export function sortStagedBatch({ leaves, ids, ranks, unsorted, target }: SortJob): void {
+  const pieces = [{ run: new SortedRun(unsorted, leaves), rank: 0 }];
+  const entries = leaves.map((leaf, i) => SortedRun.gather(pieces, i, leaf, (size) => new Uint8Array(size)));
+  writeRun(target, entries, ids, sortOrderOf(ranks, ids.length, true));
 }

@@ -1,15 +1,23 @@
-// A run: a batch of rows sorted by partition, in one stretch of memory that describes itself. The same form is shared
-// with workers and written to the spill file. In 32-bit words, it begins with
-//   the number of partitions; for each leaf, where its six arrays are (0 for none); the partitions' ids, ascending;
-//   and the place of each in the arrays.
+// A sorted run: one batch of rows sorted by partition, in one block of memory that describes itself. The same form is
+// shared with workers and written to the spill file. A partition's rank is its position in the sorted order.
+//
+// The header is made of 32-bit words:
+//   1 word             the number of partitions
+//   6 for each leaf    the byte offsets of its arrays, or 0 for one that it lacks
+//   1 per partition    the partitions' ids, ascending
+//   1 per partition    the rank of each of those ids
 
 import { bytesOf, type FlatColumn, widthOf, wordsOf } from '../columns/column.js';
-import { evenOffsets, fillEvenOffsets } from '../columns/uniform-strings.js';
+import { fillUniformOffsets, uniformOffsets } from '../columns/uniform-strings.js';
 import type { Leaf } from '../parquet/schema-layout.js';
-import type { Entries } from '../parquet/shred.js';
-import { copyInto, entryOrder, type Order, scatterSlots, scatterStrings } from './scatter.js';
+import type { LeafValues } from '../parquet/shred.js';
+import { copyInto, entryOrder, type SortOrder, scatterSlots, scatterStrings } from './scatter.js';
 
-/** A leaf's arrays. Strings have their lengths as slots, so that pieces join by copying, or none if all are as long. */
+/**
+ * A leaf's six arrays: where each rank's entries start, where its string bytes start, the two kinds of level, the slots
+ * and the string bytes. The slots of strings hold their lengths, so that slices can be joined by copying, and are left
+ * out if all lengths are equal.
+ */
 const [STARTS, BYTE_STARTS, REPETITION, DEFINITION, SLOTS, BYTES] = [0, 1, 2, 3, 4, 5];
 const ARRAYS = 6;
 
@@ -21,7 +29,7 @@ function textSize(slots: FlatColumn): number {
   return slots.layout === 'bytes' ? slots.offsets[slots.length] - slots.offsets[0] : 0;
 }
 
-export function runSize(leaves: readonly Entries[], partitions: number): number {
+export function runSize(leaves: readonly LeafValues[], partitions: number): number {
   const table = aligned(4 * (partitions + 1));
   let size = aligned(4 * (1 + ARRAYS * leaves.length + 2 * partitions)) + table;
   for (const { slots, repetition, definition } of leaves) {
@@ -35,7 +43,7 @@ export function runSize(leaves: readonly Entries[], partitions: number): number 
 }
 
 /** `out` is 8-byte aligned and `runSize` long. `ids` has the partition of each rank. Returns the bytes used. */
-export function writeRun(out: Uint8Array, leaves: readonly Entries[], ids: Int32Array, rows: Order): number {
+export function writeRun(out: Uint8Array, leaves: readonly LeafValues[], ids: Int32Array, rows: SortOrder): number {
   const words = wordsOf(out);
   const idsAt = 1 + ARRAYS * leaves.length;
   const ranks = Float64Array.from(ids, (id, rank) => id * ids.length + rank).sort();
@@ -73,7 +81,7 @@ export function writeRun(out: Uint8Array, leaves: readonly Entries[], ids: Int32
   return end;
 }
 
-export class Run {
+export class SortedRun {
   readonly #bytes: Uint8Array;
   readonly #words: Int32Array;
   readonly #leaves: readonly Leaf[];
@@ -130,11 +138,16 @@ export class Run {
     return size;
   }
 
-  /** Joins one partition's pieces of a leaf. `allocate` gives 8-byte aligned memory. */
-  static gather(pieces: readonly Piece[], index: number, leaf: Leaf, allocate: (size: number) => Uint8Array): Entries {
+  /** Joins one partition's slices of a leaf. `allocate` gives 8-byte aligned memory. */
+  static gather(
+    pieces: readonly RunSlice[],
+    index: number,
+    leaf: Leaf,
+    allocate: (size: number) => Uint8Array,
+  ): LeafValues {
     const sum = (table: number) => pieces.reduce((total, { run, rank }) => total + run.#count(index, table, rank), 0);
     const length = sum(STARTS);
-    const has = (run: Run, array: number) => run.#words[1 + ARRAYS * index + array] !== 0;
+    const has = (run: SortedRun, array: number) => run.#words[1 + ARRAYS * index + array] !== 0;
     const join = (array: number, width: number, size: number): Uint8Array => {
       if (pieces.length === 1) return pieces[0].run.#array(index, array, pieces[0].rank, width) as Uint8Array;
       const out = allocate(size);
@@ -160,18 +173,18 @@ export class Run {
         slots: { layout: 'fixed', length, valid: null, width, bytes: join(SLOTS, width, length * width) },
       };
     const text = { layout: 'bytes', length, valid: null, bytes: join(BYTES, 1, sum(BYTE_STARTS)) } as const;
-    const evenLength = text.bytes.length / length;
-    const isEven = ({ run, rank }: Piece) =>
-      !has(run, SLOTS) && run.#count(index, BYTE_STARTS, rank) === evenLength * run.#count(index, STARTS, rank);
-    if (pieces.every(isEven))
-      return { ...levels, slots: { ...text, evenLength, offsets: evenOffsets(evenLength, length) } };
+    const uniformLength = text.bytes.length / length;
+    const isUniform = ({ run, rank }: RunSlice) =>
+      !has(run, SLOTS) && run.#count(index, BYTE_STARTS, rank) === uniformLength * run.#count(index, STARTS, rank);
+    if (pieces.every(isUniform))
+      return { ...levels, slots: { ...text, uniformLength, offsets: uniformOffsets(uniformLength, length) } };
     const offsets = wordsOf(allocate(4 * (length + 1)));
     let row = 0;
     offsets[0] = 0;
     for (const { run, rank } of pieces) {
       const [count, lengths] = [run.#count(index, STARTS, rank), run.#array(index, SLOTS, rank, 4)];
       if (lengths) addOffsets(offsets, row, wordsOf(lengths));
-      else fillEvenOffsets(offsets, row, count, run.#count(index, BYTE_STARTS, rank) / count);
+      else fillUniformOffsets(offsets, row, count, run.#count(index, BYTE_STARTS, rank) / count);
       row += count;
     }
     return {
@@ -189,7 +202,7 @@ function addOffsets(offsets: Int32Array, row: number, lengths: Int32Array): void
 }
 
 /** One partition's rows in one run. */
-export interface Piece {
-  readonly run: Run;
+export interface RunSlice {
+  readonly run: SortedRun;
   readonly rank: number;
 }

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { ChronopartError } from '../errors.js';
-import type { Job, JobResult } from './encode-job.js';
+import type { EncodeJob, EncodeResult } from './encode-job.js';
 import type { SortJob } from './sort-job.js';
 import type { Reply } from './worker.js';
 
@@ -15,18 +15,18 @@ const IDLE_MS = 5000;
 const JOBS_PER_WORKER = 3;
 
 interface Pending {
-  readonly job: Job | SortJob;
-  resolve(result: JobResult): void;
+  readonly job: EncodeJob | SortJob;
+  resolve(result: EncodeResult): void;
   reject(error: Error): void;
 }
 
-interface Lane {
+interface PooledWorker {
   readonly worker: Worker;
   readonly pending: Map<number, Pending>;
   idle?: NodeJS.Timeout;
 }
 
-const lanes = new Set<Lane>();
+const pool = new Set<PooledWorker>();
 const waiting: Pending[] = [];
 let tickets = 0;
 
@@ -42,52 +42,52 @@ function workerFile(): string | undefined {
 const file = workerFile();
 export const hasWorkers = file !== undefined;
 
-function settle(lane: Lane, reply: Reply): void {
-  const pending = lane.pending.get(reply.ticket);
-  lane.pending.delete(reply.ticket);
+function settle(pooled: PooledWorker, reply: Reply): void {
+  const pending = pooled.pending.get(reply.ticket);
+  pooled.pending.delete(reply.ticket);
   if ('result' in reply) pending?.resolve(reply.result);
   else pending?.reject(reply.code ? new ChronopartError(reply.code, reply.message) : new Error(reply.message));
   dispatch();
-  if (lane.pending.size === 0) rest(lane);
+  if (pooled.pending.size === 0) rest(pooled);
 }
 
-function rest(lane: Lane): void {
-  lane.worker.unref();
-  lane.idle = setTimeout(() => {
-    lanes.delete(lane);
-    void lane.worker.terminate();
+function rest(pooled: PooledWorker): void {
+  pooled.worker.unref();
+  pooled.idle = setTimeout(() => {
+    pool.delete(pooled);
+    void pooled.worker.terminate();
   }, IDLE_MS).unref();
 }
 
 /** Starts any workers that are not running, so that they load while the caller prepares their first jobs. */
 export function startWorkers(): void {
-  while (file && lanes.size < MAX_WORKERS) {
+  while (file && pool.size < MAX_WORKERS) {
     // The parent's flags, such as --input-type, may not suit a worker.
     const worker = new Worker(file, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 16 } });
-    const lane: Lane = { worker, pending: new Map() };
-    worker.on('message', (reply: Reply) => settle(lane, reply));
+    const pooled: PooledWorker = { worker, pending: new Map() };
+    worker.on('message', (reply: Reply) => settle(pooled, reply));
     worker.on('error', (error: Error) => {
-      lanes.delete(lane);
-      for (const { reject } of [...lane.pending.values(), ...waiting.splice(0)]) reject(error);
+      pool.delete(pooled);
+      for (const { reject } of [...pooled.pending.values(), ...waiting.splice(0)]) reject(error);
     });
-    lanes.add(lane);
-    rest(lane);
+    pool.add(pooled);
+    rest(pooled);
   }
 }
 
 function dispatch(): void {
   while (waiting.length > 0) {
-    const lane = [...lanes].reduce((a, b) => (b.pending.size < a.pending.size ? b : a));
-    if (lane.pending.size >= JOBS_PER_WORKER) return;
+    const pooled = [...pool].reduce((a, b) => (b.pending.size < a.pending.size ? b : a));
+    if (pooled.pending.size >= JOBS_PER_WORKER) return;
     const pending = waiting.shift() as Pending;
-    clearTimeout(lane.idle);
-    lane.pending.set(++tickets, pending);
-    lane.worker.ref();
-    lane.worker.postMessage({ ticket: tickets, job: pending.job });
+    clearTimeout(pooled.idle);
+    pooled.pending.set(++tickets, pending);
+    pooled.worker.ref();
+    pooled.worker.postMessage({ ticket: tickets, job: pending.job });
   }
 }
 
-export function runInWorker(job: Job | SortJob): Promise<JobResult> {
+export function submitToWorker(job: EncodeJob | SortJob): Promise<EncodeResult> {
   startWorkers();
   return new Promise((resolve, reject) => {
     waiting.push({ job, resolve, reject });

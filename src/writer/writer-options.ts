@@ -1,3 +1,5 @@
+// A write's options, and the file format that its table's properties ask for.
+
 import { showValue } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
 import { columnSettings } from '../iceberg/column-properties.js';
@@ -11,7 +13,8 @@ import {
 } from '../iceberg/properties.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { leavesOf } from '../parquet/schema-layout.js';
-import type { Format } from './encode-job.js';
+import { option } from '../text.js';
+import type { FileFormat } from './encode-job.js';
 
 export interface Progress {
   /** Rows taken from the input. */
@@ -42,17 +45,20 @@ export function memoryBytes(memory: number | string = '256MB'): number {
   if (bytes >= MIN_MEMORY) return bytes;
   throw new ChronopartError(
     'INVALID_ARGUMENT',
-    `The memory budget must be a size of at least 1MB, such as 256MB, but is ${showValue(memory)}.`,
+    `The memory budget in ${option('memory')} must be a size of at least 1MB, such as 256MB, but is ${showValue(memory)}.`,
   );
 }
 
 export function partitionLimit(limit = DEFAULT_MAX_PARTITIONS): number {
   if (limit >= 1) return limit;
-  throw new ChronopartError('INVALID_ARGUMENT', `maxPartitions must be at least 1, but is ${showValue(limit)}.`);
+  throw new ChronopartError(
+    'INVALID_ARGUMENT',
+    `${option('maxPartitions')} must be at least 1, but is ${showValue(limit)}.`,
+  );
 }
 
 /** How a write divides its memory budget. */
-export function sharesOf(memory: number) {
+export function memoryShares(memory: number) {
   return {
     /** Rows sorted at once: few enough to stay in the processor's cache. */
     run: Math.min(4 << 20, memory / 16),
@@ -67,7 +73,7 @@ export function sharesOf(memory: number) {
   };
 }
 
-export function formatOf({ fields, metadata: { properties } }: TableState, memory: number): Format {
+export function formatOf({ fields, metadata: { properties } }: TableState, memory: number): FileFormat {
   checkDataFilesCanBeWritten(properties);
   // These are used only by the commit, but a write that cannot be committed should not start.
   manifestCompression(properties);
@@ -77,10 +83,10 @@ export function formatOf({ fields, metadata: { properties } }: TableState, memor
     columns: columnSettings(properties, fields),
     ...compressionOf(properties),
     // With at least two groups to a file, a file ends up more than half full.
-    groupBytes: Math.min(
+    rowGroupBytes: Math.min(
       numberProperty(properties, 'write.parquet.row-group-size-bytes'),
       fileBytes / 2,
-      2 * sharesOf(memory).partition,
+      2 * memoryShares(memory).partition,
     ),
     pageBytes: numberProperty(properties, 'write.parquet.page-size-bytes'),
     pageRows: numberProperty(properties, 'write.parquet.page-row-limit'),

@@ -1,22 +1,24 @@
-// Writing rows into data files. Each batch is sorted by partition into shared memory; workers encode a
-// partition once it is large or, in sorted input, has ended; when memory is full the rest is spilled. Each partition
-// gets one file, unless it outgrows the target size.
+// Writing rows into data files.
+//
+// Each batch is sorted by partition into a sorted run in shared memory. Workers encode a partition into row groups once
+// it is large or, in sorted input, has ended. When memory is full, the rest is spilled to a temporary file. Each
+// partition gets one data file, unless it outgrows the target size.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Batch, byteSize, sliceBatch } from '../columns/column.js';
 import { MAX_DISTINCT } from '../columns/distinct.js';
+import { Limiter } from '../concurrency.js';
 import { throwIfAborted } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { closeSpill, openSpill } from '../storage/spill.js';
 import { FileWriter } from './data-files.js';
-import { type Format, type Job, type JobResult, runJob, type Task } from './encode-job.js';
+import { type EncodeJob, type EncodeResult, type EncodeTask, encodePartitions, type FileFormat } from './encode-job.js';
 import { Intake } from './intake.js';
-import { Limiter } from './limiter.js';
-import { type Partition, Partitions } from './partition-buffers.js';
+import { PartitionBuffer, PartitionBuffers } from './partition-buffers.js';
 import { checkWritable } from './route.js';
-import { hasWorkers, runInWorker, startWorkers } from './worker-pool.js';
-import { formatOf, memoryBytes, partitionLimit, sharesOf, type WriterOptions } from './writer-options.js';
+import { hasWorkers, startWorkers, submitToWorker } from './worker-pool.js';
+import { formatOf, memoryBytes, memoryShares, partitionLimit, type WriterOptions } from './writer-options.js';
 
 /** A write smaller than this is done sooner than a worker would start. */
 const SMALL_WRITE = 4 << 20;
@@ -24,7 +26,7 @@ const SMALL_WRITE = 4 << 20;
 const JOB_BYTES = 4 << 20;
 const JOB_TASKS = 64;
 /** Less than this is not worth a row group of its own while more rows may come. */
-const SMALL_GROUP = 16 << 10;
+const SMALL_ROW_GROUP = 16 << 10;
 /** Batches that workers may be sorting at once, given a budget that allows runs of `SORT_BYTES`. */
 const SORTS_AHEAD = 3;
 const SORT_BYTES = 4 << 20;
@@ -38,14 +40,14 @@ class Writer {
   readonly files: FileWriter;
 
   readonly #options: WriterOptions;
-  readonly #shares: ReturnType<typeof sharesOf>;
-  readonly #format: Format;
-  readonly #partitions: Partitions;
+  readonly #shares: ReturnType<typeof memoryShares>;
+  readonly #format: FileFormat;
+  readonly #partitions: PartitionBuffers;
   readonly #intake: Intake;
   readonly #jobs: Limiter;
   readonly #progress = { rowsRead: 0, rowsWritten: 0, files: 0, bytes: 0 };
   /** In sorted input, the partitions that may have ended. */
-  #recent: Partition[] = [];
+  #recent: PartitionBuffer[] = [];
   #totalBytes = 0;
   #turnStart = performance.now();
 
@@ -53,9 +55,9 @@ class Writer {
     const memory = memoryBytes(options.memory);
 
     this.#options = options;
-    this.#shares = sharesOf(memory);
+    this.#shares = memoryShares(memory);
     this.#format = formatOf(state, memory);
-    this.#partitions = new Partitions(state.spec, partitionLimit(options.maxPartitions));
+    this.#partitions = new PartitionBuffers(state.spec, partitionLimit(options.maxPartitions));
     this.#intake = new Intake(state, this.#format.leaves, this.#partitions);
     this.#jobs = new Limiter(this.#shares.encoding);
     this.files = new FileWriter(state, this.#format, (rows, bytes) => {
@@ -115,14 +117,14 @@ class Writer {
       // The last partition may go on in the next batch.
       const passed = this.#isLarge ? this.#recent.splice(0, this.#recent.length - 1) : [];
       await this.#flush(
-        [...new Set(passed)].filter((each) => !each.flushed && each.bufferedBytes >= SMALL_GROUP),
+        [...new Set(passed)].filter((each) => !each.wasFlushed && each.memoryBytes >= SMALL_ROW_GROUP),
         'passed',
       );
     }
   }
 
-  #isFull({ bufferedBytes, spilledBytes }: Partition): boolean {
-    return bufferedBytes + spilledBytes >= this.#shares.partition;
+  #isFull({ bytes }: PartitionBuffer): boolean {
+    return bytes >= this.#shares.partition;
   }
 
   async #freeMemory(): Promise<void> {
@@ -131,16 +133,16 @@ class Writer {
     this.#intake.freeUnused();
     if (this.#intake.arena.bytes < this.#shares.buffered / 2) return;
     await this.#flush(
-      this.#partitions.all.filter((partition) => partition.bufferedBytes > 0),
+      this.#partitions.all.filter((partition) => partition.memoryBytes > 0),
       'free-memory',
     );
     await this.#jobs.finish();
     this.#intake.freeUnused();
   }
 
-  async #flush(partitions: readonly Partition[], purpose: Purpose): Promise<void> {
+  async #flush(partitions: readonly PartitionBuffer[], purpose: Purpose): Promise<void> {
     for (let next = 0; next < partitions.length; ) {
-      const some: Partition[] = [];
+      const some: PartitionBuffer[] = [];
       let bytes = 0;
       for (
         ;
@@ -148,64 +150,50 @@ class Writer {
         next++
       ) {
         some.push(partitions[next]);
-        bytes += partitions[next].bufferedBytes + partitions[next].spilledBytes;
+        bytes += partitions[next].bytes;
       }
-      await this.#jobs.start(Math.max(bytes, SMALL_GROUP), () => this.#process(some, purpose));
+      await this.#jobs.start(Math.max(bytes, SMALL_ROW_GROUP), () => this.#process(some, purpose));
       await this.#pause();
     }
   }
 
-  #takeTask(partition: Partition, purpose: Purpose): Task {
-    const { id, first, last, spilled, bufferedBytes } = partition;
-    const encode = purpose !== 'free-memory' || bufferedBytes + partition.spilledBytes >= this.#shares.partition / 2;
-    Object.assign(partition, { first: Infinity, last: -1, bufferedBytes: 0, flushed: true });
-    Object.assign(
-      partition,
-      encode ? { spilled: [], spilledBytes: 0 } : { spilledBytes: partition.spilledBytes + bufferedBytes },
-    );
-    return { id, first, last, spilled: encode ? spilled : [], encode };
-  }
-
-  async #run(tasks: readonly Task[], purpose: Purpose): Promise<JobResult> {
+  async #execute(tasks: readonly EncodeTask[], purpose: Purpose): Promise<EncodeResult> {
     if (tasks.length === 0) return [];
     const range = {
       first: Math.min(...tasks.map((task) => task.first)),
       last: Math.max(...tasks.map((task) => task.last)),
     };
-    const spillGroups = purpose !== 'finish' && this.files.heldBytes > this.#shares.encoded;
-    if (spillGroups || tasks.some((task) => !task.encode)) this.files.spill ??= openSpill(this.#options.spillFolder);
-    const job: Job = {
+    const spillRowGroups = purpose !== 'finish' && this.files.heldBytes > this.#shares.encoded;
+    if (spillRowGroups || tasks.some((task) => !task.encode)) this.files.spill ??= openSpill(this.#options.spillFolder);
+    const job: EncodeJob = {
       format: this.#format,
       runs: this.#intake.arena.table(range),
       tasks,
       spill: this.files.spill,
-      spillGroups,
+      spillRowGroups,
     };
     this.#intake.reading.add(range);
-    const result = await (this.#isLarge ? runInWorker : runJob)(job);
+    const result = await (this.#isLarge ? submitToWorker : encodePartitions)(job);
     this.#intake.reading.delete(range);
     return result;
   }
 
-  #process(partitions: readonly Partition[], purpose: Purpose): Promise<void> {
-    const busy = partitions.filter((partition) => partition.bufferedBytes + partition.spilledBytes > 0);
-    const running = this.#run(
-      busy.map((partition) => this.#takeTask(partition, purpose)),
-      purpose,
+  #process(partitions: readonly PartitionBuffer[], purpose: Purpose): Promise<void> {
+    const filled = partitions.filter((partition) => partition.bytes > 0);
+    // To free memory, a partition too small for a row group of its own is spilled as it is.
+    const tasks = filled.map((each) =>
+      each.takeTask(purpose !== 'free-memory' || each.bytes >= this.#shares.partition / 2),
     );
-    const earlier = Promise.allSettled(partitions.map((partition) => partition.settled));
-    const settled = Promise.all([running, earlier]).then(async ([results]) => {
-      for (const [i, { groups, spilled }] of results.entries()) {
-        if (spilled) busy[i].spilled.push(spilled);
-        for (const group of groups) await this.files.add(busy[i], group);
+    return PartitionBuffer.inOrder(partitions, this.#execute(tasks, purpose), async (results) => {
+      for (const [i, { rowGroups, spilled }] of results.entries()) {
+        if (spilled) filled[i].addSpilled(spilled);
+        for (const rowGroup of rowGroups) await this.files.add(filled[i], rowGroup);
       }
       for (const partition of partitions) {
         if (purpose === 'finish') await this.files.close(partition);
-        if (purpose === 'passed') await this.files.draft(partition);
+        if (purpose === 'passed') await this.files.writeEarly(partition);
       }
     });
-    for (const partition of partitions) partition.settled = settled;
-    return settled;
   }
 
   async #pause(): Promise<void> {

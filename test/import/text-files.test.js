@@ -103,12 +103,12 @@ describe('dates', () => {
   });
 
   test.each([
-    [['01/02/2024'], /--date-order/, { dateOrder: 'mdy' }, '2024-01-02 00:00:00+00'],
-    [['86400'], /--epoch-unit/, { epochUnit: 's' }, '1970-01-02 00:00:00+00'],
-    [['45366.605555556'], /--epoch-unit/, { epochUnit: 'excel' }, '2024-03-15 14:32:00+00'],
+    [['01/02/2024'], /dateOrder/, { dateOrder: 'mdy' }, '2024-01-02 00:00:00+00'],
+    [['86400'], /epochUnit/, { epochUnit: 's' }, '1970-01-02 00:00:00+00'],
+    [['45366.605555556'], /epochUnit/, { epochUnit: 'excel' }, '2024-03-15 14:32:00+00'],
     [
       [...Array(5000).fill('1710513120000'), '1710513120'],
-      /--epoch-unit/,
+      /epochUnit/,
       { epochUnit: 'ms' },
       '2024-03-15 14:32:00+00',
     ],
@@ -151,7 +151,7 @@ describe('inference', () => {
   });
 
   test('1,234 alone is not guessed at', async () => {
-    await expect(load('a;b\n1;1,234')).rejects.toMatchObject(failure('AMBIGUOUS_INPUT', /--decimal/));
+    await expect(load('a;b\n1;1,234')).rejects.toMatchObject(failure('AMBIGUOUS_INPUT', /decimal/));
     expect((await load('a;b\n1;1,234', { decimal: 'comma' })).rows).toEqual([['1', '1.234']]);
   });
 });
@@ -165,7 +165,7 @@ test.each([
   ['n,d\n1,\n2', 'INVALID_ROW', /line 3: '2' has 1 field, but there are 2 columns/],
   ['n,d\n1,"open\n2,', 'INVALID_INPUT', /line 2: a quote opens here/],
   ['n,dd\n1,', 'INVALID_INPUT', /'dd' is not in the table. Did you mean 'd'/],
-  ['1,2024-03-15\n2,2024-03-16', 'INVALID_INPUT', /--columns/],
+  ['1,2024-03-15\n2,2024-03-16', 'INVALID_INPUT', /columns/],
   ['[\n{"n": 1},\n{"n": true}]', 'INVALID_ROW', /line 3, column 'n': 'true'/],
   ['[{"n": 1}, {"n": 2}', 'INVALID_INPUT', /cut short/],
   [gzipSync('n,d\n1,').subarray(0, -4), 'INVALID_INPUT', /gzip data is damaged/],

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { bindFilter } from '../../src/expr/bound-filter.js';
-import { compile } from '../../src/expr/row-evaluator.js';
+import { compileRowEvaluator } from '../../src/expr/row-evaluator.js';
 import { sessionOf } from '../../src/expr/session.js';
-import { Judge } from '../../src/planner/metrics-evaluator.js';
+import { MetricsEvaluator } from '../../src/planner/metrics-evaluator.js';
 import { namedType } from '../../src/schema/types.js';
 import { seeded } from '../oracle/random.js';
 import { duck, sqlText } from '../support/duckdb.js';
@@ -36,7 +36,7 @@ function setting(seed) {
 /** The filter on plain rows, with no pruning and no files. */
 function bruteForce(where, timeZone) {
   const { expr, session } = bindFilter(where, FIELDS, sessionOf({ timeZone }, true));
-  const read = compile(
+  const read = compileRowEvaluator(
     expr,
     ([{ name }]) =>
       (row) =>
@@ -108,17 +108,23 @@ test('on time alone, a range is kept exactly when it holds a matching instant', 
     const { expr, zone, matches } = bruteForce(where, timeZone);
     const min = near();
     const max = min + BigInt(random.int(0, 40)) * random.pick([1n, MINUTE, 15n * MINUTE, 60n * MINUTE, 1440n * MINUTE]);
-    const judge = new Judge(expr, zone);
-    const known = judge.columns.map(() => ({ nulls: false, nans: false, values: true, min, max }));
+    const evaluator = new MetricsEvaluator(expr, zone);
+    const stats = evaluator.columns.map(() => ({
+      mayHaveNulls: false,
+      mayHaveNans: false,
+      mayHaveValues: true,
+      min,
+      max,
+    }));
     const about = `${where} in ${timeZone} from ${min} to ${max}`;
     // Each part's claim is tested at its ends and inside, and a part may stay undecided only past the work limit.
     let parts = 0;
-    judge.explore(known, ([part = { min, max }], verdict) => {
+    evaluator.visitParts(stats, ([part = { min, max }], matching) => {
       const samples = [0n, 1n, 3n, 7n, 8n].map((eighths) =>
         matches({ ts: part.min + ((part.max - part.min) * eighths) / 8n }),
       );
-      if (verdict === 'some' || samples.includes(verdict !== 'all'))
-        expect.fail(`${about}: ${verdict} from ${part.min} to ${part.max}`);
+      if (matching === 'some' || samples.includes(matching !== 'all'))
+        expect.fail(`${about}: ${matching} from ${part.min} to ${part.max}`);
       return ++parts < 300;
     });
   });

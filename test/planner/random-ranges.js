@@ -112,7 +112,7 @@ export function rangesFor({ int, pick, chance, one }, changeAt) {
     const [nulls, nans] = [chance(0.15), isFloating && chance(0.15)];
     return {
       samples: [...sorted, ...(nulls ? [null] : []), ...(nans ? [Number.NaN] : [])],
-      known: { nulls, nans, values: true, min: sorted[0], max: sorted.at(-1) },
+      stats: { mayHaveNulls: nulls, mayHaveNans: nans, mayHaveValues: true, min: sorted[0], max: sorted.at(-1) },
     };
   };
 }

@@ -7,10 +7,10 @@ import { columnsOf, exprTypeSql } from '../../src/expr/expr.js';
 import { FUNCTIONS } from '../../src/expr/functions/function-table.js';
 import { literal, node } from '../../src/expr/nodes.js';
 import { print } from '../../src/expr/print.js';
-import { compile } from '../../src/expr/row-evaluator.js';
+import { compileRowEvaluator } from '../../src/expr/row-evaluator.js';
 import { sessionOf } from '../../src/expr/session.js';
-import { Judge } from '../../src/planner/metrics-evaluator.js';
-import { compileRanges } from '../../src/planner/range-evaluator.js';
+import { MetricsEvaluator } from '../../src/planner/metrics-evaluator.js';
+import { compileRangeEvaluator } from '../../src/planner/range-evaluator.js';
 import { mustMatch } from '../../src/planner/strict-evaluator.js';
 import { WorkBudget } from '../../src/planner/work-budget.js';
 import { BOOLEAN, isNested, typeSql } from '../../src/schema/types.js';
@@ -100,9 +100,9 @@ function argumentsFor(operation, wanted) {
   const found = [];
   const [least, most] = operation.arity;
   for (let tries = 0; found.length < wanted && tries < 500 * wanted; tries++) {
-    const known = found.length > 0 && chance(0.5) ? pick(found) : undefined;
-    const args = known
-      ? known.with(int(0, known.length - 1), anyArgument())
+    const earlier = found.length > 0 && chance(0.5) ? pick(found) : undefined;
+    const args = earlier
+      ? earlier.with(int(0, earlier.length - 1), anyArgument())
       : Array.from({ length: int(Math.max(1, least), Math.min(most, least + 2)) }, anyArgument);
     const expr = bound(applied(operation, args), SESSIONS[0].session);
     // Calls that promise nothing, such as a date parsed from random text, would crowd out those that do.
@@ -116,7 +116,7 @@ const promisesBounds = (expr) => (expr.op !== 'call' || expr.bounds !== undefine
 const FAILED = Symbol('the row raises an error');
 
 function evaluateRows(expr, rows) {
-  const read = compile(expr, (path) => (row) => row[path[0].id]);
+  const read = compileRowEvaluator(expr, (path) => (row) => row[path[0].id]);
   return rows.map((row) => {
     try {
       return read(row);
@@ -129,25 +129,25 @@ function evaluateRows(expr, rows) {
 
 function brokenClaim(range, value) {
   if (value === FAILED) return undefined;
-  if (value === null) return range.nulls ? undefined : 'is never null';
-  if (!range.values) return 'is always null';
+  if (value === null) return range.mayBeNull ? undefined : 'is never null';
+  if (!range.mayHaveValue) return 'is always null';
   if (Array.isArray(value)) return undefined;
   if (range.min !== undefined && compare(value, range.min) < 0) return `is at least ${range.min}`;
   if (range.max !== undefined && compare(value, range.max) > 0) return `is at most ${range.max}`;
-  return range.exact && typeof value === 'number' && !Object.is(value, range.min)
+  return range.isConstant && typeof value === 'number' && !Object.is(value, range.min)
     ? `is exactly ${range.min}`
     : undefined;
 }
 
 /** The manifest entry of a file with these columns. */
 function fileOf(fields, columns) {
-  const byId = (of) => fields.map((field, i) => ({ key: field.id, value: of(columns[i].known, field.type) }));
+  const byId = (of) => fields.map((field, i) => ({ key: field.id, value: of(columns[i].stats, field.type) }));
   return {
     record_count: 100,
     split_offsets: [4],
     value_counts: byId(() => 100),
-    null_value_counts: byId(({ nulls }) => Number(nulls)),
-    nan_value_counts: byId(({ nans }) => Number(nans)),
+    null_value_counts: byId((stats) => Number(stats.mayHaveNulls)),
+    nan_value_counts: byId((stats) => Number(stats.mayHaveNans)),
     lower_bounds: byId(({ min }, type) => valueToBytes(min, type)),
     upper_bounds: byId(({ max }, type) => valueToBytes(max, type)),
   };
@@ -177,18 +177,18 @@ function check(term) {
   const rows = [
     ...(fields.length === 1 ? columns[0].samples.map((value) => rowAt(() => value)) : []),
     ...Array.from({ length: fields.length > 1 ? 24 : 0 }, () =>
-      rowAt(({ samples, known }) => (chance(0.4) ? pick([known.min, known.max]) : pick(samples))),
+      rowAt(({ samples, stats }) => (chance(0.4) ? pick([stats.min, stats.max]) : pick(samples))),
     ),
   ];
   const describe = (claim, row, value) => {
     const ranges = fields.map(
-      ({ id, name }, i) => `${name} = ${row[id]} in [${columns[i].known.min}, ${columns[i].known.max}]`,
+      ({ id, name }, i) => `${name} = ${row[id]} in [${columns[i].stats.min}, ${columns[i].stats.max}]`,
     );
     const shown = print(value, expr.type, session.zone);
     return `${term.sql} in ${session.zone.id} ${claim}, but with ${ranges.join(', ')} it is ${exprTypeSql(expr.type)} ${shown}`;
   };
   const slots = new Map(fields.map(({ id }, slot) => [id, slot]));
-  const range = compileRanges(expr, slots, { steps: 0 })(columns.map(({ known }) => known));
+  const range = compileRangeEvaluator(expr, slots, { steps: 0 })(columns.map(({ stats }) => stats));
   const results = evaluateRows(expr, rows);
   if (range.min !== undefined) tally.bounded++;
   for (const [i, value] of results.entries()) {
@@ -196,18 +196,18 @@ function check(term) {
     if (claim) return describe(claim, rows[i], value);
   }
   for (const condition of conditionsOn(expr, results)) {
-    const judge = new Judge(condition, session.zone, new WorkBudget(0.002));
-    const verdict = judge.verdict(judge.columns.map(([{ id }]) => columns[slots.get(id)].known));
+    const evaluator = new MetricsEvaluator(condition, session.zone, new WorkBudget(0.002));
+    const matching = evaluator.rowsMatching(evaluator.columns.map(([{ id }]) => columns[slots.get(id)].stats));
     const isProved = mustMatch(condition, fileOf(fields, columns));
-    if (verdict !== 'some') tally[verdict]++;
+    if (matching !== 'some') tally[matching]++;
     if (isProved) tally.proved++;
     const wrong = evaluateRows(condition, rows).findIndex((value) =>
-      value === true ? verdict === 'none' : isProved || (value !== FAILED && verdict === 'all'),
+      value === true ? matching === 'none' : isProved || (value !== FAILED && matching === 'all'),
     );
     const claim = `${condition.operator ?? condition.op} ${condition.args[1]?.value ?? ''}`;
     if (wrong >= 0)
       return describe(
-        `${claim} for ${isProved ? 'provably all' : verdict}`,
+        `${claim} for ${isProved ? 'provably all' : matching}`,
         rows[wrong],
         results[wrong] === FAILED ? null : results[wrong],
       );

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { relative } from 'node:path';
 import * as arrow from 'apache-arrow';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { readPageHeader } from '../../src/parquet/thrift.js';
 import { localStorage } from '../../src/storage/local.js';
 import { BIN, commandIn, LIBRARY, run, script } from '../support/command.js';
 import { differences, duck, parquetOf, sqlText } from '../support/duckdb.js';
@@ -21,17 +22,25 @@ function* shuffled(batches, rows, partitions) {
 const PARTS = '(id INT, part INT) PARTITIONED BY (part)';
 
 test.each([
-  [60, 20_000, 300, '1MB'],
-  [60, 20_000, 3, '1MB'],
-  [300, 100, 7, '256MB'],
+  [60, 20_000, 300, '1MB', true],
+  [60, 20_000, 3, '1MB', true],
+  [300, 100, 7, '256MB', false],
 ])(
-  '%d batches of %d rows over %d partitions in %s: one file each, rows in order',
-  async (batches, rows, partitions, memory) => {
+  '%d batches of %d rows over %d partitions in %s, spilling %s: one file each, rows in order',
+  async (batches, rows, partitions, memory, spills) => {
     const { table } = await newTable(PARTS);
     const spillFolder = tempFolder();
-    expect(await table.append(shuffled(batches, rows, partitions), { memory, spillFolder })).toMatchObject({
+    // The spill file loses its name at once, so it is found by the descriptor that stays open.
+    let spilledBytes = 0;
+    const open = vi.spyOn(fs, 'openSync');
+    const onProgress = () => {
+      const call = open.mock.calls.findIndex(([path]) => String(path).startsWith(spillFolder));
+      if (call >= 0) spilledBytes = fs.fstatSync(open.mock.results[call].value).size;
+    };
+    expect(await table.append(shuffled(batches, rows, partitions), { memory, spillFolder, onProgress })).toMatchObject({
       addedFiles: partitions,
     });
+    expect(spilledBytes > 100_000).toBe(spills);
     const files = await parquetOf(table);
     expect(
       await differences(files, `(SELECT range id, range * 7919 % ${partitions} FROM range(${batches * rows}))`),
@@ -98,7 +107,7 @@ test('odd partition values stay distinct and inside the table', async () => {
 
 test('files roll at the target size, and row groups and pages follow their sizes', async () => {
   const { table } = await newTable(
-    "(s STRING) TBLPROPERTIES ('write.target-file-size-bytes' = '400000', 'write.parquet.row-group-size-bytes' = '100000')",
+    "(s STRING) TBLPROPERTIES ('write.target-file-size-bytes' = '400000', 'write.parquet.row-group-size-bytes' = '100000', 'write.parquet.page-size-bytes' = '8000')",
   );
   await table.append(Array.from({ length: 60_000 }, () => ({ s: crypto.randomUUID() })));
   const { files } = await table.plan();
@@ -107,6 +116,18 @@ test('files roll at the target size, and row groups and pages follow their sizes
   expect(
     await duck(`SELECT max(row_group_bytes) < 101000 fits FROM parquet_metadata(${sqlText(files[0].path)})`),
   ).toEqual([{ fits: true }]);
+  const [{ start, size }] = await duck(
+    `SELECT data_page_offset::INT "start", total_compressed_size::INT size FROM parquet_metadata(${sqlText(files[0].path)}) LIMIT 1`,
+  );
+  const chunk = fs.readFileSync(files[0].path).subarray(start, start + size);
+  const pages = [];
+  for (let at = 0; at < chunk.length; ) {
+    const { header, end } = readPageHeader(chunk, at);
+    pages.push(header.uncompressed_page_size);
+    at = end + header.compressed_page_size;
+  }
+  // A page also holds its definition levels, which take a few bytes.
+  expect([pages.length > 5, pages.slice(0, -1).filter((bytes) => bytes > 8016 || bytes < 7900)]).toEqual([true, []]);
 });
 
 test('too many partitions are refused, with a coarser transform', async () => {

@@ -4,9 +4,9 @@ import { allFields, assignIds, findField, fullNames, resolvePath } from '../../s
 import { type Field, isNested, type Type, typeSql } from '../../schema/types.js';
 import type { Alteration, Position } from '../../sql/alteration-parser.js';
 import { quoted } from '../../text.js';
-import { findEntry } from '../../transforms/registry.js';
+import { findTransform } from '../../transforms/registry.js';
 import { fieldOf, typeOf } from './new-table.js';
-import { badDefinition, type Draft } from './partition-fields.js';
+import { badDefinition, type TableDraft } from './partition-fields.js';
 
 type Edit = (siblings: readonly Field[], parent: Field | undefined) => readonly Field[];
 
@@ -40,10 +40,10 @@ function widens(from: Type, to: Type): boolean {
 }
 
 /** Refuses a new column name that a partition field of any spec has, unless that field is the column itself. */
-export function checkPartitionNames(draft: Draft, before: readonly Field[]): void {
+export function checkPartitionNames(draft: TableDraft, before: readonly Field[]): void {
   const oldNames = new Map(fullNames(before).map(([name, { id }]) => [id, name]));
   for (const [name, { id }] of fullNames(draft.fields)) {
-    const clashes = (field: Draft['history'][number]) =>
+    const clashes = (field: TableDraft['history'][number]) =>
       field.name.toLowerCase() === name.toLowerCase() && !(field.transform === 'identity' && field['source-id'] === id);
     if (oldNames.get(id) !== name && [...draft.history, ...draft.partitionFields].some(clashes))
       throw badDefinition(`A column cannot be named ${quoted(name)}: a partition field has or had that name.`);
@@ -56,7 +56,7 @@ export interface References {
   readonly sorted: readonly number[];
 }
 
-function checkDroppable(draft: Draft, field: Field, references: References): void {
+function checkDroppable(draft: TableDraft, field: Field, references: References): void {
   const ids = allFields([field]).map(({ id }) => id);
   const sources = draft.partitionFields.flatMap(({ 'source-id': id }) => [
     id,
@@ -68,7 +68,7 @@ function checkDroppable(draft: Draft, field: Field, references: References): voi
     throw badDefinition(`The column ${quoted(field.name)} is in the table's sort order or identifier.`);
 }
 
-function changed(draft: Draft, field: Field, change: Alteration & { kind: 'change-column' }): Field {
+function changed(draft: TableDraft, field: Field, change: Alteration & { kind: 'change-column' }): Field {
   const type = change.type ? typeOf(change.type) : field.type;
   if (change.type && !widens(field.type, type)) {
     const allowed = 'INT widens to BIGINT, FLOAT to DOUBLE, and a DECIMAL to more digits';
@@ -77,7 +77,7 @@ function changed(draft: Draft, field: Field, change: Alteration & { kind: 'chang
     );
   }
   const blocking = [...draft.derivations.values()].find(
-    ({ sourceId, transform }) => sourceId === field.id && !isNested(type) && !findEntry(transform)?.accepts(type),
+    ({ sourceId, transform }) => sourceId === field.id && !isNested(type) && !findTransform(transform)?.accepts(type),
   );
   if (change.type && blocking)
     throw badDefinition(`The transform ${blocking.transform} of ${quoted(field.name)} does not take ${typeSql(type)}.`);
@@ -88,7 +88,7 @@ function changed(draft: Draft, field: Field, change: Alteration & { kind: 'chang
 
 type ColumnAlteration = Alteration & { kind: `${string}-column` };
 
-function editFor(draft: Draft, change: ColumnAlteration, references: References): Edit {
+function editFor(draft: TableDraft, change: ColumnAlteration, references: References): Edit {
   return (siblings, parent) => {
     const inStruct = !parent || parent.type.kind === 'struct';
     if (!inStruct && (change.kind !== 'change-column' || change.position))
@@ -124,7 +124,7 @@ function editFor(draft: Draft, change: ColumnAlteration, references: References)
   };
 }
 
-export function alterColumns(draft: Draft, change: ColumnAlteration, references: References): void {
+export function alterColumns(draft: TableDraft, change: ColumnAlteration, references: References): void {
   const parent = change.kind === 'add-column' ? change.parent : change.path.slice(0, -1);
   draft.fields = editUnder(draft.fields, parent, editFor(draft, change, references));
 }

@@ -16,9 +16,9 @@ import type { Alteration } from '../../sql/alteration-parser.js';
 import type { Zone } from '../../time/zone.js';
 import { alterColumns, checkPartitionNames } from './alter-columns.js';
 import { checkSettable, userProperties } from './new-table.js';
-import { addPartitionField, type Draft, dropPartitionField } from './partition-fields.js';
+import { addPartitionField, dropPartitionField, type TableDraft } from './partition-fields.js';
 
-function schemaUpdates({ metadata, fields }: TableState, draft: Draft, current: SchemaJson | undefined): Update[] {
+function schemaUpdates({ metadata, fields }: TableState, draft: TableDraft, current: SchemaJson | undefined): Update[] {
   if (toJson(schemaToJson(draft.fields, 0)) === toJson(schemaToJson(fields, 0))) return [];
   const id = Math.max(...metadata.schemas.map((schema) => schema['schema-id'])) + 1;
   const schema = schemaToJson(draft.fields, id, current);
@@ -28,7 +28,7 @@ function schemaUpdates({ metadata, fields }: TableState, draft: Draft, current: 
   ];
 }
 
-function specUpdates({ metadata, spec }: TableState, { partitionFields: fields }: Draft): Update[] {
+function specUpdates({ metadata, spec }: TableState, { partitionFields: fields }: TableDraft): Update[] {
   const specs = metadata['partition-specs'];
   const text = (some: typeof fields) =>
     toJson(some.map((field) => [field.name, field.transform, field['source-id'], field['field-id']]));
@@ -44,7 +44,7 @@ function specUpdates({ metadata, spec }: TableState, { partitionFields: fields }
 /** Besides the properties that were set or unset, those that name columns follow the schema. */
 function propertyUpdates(
   { metadata, fields, nameMapping }: TableState,
-  draft: Draft,
+  draft: TableDraft,
   unset: readonly string[],
 ): Update[] {
   const before = metadata.properties;
@@ -67,7 +67,7 @@ function propertyUpdates(
 
 function updatesFor(state: TableState, alterations: readonly Alteration[], zone: Zone): Update[] {
   const { metadata } = state;
-  const draft: Draft = {
+  const draft: TableDraft = {
     fields: state.fields,
     lastColumnId: metadata['last-column-id'],
     partitionFields: metadata['partition-specs'].find((spec) => spec['spec-id'] === state.spec.id)?.fields ?? [],

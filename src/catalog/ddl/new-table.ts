@@ -14,7 +14,7 @@ import type { ColumnSyntax, PartitionSyntax, TypeSyntax } from '../../sql/syntax
 import { quoted } from '../../text.js';
 import type { Zone } from '../../time/zone.js';
 import type { NewTable } from '../backend.js';
-import { addPartitionField, badDefinition, type Draft } from './partition-fields.js';
+import { addPartitionField, badDefinition, type TableDraft } from './partition-fields.js';
 
 /** Set on every new table. Iceberg's own defaults differ, and other engines should treat the table as we do. */
 const DEFAULT_PROPERTIES: Properties = {
@@ -60,7 +60,7 @@ export function newTable(
 ): NewTable {
   checkFields(columns);
   const fields = assignIds(columns, 0);
-  const draft: Draft = {
+  const draft: TableDraft = {
     fields,
     lastColumnId: allFields(fields).length,
     partitionFields: [],

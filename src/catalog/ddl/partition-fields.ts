@@ -11,12 +11,12 @@ import { quoted } from '../../text.js';
 import type { Zone } from '../../time/zone.js';
 import { getZone } from '../../time/zone-ids.js';
 import { type Derivation, TIME_TRANSFORMS } from '../../transforms/partition-spec.js';
-import { createTransform, type Entry, findEntry, getEntry } from '../../transforms/registry.js';
+import { createTransform, findTransform, getTransform, type TransformDefinition } from '../../transforms/registry.js';
 
 type SpecField = SpecJson['fields'][number];
 
 /** A table's columns and partition fields while a definition changes them. */
-export interface Draft {
+export interface TableDraft {
   fields: readonly Field[];
   lastColumnId: number;
   partitionFields: readonly SpecField[];
@@ -29,8 +29,8 @@ export interface Draft {
 }
 
 /** A partition field as the user means it. */
-interface Wanted {
-  readonly entry: Entry;
+interface RequestedField {
+  readonly definition: TransformDefinition;
   readonly source: Field;
   /** The source's dotted name. */
   readonly column: string;
@@ -44,8 +44,8 @@ export function badDefinition(message: string): ChronopartError {
   return new ChronopartError('INVALID_DEFINITION', message);
 }
 
-function resolveWanted(draft: Draft, syntax: PartitionSyntax, sessionZone: Zone): Wanted {
-  const entry = getEntry(syntax.transform);
+function resolveRequested(draft: TableDraft, syntax: PartitionSyntax, sessionZone: Zone): RequestedField {
+  const definition = getTransform(syntax.transform);
   const path = resolvePath(
     draft.fields.filter((field) => !draft.derivations.has(field.id)),
     syntax.column,
@@ -55,35 +55,40 @@ function resolveWanted(draft: Draft, syntax: PartitionSyntax, sessionZone: Zone)
   const column = path.map((field) => field.name).join('.');
   if (isNested(source.type))
     throw badDefinition(`A table cannot be partitioned by ${quoted(column)}, which is a ${source.type.kind}.`);
-  createTransform(entry, source.type, { size: syntax.size }, `the column ${quoted(column)}`);
-  const takesZone = entry.zoned === true && source.type.kind === 'timestamptz';
+  createTransform(definition, source.type, { size: syntax.size }, `the column ${quoted(column)}`);
+  const takesZone = definition.zoned === true && source.type.kind === 'timestamptz';
   if (syntax.zone !== undefined && !takesZone) {
-    throw badDefinition(`${entry.name}(${column}) takes no time zone: only a time transform of a TIMESTAMP does.`);
+    throw badDefinition(`${definition.name}(${column}) takes no time zone: only a time transform of a TIMESTAMP does.`);
   }
   const zone = takesZone ? (syntax.zone === undefined ? sessionZone : getZone(syntax.zone)) : undefined;
-  if (entry.standard && (!zone || zone.fixedOffset === 0)) {
-    return { entry, source, column, transform: entry.standard + (entry.size ? `[${syntax.size}]` : '') };
+  if (definition.icebergName && (!zone || zone.fixedOffset === 0)) {
+    return {
+      definition,
+      source,
+      column,
+      transform: definition.icebergName + (definition.size ? `[${syntax.size}]` : ''),
+    };
   }
-  const derivation = { sourceId: source.id, transform: entry.name, zone: zone?.id };
-  return { entry, source, column, derivation, transform: entry.carrier?.standard ?? 'identity' };
+  const derivation = { sourceId: source.id, transform: definition.name, zone: zone?.id };
+  return { definition, source, column, derivation, transform: definition.derivedColumn?.icebergName ?? 'identity' };
 }
 
-function derivedId({ derivations }: Draft, wanted: Derivation): number | undefined {
+function derivedId({ derivations }: TableDraft, wanted: Derivation): number | undefined {
   const isSame = ({ sourceId, transform, zone }: Derivation) =>
     sourceId === wanted.sourceId && transform === wanted.transform && zone === wanted.zone;
   return [...derivations].find(([, derivation]) => isSame(derivation))?.[0];
 }
 
-function findWanted(
-  draft: Draft,
-  { source, derivation, transform }: Wanted,
+function findEquivalent(
+  draft: TableDraft,
+  { source, derivation, transform }: RequestedField,
   among: readonly SpecField[],
 ): SpecField | undefined {
   const sourceId = derivation ? derivedId(draft, derivation) : source.id;
   return among.find((field) => field['source-id'] === sourceId && field.transform === transform);
 }
 
-function unusedName(draft: Draft, name: string): string {
+function unusedName(draft: TableDraft, name: string): string {
   const isTaken = (candidate: string) =>
     fullNames(draft.fields).some(([taken]) => taken.toLowerCase() === candidate.toLowerCase()) ||
     [...draft.history, ...draft.partitionFields].some((field) => field.name.toLowerCase() === candidate.toLowerCase());
@@ -92,34 +97,37 @@ function unusedName(draft: Draft, name: string): string {
   return candidate;
 }
 
-function addDerivedColumn(draft: Draft, { entry, column }: Wanted, derivation: Derivation): number {
+function addDerivedColumn(draft: TableDraft, { definition, column }: RequestedField, derivation: Derivation): number {
   const id = ++draft.lastColumnId;
-  const ending = entry.standard
-    ? `local_${entry.suffix}`
-    : `${entry.suffix}_${entry.carrier?.standard === 'identity' ? 'value' : 'start'}`;
+  const ending = definition.icebergName
+    ? `local_${definition.suffix}`
+    : `${definition.suffix}_${definition.derivedColumn?.icebergName === 'identity' ? 'value' : 'start'}`;
   const name = unusedName(draft, `${column.replaceAll('.', '_')}_${ending}`);
   const doc = derivationComment(derivation, column);
-  draft.fields = [...draft.fields, { id, name, type: entry.carrier?.type as PrimitiveType, required: false, doc }];
+  draft.fields = [
+    ...draft.fields,
+    { id, name, type: definition.derivedColumn?.type as PrimitiveType, required: false, doc },
+  ];
   draft.derivations.set(id, derivation);
   draft.properties = { ...draft.properties, ...derivationProperty(id, derivation) };
   return id;
 }
 
-export function defaultFieldName(entry: Entry, column: string): string {
-  return entry.name === 'identity' ? column : `${column}_${entry.suffix}`;
+export function defaultFieldName(definition: TransformDefinition, column: string): string {
+  return definition.name === 'identity' ? column : `${column}_${definition.suffix}`;
 }
 
-function fieldName(draft: Draft, { entry, column }: Wanted, given: string | undefined): string {
+function fieldName(draft: TableDraft, { definition, column }: RequestedField, given: string | undefined): string {
   if (given === undefined)
-    return entry.name === 'identity' ? column : unusedName(draft, defaultFieldName(entry, column));
-  if (unusedName(draft, given) === given || (entry.name === 'identity' && given === column)) return given;
+    return definition.name === 'identity' ? column : unusedName(draft, defaultFieldName(definition, column));
+  if (unusedName(draft, given) === given || (definition.name === 'identity' && given === column)) return given;
   throw badDefinition(
     `A partition field cannot be named ${quoted(given)}: a column or a partition field has or had that name.`,
   );
 }
 
 /** Finds the field by its name or by its transform, whose zone need not be repeated. Returns where it stood. */
-export function dropPartitionField(draft: Draft, syntax: PartitionSyntax): number {
+export function dropPartitionField(draft: TableDraft, syntax: PartitionSyntax): number {
   const { partitionFields, derivations } = draft;
   const { transform, column, size, zone } = syntax;
   let index = partitionFields.findIndex(
@@ -127,18 +135,18 @@ export function dropPartitionField(draft: Draft, syntax: PartitionSyntax): numbe
   );
   if (index < 0) {
     const { id } = lastOf(resolvePath(draft.fields, column, 'INVALID_DEFINITION'));
-    const entry = findEntry(transform);
+    const definition = findTransform(transform);
     index = partitionFields.findIndex((field) => {
       const origin = derivations.get(field['source-id']);
       if (origin)
         return (
           origin.sourceId === id &&
-          origin.transform === (entry?.name ?? transform) &&
+          origin.transform === (definition?.name ?? transform) &&
           (zone === undefined || getZone(zone).id === origin.zone)
         );
       return (
         field['source-id'] === id &&
-        field.transform === `${entry?.standard}${size === undefined ? '' : `[${size}]`}` &&
+        field.transform === `${definition?.icebergName}${size === undefined ? '' : `[${size}]`}` &&
         getZone(zone).fixedOffset === 0
       );
     });
@@ -152,15 +160,15 @@ export function dropPartitionField(draft: Draft, syntax: PartitionSyntax): numbe
 }
 
 export function addPartitionField(
-  draft: Draft,
+  draft: TableDraft,
   syntax: PartitionSyntax,
   sessionZone: Zone,
   index = draft.partitionFields.length,
 ): void {
-  const wanted = resolveWanted(draft, syntax, sessionZone);
-  const { entry, source, column, derivation, transform } = wanted;
-  if (findWanted(draft, wanted, draft.partitionFields))
-    throw badDefinition(`The table is partitioned by ${entry.name}(${column}) twice.`);
+  const wanted = resolveRequested(draft, syntax, sessionZone);
+  const { definition, source, column, derivation, transform } = wanted;
+  if (findEquivalent(draft, wanted, draft.partitionFields))
+    throw badDefinition(`The table is partitioned by ${definition.name}(${column}) twice.`);
   const isTime = (name: string) => TIME_TRANSFORMS.includes(name);
   const sourceOf = (field: SpecField) => draft.derivations.get(field['source-id'])?.sourceId ?? field['source-id'];
   if (
@@ -171,7 +179,7 @@ export function addPartitionField(
       `The column ${quoted(column)} has two time transforms. One is enough: filters on any unit prune by it.`,
     );
   }
-  const earlier = findWanted(draft, wanted, draft.history);
+  const earlier = findEquivalent(draft, wanted, draft.history);
   const sourceId = derivation
     ? (derivedId(draft, derivation) ?? addDerivedColumn(draft, wanted, derivation))
     : source.id;

@@ -9,13 +9,17 @@ import { isManaged } from './new-table.js';
 import { defaultFieldName } from './partition-fields.js';
 
 function partitionSql(field: PartitionField, sessionZone: Zone): string {
-  const { sql, name, origin } = field;
-  const { entry, path } = asDefined(field);
+  const { sql, name, derivation } = field;
+  const { definition, path } = asDefined(field);
   // Run in this session, a bare time transform would take the session's zone.
   const needsZone =
-    !origin && entry?.zoned && path && lastOf(path).type.kind === 'timestamptz' && sessionZone.fixedOffset !== 0;
+    !derivation &&
+    definition?.zoned &&
+    path &&
+    lastOf(path).type.kind === 'timestamptz' &&
+    sessionZone.fixedOffset !== 0;
   const column = path?.map((step) => step.name).join('.') ?? '';
-  const usual = entry ? defaultFieldName(entry, column) : `${column}_${origin?.transform}`;
+  const usual = definition ? defaultFieldName(definition, column) : `${column}_${derivation?.transform}`;
   return (needsZone ? sql.replace(/\)$/, ", 'UTC')") : sql) + (name === usual ? '' : ` AS ${quoteName(name)}`);
 }
 

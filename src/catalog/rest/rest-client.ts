@@ -1,9 +1,10 @@
 // Requests to an Iceberg REST catalog: signing in, retries, paging and errors.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ChronopartError, messageOf } from '../../errors.js';
 import { parseJson, toJson } from '../../iceberg/exact-json.js';
 import type { Properties } from '../../iceberg/metadata.js';
-import { clip, redacted } from '../../text.js';
+import { clip, option, redacted } from '../../text.js';
 
 export interface RestOptions {
   /** The address of an Iceberg REST catalog, without `/v1`. */
@@ -45,12 +46,12 @@ export function bodyOf<T>(reply: Reply): T {
   throw new ChronopartError('CATALOG_ERROR', reply.problem);
 }
 
-function checkedUrl(text: string, option: string): string {
+function checkedUrl(text: string, role: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password) return url.href.replace(/\/+$/, '');
   throw new ChronopartError(
     'INVALID_ARGUMENT',
-    `${option} must be an http or https address, with no user name or password in it.`,
+    `${role} must be an http or https address, with no user name or password in it.`,
   );
 }
 
@@ -82,7 +83,7 @@ export class RestClient {
 
   private constructor(uri: string, options: RestOptions) {
     this.#options = options;
-    this.#base = `${checkedUrl(uri, 'uri')}/v1`;
+    this.#base = `${checkedUrl(uri, option('uri'))}/v1`;
     this.#oauthUri = checkedUrl(options.oauthUri ?? `${this.#base}/oauth/tokens`, 'oauthUri');
   }
 

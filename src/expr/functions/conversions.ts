@@ -8,10 +8,17 @@ import { DAY, exactInt, exactLong, floorDiv, HOUR, MINUTE, SECOND } from '../../
 import type { Zone } from '../../time/zone.js';
 import { getZone } from '../../time/zone-ids.js';
 import { cast, fromWall, toWall } from '../cast.js';
-import { type Bounds, type Expr, exprTypeSql, invalid } from '../expr.js';
-import { monotone, rising } from '../monotonicity.js';
+import { type BoundsRule, type Expr, exprTypeSql, invalidExpression } from '../expr.js';
+import { increasing, monotone } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
-import { argument, type Call, custom, type FunctionTable, plain, type SqlFunction } from './define-function.js';
+import {
+  argument,
+  type CallSite,
+  defineFunction,
+  type FunctionTable,
+  type SqlFunction,
+  simpleFunction,
+} from './define-function.js';
 
 /** Null for a date that does not exist. */
 function daysOf(year: number, month: number, day: number): number | null {
@@ -21,7 +28,7 @@ function daysOf(year: number, month: number, day: number): number | null {
 }
 
 /** Rising in every part, provided that every date between the corners exists. */
-const partsBounds: Bounds = (low, high, run) => {
+const partsBounds: BoundsRule = (low, high, run) => {
   const sameMonth = low[0] === high[0] && low[1] === high[1];
   return sameMonth || (high[2] as number) <= 28 ? monotone(...low.map(() => 1 as const))(low, high, run) : undefined;
 };
@@ -46,12 +53,12 @@ function makeWall(
   return exactLong(BigInt(days) * DAY + BigInt(hour) * HOUR + BigInt(minute) * MINUTE + micros);
 }
 
-function wallFromParts(site: Call): Expr {
+function wallFromParts(site: CallSite): Expr {
   const parts = [0, 1, 2, 3, 4].map((index) => argument(site, index, INT));
   return call(TIMESTAMP_NTZ, [...parts, argument(site, 5, decimal(16, 6))], makeWall, partsBounds);
 }
 
-const makeTimestamp = custom([6, 7], (site) => {
+const makeTimestamp = defineFunction([6, 7], (site) => {
   const wall = wallFromParts(site);
   if (site.args.length === 6) return fromWall(wall, site.session.zone);
   const name = argument(site, 6, STRING);
@@ -64,7 +71,7 @@ const makeTimestamp = custom([6, 7], (site) => {
 
 /** A function of a timestamp and a zone's name. A constant name gives the planner a zone to reason about. */
 function inZone(bind: (value: Expr, zone: Zone) => Expr, run: (micros: bigint, zone: Zone) => bigint): SqlFunction {
-  return custom(2, (site) => {
+  return defineFunction(2, (site) => {
     const [value, name] = [argument(site, 0, TIMESTAMP), argument(site, 1, STRING)];
     const text = constantOf(name);
     if (typeof text === 'string' && constantOf(value) !== null) return bind(value, getZone(text));
@@ -73,15 +80,15 @@ function inZone(bind: (value: Expr, zone: Zone) => Expr, run: (micros: bigint, z
 }
 
 function fromCount(unit: bigint): SqlFunction {
-  return custom(1, (site) => {
+  return defineFunction(1, (site) => {
     const { kind } = site.args[0].type;
     if (kind === 'decimal' || kind === 'double' || kind === 'float')
-      throw invalid(`${site.name} takes a whole number, not ${exprTypeSql(site.args[0].type)}.`);
-    return call(TIMESTAMP, [argument(site, 0, LONG)], (count: bigint) => exactLong(count * unit), rising);
+      throw invalidExpression(`${site.name} takes a whole number, not ${exprTypeSql(site.args[0].type)}.`);
+    return call(TIMESTAMP, [argument(site, 0, LONG)], (count: bigint) => exactLong(count * unit), increasing);
   });
 }
 
-const timestampSeconds = custom(1, (site) => {
+const timestampSeconds = defineFunction(1, (site) => {
   const [value] = site.args;
   const { type } = value;
   if (type.kind === 'int' || type.kind === 'long') return fromCount(SECOND).bind(site);
@@ -90,15 +97,16 @@ const timestampSeconds = custom(1, (site) => {
     if ((unscaled * SECOND) % pow10(type.scale) === 0n) return exactLong((unscaled * SECOND) / pow10(type.scale));
     throw new ChronopartError('OVERFLOW', 'timestamp_seconds takes at most 6 digits after the point.');
   };
-  return call(TIMESTAMP, [value], run, type.scale <= 6 ? rising : undefined);
+  return call(TIMESTAMP, [value], run, type.scale <= 6 ? increasing : undefined);
 });
 
-const toCount = (unit: bigint) => plain([TIMESTAMP], LONG, (micros: bigint) => floorDiv(micros, unit), rising);
-const now = custom(0, ({ session }) => literal(TIMESTAMP, session.now));
-const today = custom(0, ({ session }) => literal(DATE, session.zone.dateOf(session.now)));
+const toCount = (unit: bigint) =>
+  simpleFunction([TIMESTAMP], LONG, (micros: bigint) => floorDiv(micros, unit), increasing);
+const now = defineFunction(0, ({ session }) => literal(TIMESTAMP, session.now));
+const today = defineFunction(0, ({ session }) => literal(DATE, session.zone.dateOf(session.now)));
 
 const casts = ['date', 'timestamp', 'string', 'boolean', 'int', 'bigint', 'float', 'double', 'decimal', 'binary'].map(
-  (name) => [name, custom(1, ({ args, session }) => cast(args[0], namedType(name, []), session))] as const,
+  (name) => [name, defineFunction(1, ({ args, session }) => cast(args[0], namedType(name, []), session))] as const,
 );
 
 export const CONVERSIONS: FunctionTable = {
@@ -107,19 +115,19 @@ export const CONVERSIONS: FunctionTable = {
   current_timestamp: now,
   current_date: today,
   curdate: today,
-  current_timezone: custom(0, ({ session }) => literal(STRING, session.zone.id)),
-  localtimestamp: custom(0, ({ session }) => literal(TIMESTAMP_NTZ, session.zone.toWall(session.now))),
-  make_date: plain([INT, INT, INT], DATE, makeDate, partsBounds),
+  current_timezone: defineFunction(0, ({ session }) => literal(STRING, session.zone.id)),
+  localtimestamp: defineFunction(0, ({ session }) => literal(TIMESTAMP_NTZ, session.zone.toWall(session.now))),
+  make_date: simpleFunction([INT, INT, INT], DATE, makeDate, partsBounds),
   make_timestamp: makeTimestamp,
   make_timestamp_ltz: makeTimestamp,
-  make_timestamp_ntz: custom(6, wallFromParts),
+  make_timestamp_ntz: defineFunction(6, wallFromParts),
   from_utc_timestamp: inZone(
     (value, zone) => toWall(value, zone, TIMESTAMP),
     (micros, zone) => zone.toWall(micros),
   ),
   to_utc_timestamp: inZone(fromWall, (wall, zone) => zone.fromWall(wall)),
-  unix_date: plain([DATE], INT, (days: number) => days, rising),
-  date_from_unix_date: plain([INT], DATE, (days: number) => days, rising),
+  unix_date: simpleFunction([DATE], INT, (days: number) => days, increasing),
+  date_from_unix_date: simpleFunction([INT], DATE, (days: number) => days, increasing),
   unix_seconds: toCount(SECOND),
   unix_millis: toCount(1000n),
   unix_micros: toCount(1n),

@@ -6,16 +6,16 @@ import { FIELD_SIZE, type IntervalField } from '../../time/interval.js';
 import { DAY, floorTo, HOUR, MINUTE, SECOND } from '../../time/micros.js';
 import { UTC } from '../../time/zone.js';
 import { toWall } from '../cast.js';
-import { type Expr, exprTypeSql, invalid, isInterval } from '../expr.js';
-import { cyclic, periodOf, rising, when } from '../monotonicity.js';
+import { type Expr, exprTypeSql, invalidExpression, isInterval } from '../expr.js';
+import { boundsWhere, cyclic, increasing, periodOf } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
 import {
   argument,
-  type Call,
-  custom,
+  type CallSite,
+  defineFunction,
   type FunctionTable,
-  plain,
   type SqlFunction,
+  simpleFunction,
   unknownKeyword,
 } from './define-function.js';
 
@@ -29,20 +29,20 @@ function datePart(
   min: number,
   max: number,
 ): SqlFunction {
-  return plain([DATE], INT, part, cyclic(period, min, max));
+  return simpleFunction([DATE], INT, part, cyclic(period, min, max));
 }
 
 function dateName(name: (days: number) => string, period: (days: number) => number): SqlFunction {
-  const bounds = when(
+  const bounds = boundsWhere(
     (low: number, high: number) => period(low) === period(high),
-    rising,
+    increasing,
     () => ['A', 'Z'],
   );
-  return plain([DATE], STRING, (days: number) => name(days).slice(0, 3), bounds);
+  return simpleFunction([DATE], STRING, (days: number) => name(days).slice(0, 3), bounds);
 }
 
 /** The argument as a wall-clock value. */
-export function wallArgument(site: Call, index: number): Expr {
+export function wallArgument(site: CallSite, index: number): Expr {
   const value = site.args[index];
   return value.type.kind === 'timestamp_ntz' ? value : toWall(argument(site, index, TIMESTAMP), site.session.zone);
 }
@@ -50,7 +50,7 @@ export function wallArgument(site: Call, index: number): Expr {
 /** The whole `unit`s since the last `period` began. */
 function clockPart(unit: bigint, period: bigint): SqlFunction {
   const bounds = cyclic(periodOf(period), 0, Number(period / unit) - 1);
-  return custom(1, (site) =>
+  return defineFunction(1, (site) =>
     call(INT, [wallArgument(site, 0)], (wall: bigint) => Number((wall - floorTo(wall, period)) / unit), bounds),
   );
 }
@@ -58,7 +58,7 @@ function clockPart(unit: bigint, period: bigint): SqlFunction {
 const day = datePart((days) => toCivil(days).day, monthOrdinal, 1, 31);
 
 const NAMED = {
-  year: custom(1, (site) => call(INT, [argument(site, 0, DATE)], yearOf, rising, { truncatesIn: UTC })),
+  year: defineFunction(1, (site) => call(INT, [argument(site, 0, DATE)], yearOf, increasing, { truncatesIn: UTC })),
   quarter: datePart((days) => Math.ceil(toCivil(days).month / 3), yearOf, 1, 4),
   month: datePart((days) => toCivil(days).month, yearOf, 1, 12),
   day,
@@ -87,7 +87,7 @@ const NAMED = {
 /** The fields of EXTRACT, each under all its names. */
 const FIELDS: readonly (readonly [names: string, part: SqlFunction])[] = [
   ['year y years yr yrs', NAMED.year],
-  ['yearofweek', plain([DATE], INT, (days: number) => isoWeek(days).year, rising)],
+  ['yearofweek', simpleFunction([DATE], INT, (days: number) => isoWeek(days).year, increasing)],
   ['quarter qtr', NAMED.quarter],
   ['month mon mons months', NAMED.month],
   ['week w weeks', NAMED.weekofyear],
@@ -99,7 +99,7 @@ const FIELDS: readonly (readonly [names: string, part: SqlFunction])[] = [
   ['minute m min mins minutes', NAMED.minute],
   [
     'second s sec seconds secs',
-    custom(1, (site) =>
+    defineFunction(1, (site) =>
       call(
         SECONDS_TYPE,
         [wallArgument(site, 0)],
@@ -124,13 +124,13 @@ function intervalPart(value: Expr, field: string): Expr {
   const order = Object.keys(INTERVAL_PERIODS);
   const rank = order.indexOf(field);
   if (!isInterval(type) || rank < order.indexOf(type.from) || rank > order.indexOf(type.to)) {
-    throw invalid(`${exprTypeSql(type)} has no ${field} to extract.`);
+    throw invalidExpression(`${exprTypeSql(type)} has no ${field} to extract.`);
   }
   const period = INTERVAL_PERIODS[field];
   const within = (amount: number | bigint) => (period ? BigInt(amount) % period : BigInt(amount));
-  const bounds = when(
+  const bounds = boundsWhere(
     (low: number | bigint, high: number | bigint) => !period || BigInt(low) / period === BigInt(high) / period,
-    rising,
+    increasing,
   );
   if (field === 'second') return call(SECONDS_TYPE, [value], within, bounds);
   return call(
@@ -141,10 +141,10 @@ function intervalPart(value: Expr, field: string): Expr {
   );
 }
 
-const extract = custom(2, (site) => {
+const extract = defineFunction(2, (site) => {
   const name = constantOf(argument(site, 0, STRING));
   if (name === null) return literal({ kind: 'double' }, null);
-  if (typeof name !== 'string') throw invalid(`The field of ${site.name} must be a constant.`);
+  if (typeof name !== 'string') throw invalidExpression(`The field of ${site.name} must be a constant.`);
   const [names, part] = FIELDS.find(([spellings]) => spellings.split(' ').includes(name.toLowerCase())) ?? [];
   if (!names || !part)
     throw unknownKeyword(
@@ -157,4 +157,4 @@ const extract = custom(2, (site) => {
   return isInterval(value.type) ? intervalPart(value, names.split(' ')[0]) : part.bind({ ...site, args: [value] });
 });
 
-export const PARTS: FunctionTable = { ...NAMED, extract, date_part: extract, datepart: extract };
+export const DATE_PARTS: FunctionTable = { ...NAMED, extract, date_part: extract, datepart: extract };

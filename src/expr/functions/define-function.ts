@@ -2,11 +2,18 @@
 import { STRING } from '../../schema/types.js';
 import { didYouMean, quoted } from '../../text.js';
 import { coerce } from '../coerce.js';
-import { type Bounds, type Expr, type ExprType, invalid, type Run, type Session } from '../expr.js';
+import {
+  type BoundsRule,
+  type Expr,
+  type ExprType,
+  type Implementation,
+  invalidExpression,
+  type Session,
+} from '../expr.js';
 import { call, constantOf } from '../nodes.js';
 
 /** A call being bound. */
-export interface Call {
+export interface CallSite {
   readonly name: string;
   readonly args: readonly Expr[];
   readonly session: Session;
@@ -15,23 +22,28 @@ export interface Call {
 export interface SqlFunction {
   /** The least and the greatest number of arguments. */
   readonly arity: readonly [number, number];
-  readonly bind: (call: Call) => Expr;
+  readonly bind: (call: CallSite) => Expr;
 }
 
 export type FunctionTable = Readonly<Record<string, SqlFunction>>;
 
-export function custom(arity: number | readonly [number, number], bind: SqlFunction['bind']): SqlFunction {
+export function defineFunction(arity: number | readonly [number, number], bind: SqlFunction['bind']): SqlFunction {
   return { arity: typeof arity === 'number' ? [arity, arity] : arity, bind };
 }
 
 /** The argument at `index`, cast as Spark implicitly would. */
-export function argument({ name, args, session }: Call, index: number, type: ExprType): Expr {
+export function argument({ name, args, session }: CallSite, index: number, type: ExprType): Expr {
   return coerce(args[index], type, session, `Argument ${index + 1} of ${name}`);
 }
 
 /** A function that needs nothing from the session. */
-export function plain(params: readonly ExprType[], returns: ExprType, run: Run, bounds?: Bounds): SqlFunction {
-  return custom(params.length, (site) =>
+export function simpleFunction(
+  params: readonly ExprType[],
+  returns: ExprType,
+  run: Implementation,
+  bounds?: BoundsRule,
+): SqlFunction {
+  return defineFunction(params.length, (site) =>
     call(
       returns,
       params.map((type, i) => argument(site, i, type)),
@@ -42,7 +54,7 @@ export function plain(params: readonly ExprType[], returns: ExprType, run: Run, 
 }
 
 /** A text argument that picks one of `choices`. In a filter, a constant that picks none is refused. */
-export function keyword(site: Call, index: number, what: string, choices: readonly string[]): Expr {
+export function keyword(site: CallSite, index: number, what: string, choices: readonly string[]): Expr {
   const value = argument(site, index, STRING);
   const text = constantOf(value);
   if (!site.session.strict || typeof text !== 'string' || choices.includes(text.toLowerCase())) return value;
@@ -50,7 +62,7 @@ export function keyword(site: Call, index: number, what: string, choices: readon
 }
 
 export function unknownKeyword(name: string, what: string, text: string, choices: readonly string[]): Error {
-  return invalid(
+  return invalidExpression(
     `${quoted(text)} is not a ${what} of ${name}.${didYouMean(text, choices) || ` Use one of ${choices.join(', ')}.`}`,
   );
 }

@@ -1,22 +1,31 @@
-// The function table.
+// The function table: every SQL function and operator, by name.
 import { didYouMean, plural, quoted } from '../../text.js';
-import { type Expr, invalid, type Session } from '../expr.js';
+import { type Expr, invalidExpression, type Session } from '../expr.js';
 import { CONVERSIONS } from './conversions.js';
-import { CALENDAR } from './date-arithmetic.js';
-import { PARTS } from './date-parts.js';
+import { DATE_ARITHMETIC } from './date-arithmetic.js';
+import { DATE_PARTS } from './date-parts.js';
 import type { SqlFunction } from './define-function.js';
 import { LOGIC } from './logic.js';
 import { NUMBERS } from './numbers.js';
 import { OPERATORS } from './operators.js';
 import { PATTERNS } from './patterns.js';
 import { SEQUENCE } from './sequence.js';
-import { TEXT } from './strings.js';
+import { STRINGS } from './strings.js';
 import { TRUNCATION } from './truncation.js';
 
 export const FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map(
-  [LOGIC, OPERATORS, NUMBERS, TEXT, TRUNCATION, PARTS, CALENDAR, CONVERSIONS, PATTERNS, SEQUENCE].flatMap(
-    Object.entries,
-  ),
+  [
+    LOGIC,
+    OPERATORS,
+    NUMBERS,
+    STRINGS,
+    TRUNCATION,
+    DATE_PARTS,
+    DATE_ARITHMETIC,
+    CONVERSIONS,
+    PATTERNS,
+    SEQUENCE,
+  ].flatMap(Object.entries),
 );
 
 /** These may be written without brackets. */
@@ -26,7 +35,7 @@ export function applyFunction(name: string, args: readonly Expr[], session: Sess
   const entry = FUNCTIONS.get(name);
   if (!entry) {
     const words = [...FUNCTIONS.keys()].filter((known) => /^\w/.test(known));
-    throw invalid(`Unknown function ${quoted(name)}.${didYouMean(name, words)}`);
+    throw invalidExpression(`Unknown function ${quoted(name)}.${didYouMean(name, words)}`);
   }
   const [least, most] = entry.arity;
   if (args.length >= least && args.length <= most) return entry.bind({ name, args, session });
@@ -34,5 +43,5 @@ export function applyFunction(name: string, args: readonly Expr[], session: Sess
     most === Infinity
       ? `at least ${plural(least, 'argument')}`
       : `${least < most ? `${least} to ` : ''}${plural(most, 'argument')}`;
-  throw invalid(`${name} takes ${count}, but was given ${args.length}.`);
+  throw invalidExpression(`${name} takes ${count}, but was given ${args.length}.`);
 }

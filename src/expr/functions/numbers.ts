@@ -6,10 +6,10 @@ import { floorDiv } from '../../time/micros.js';
 import { cast } from '../cast.js';
 import { doubleToLong, toDecimal } from '../cast-numbers.js';
 import { decimalTypeOf, mismatch, widerType } from '../coerce.js';
-import type { Bounds, Expr, ExprType, Limits } from '../expr.js';
-import { falling, rising, when } from '../monotonicity.js';
+import type { Bounds, BoundsRule, Expr, ExprType } from '../expr.js';
+import { boundsWhere, decreasing, increasing } from '../monotonicity.js';
 import { call, constantOf } from '../nodes.js';
-import { type Call, custom, type FunctionTable } from './define-function.js';
+import { type CallSite, defineFunction, type FunctionTable } from './define-function.js';
 
 export type Operator = '+' | '-' | '*' | '/' | '%' | 'div' | 'pmod';
 
@@ -32,8 +32,8 @@ function inDoubles(operator: Operator, a: number, b: number, round: (value: numb
 export function atCorners(
   low: readonly Scalar[],
   high: readonly Scalar[],
-  run: Parameters<Bounds>[2],
-): Limits | undefined {
+  run: Parameters<BoundsRule>[2],
+): Bounds | undefined {
   const results = [run(low), run(high), run([low[0], high[1]]), run([high[0], low[1]])];
   if (
     [...low, ...high, ...results].some(
@@ -50,7 +50,7 @@ export function excludesZero(low: Scalar, high: Scalar): boolean {
 }
 
 /** A remainder rises from one multiple of a constant divisor to the next. */
-function remainderBounds(operator: Operator, isWhole: boolean): Bounds {
+function remainderBounds(operator: Operator, isWhole: boolean): BoundsRule {
   return (low, high, run) => {
     // Numbers and bigints alike.
     const [from, to, given] = [low[0], high[0], low[1]] as number[];
@@ -58,12 +58,12 @@ function remainderBounds(operator: Operator, isWhole: boolean): Bounds {
     if (low[1] !== high[1] || !(divisor > 0) || !areFinite(from, to) || !areFinite(divisor, divisor)) return undefined;
     const [zero, one] = (typeof divisor === 'bigint' ? [0n, 1n] : [0, 1]) as number[];
     const most = isWhole ? divisor - one : divisor;
-    const inOneCycle = to - from < divisor && (from >= 0 || to < 0) && rising(low, high, run);
+    const inOneCycle = to - from < divisor && (from >= 0 || to < 0) && increasing(low, high, run);
     return inOneCycle || [operator === 'pmod' || from >= 0 ? zero : zero - most, most];
   };
 }
 
-function boundsFor(operator: Operator, bits?: number): Bounds {
+function boundsFor(operator: Operator, bits?: number): BoundsRule {
   return (low, high, run) => {
     if (DIVIDING.includes(operator) && !excludesZero(low[1], high[1])) return undefined;
     if (operator === '%' || operator === 'pmod') return remainderBounds(operator, bits !== undefined)(low, high, run);
@@ -88,7 +88,7 @@ function decimalResult(operator: Operator, a: DecimalType, b: DecimalType): Deci
   return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - whole, Math.min(scale, 6)));
 }
 
-function decimalOperation(operator: Operator, { args, session }: Call): Expr {
+function decimalOperation(operator: Operator, { args, session }: CallSite): Expr {
   const [a, b] = args.map((arg) => decimalTypeOf(arg.type, constantOf(arg)));
   const type = decimalResult(operator, a, b);
   const shared = Math.max(a.scale, b.scale);
@@ -107,12 +107,14 @@ function decimalOperation(operator: Operator, { args, session }: Call): Expr {
   // pmod adds the divisor to a negative remainder, and the sum may be too wide for the result's type, which gives NULL.
   const mayOverflow = (low: bigint) => operator === 'pmod' && low < 0n && b.precision > a.precision;
   const bounds =
-    isRemainder && a.scale !== b.scale ? undefined : when((low: bigint) => !mayOverflow(low), boundsFor(operator));
+    isRemainder && a.scale !== b.scale
+      ? undefined
+      : boundsWhere((low: bigint) => !mayOverflow(low), boundsFor(operator));
   return call(type, operands, run, bounds);
 }
 
 /** Strings count as doubles. */
-function numericType(site: Call): ExprType {
+function numericType(site: CallSite): ExprType {
   const types = site.args.map(({ type }) => (type.kind === 'string' ? DOUBLE : type));
   const type = types.reduce<ExprType | undefined>((wide, each) => wide && widerType(wide, each), { kind: 'null' });
   if (type && (isNumeric(type) || type.kind === 'null')) return type.kind === 'null' ? DOUBLE : type;
@@ -122,7 +124,7 @@ function numericType(site: Call): ExprType {
   );
 }
 
-export function numberOperation(operator: Operator, site: Call): Expr {
+export function numberOperation(operator: Operator, site: CallSite): Expr {
   const wide = numericType(site);
   if (wide.kind === 'decimal') return decimalOperation(operator, site);
   if (operator === 'div' && isFloating(wide))
@@ -166,21 +168,21 @@ function negator(type: ExprType): (value: number | bigint) => number | bigint {
 }
 
 /** The lowest integer is its own negation, so a range that starts there says nothing. */
-function unaryBounds(type: ExprType, bounds: Bounds): Bounds {
-  return when(
+function unaryBounds(type: ExprType, bounds: BoundsRule): BoundsRule {
+  return boundsWhere(
     (low: number | bigint, high: Scalar) => areFinite(low, high) && (low >= 0 || negator(type)(low) !== low),
     bounds,
   );
 }
 
-export function negateNumber(site: Call): Expr {
+export function negateNumber(site: CallSite): Expr {
   const type = numericType(site);
-  return call(type, [cast(site.args[0], type, site.session)], negator(type), unaryBounds(type, falling));
+  return call(type, [cast(site.args[0], type, site.session)], negator(type), unaryBounds(type, decreasing));
 }
 
-function absolute(site: Call): Expr {
+function absolute(site: CallSite): Expr {
   const type = numericType(site);
-  const bounds: Bounds = (low, high, run) => {
+  const bounds: BoundsRule = (low, high, run) => {
     const [a, b] = [run(low), run(high)].sort((x, y) => compare(x as Scalar, y as Scalar)) as Scalar[];
     return [excludesZero(low[0], high[0]) ? a : typeof a === 'number' ? 0 : 0n, b];
   };
@@ -190,7 +192,7 @@ function absolute(site: Call): Expr {
 
 /** `sign` is 1 to round down and -1 to round up. */
 function toWhole(sign: 1 | -1) {
-  return custom(1, (site) => {
+  return defineFunction(1, (site) => {
     const type = numericType(site);
     if (type.kind === 'int' || type.kind === 'long') return cast(site.args[0], LONG, site.session);
     if (type.kind !== 'decimal') {
@@ -198,7 +200,7 @@ function toWhole(sign: 1 | -1) {
         LONG,
         [cast(site.args[0], DOUBLE, site.session)],
         (value: number) => doubleToLong(sign * Math.floor(sign * value)),
-        when(areFinite, rising),
+        boundsWhere(areFinite, increasing),
       );
     }
     const result = decimal(Math.min(MAX_PRECISION, type.precision - type.scale + Math.sign(type.scale)), 0);
@@ -206,19 +208,19 @@ function toWhole(sign: 1 | -1) {
       result,
       site.args,
       (unscaled: bigint) => BigInt(sign) * floorDiv(BigInt(sign) * unscaled, pow10(type.scale)),
-      rising,
+      increasing,
     );
   });
 }
 
-const operation = (operator: Operator) => custom(2, (site) => numberOperation(operator, site));
+const operation = (operator: Operator) => defineFunction(2, (site) => numberOperation(operator, site));
 
 export const NUMBERS: FunctionTable = {
   '%': operation('%'),
   mod: operation('%'),
   pmod: operation('pmod'),
   div: operation('div'),
-  abs: custom(1, absolute),
+  abs: defineFunction(1, absolute),
   floor: toWhole(1),
   ceil: toWhole(-1),
   ceiling: toWhole(-1),

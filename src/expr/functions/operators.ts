@@ -16,11 +16,11 @@ import type { IntervalType } from '../../time/interval.js';
 import { DAY, exactInt, exactLong } from '../../time/micros.js';
 import { cast, toWall } from '../cast.js';
 import { mismatch, widerType } from '../coerce.js';
-import { type Bounds, type Expr, type ExprType, isInterval } from '../expr.js';
-import { falling, monotone, rising } from '../monotonicity.js';
+import { type BoundsRule, type Expr, type ExprType, isInterval } from '../expr.js';
+import { decreasing, increasing, monotone } from '../monotonicity.js';
 import { call, literal } from '../nodes.js';
 import { addDays, addDuration, addMonthsToDate, addMonthsToTimestamp, dayCount } from './date-arithmetic.js';
-import { argument, type Call, custom, type FunctionTable } from './define-function.js';
+import { argument, type CallSite, defineFunction, type FunctionTable } from './define-function.js';
 import { atCorners, excludesZero, negateNumber, numberOperation } from './numbers.js';
 
 const MONTHS: IntervalType = { kind: 'months', from: 'year', to: 'month' };
@@ -33,17 +33,17 @@ function fitInterval(amount: bigint, type: ExprType): Amount {
 }
 
 function negateInterval(value: Expr): Expr {
-  return call(value.type, [value], (amount: Amount) => fitInterval(-BigInt(amount), value.type), falling);
+  return call(value.type, [value], (amount: Amount) => fitInterval(-BigInt(amount), value.type), decreasing);
 }
 
-function refuse({ name, args }: Call): never {
+function refuse({ name, args }: CallSite): never {
   throw mismatch(
     `The operator ${name}`,
     args.map((arg) => arg.type),
   );
 }
 
-function addInterval(site: Call, value: Expr, interval: Expr, unit: IntervalType): Expr {
+function addInterval(site: CallSite, value: Expr, interval: Expr, unit: IntervalType): Expr {
   const { session } = site;
   const { type } = value;
   if (type.kind === 'null' && unit.kind === 'months') return literal(unit, null);
@@ -63,7 +63,7 @@ function addInterval(site: Call, value: Expr, interval: Expr, unit: IntervalType
   if (type.kind === 'date' && unit.to === 'day')
     return addDays(
       value,
-      call(INT, [interval], (micros: bigint) => Number(micros / DAY), rising),
+      call(INT, [interval], (micros: bigint) => Number(micros / DAY), increasing),
       1,
     );
   if (!isTemporal(type) && type.kind !== 'string' && type.kind !== 'null') refuse(site);
@@ -71,7 +71,7 @@ function addInterval(site: Call, value: Expr, interval: Expr, unit: IntervalType
   return type.kind === 'string' ? cast(moved, STRING, session) : moved;
 }
 
-function add(site: Call): Expr {
+function add(site: CallSite): Expr {
   const [a, b] = site.args;
   if (isInterval(b.type)) return addInterval(site, a, b, b.type);
   if (isInterval(a.type)) return addInterval(site, b, a, a.type);
@@ -80,7 +80,7 @@ function add(site: Call): Expr {
 }
 
 /** Timestamps are subtracted on the wall clock, so a day is 24 hours whatever the clocks did. */
-function subtractTimestamps(site: Call): Expr {
+function subtractTimestamps(site: CallSite): Expr {
   const zoneless = site.args.some((arg) => arg.type.kind === 'timestamp_ntz');
   const walls = site.args.map((_, i) =>
     zoneless ? argument(site, i, TIMESTAMP_NTZ) : toWall(argument(site, i, TIMESTAMP), site.session.zone),
@@ -88,7 +88,7 @@ function subtractTimestamps(site: Call): Expr {
   return call(DURATION, walls, (a: bigint, b: bigint) => exactLong(a - b, 'An interval'), monotone(1, -1));
 }
 
-function subtract(site: Call): Expr {
+function subtract(site: CallSite): Expr {
   const [a, b] = site.args;
   if (isInterval(b.type)) return addInterval(site, a, negateInterval(b), b.type);
   if (isInterval(a.type) && b.type.kind === 'null') return literal(a.type, null);
@@ -100,7 +100,7 @@ function subtract(site: Call): Expr {
   return a.type.kind === 'date' ? addDays(a, dayCount(site, 1), -1) : numberOperation('-', site);
 }
 
-function scaleInterval(site: Call, interval: Expr, given: Expr, divides: boolean): Expr {
+function scaleInterval(site: CallSite, interval: Expr, given: Expr, divides: boolean): Expr {
   const factor = given.type.kind === 'string' || given.type.kind === 'null' ? cast(given, DOUBLE, site.session) : given;
   if (!isNumeric(factor.type)) refuse(site);
   const type = interval.type.kind === 'months' ? MONTHS : DURATION;
@@ -117,15 +117,15 @@ function scaleInterval(site: Call, interval: Expr, given: Expr, divides: boolean
     if (!Number.isFinite(result)) throw new ChronopartError('OVERFLOW', `An interval cannot be ${result}.`);
     return fitInterval(BigInt(Math.sign(result) * Math.round(Math.abs(result))), type);
   };
-  const bounds: Bounds = (low, high, each) =>
+  const bounds: BoundsRule = (low, high, each) =>
     divides && !excludesZero(low[1], high[1]) ? undefined : atCorners(low, high, each);
   return call(type, [interval, factor], run, bounds);
 }
 
 export const OPERATORS: FunctionTable = {
-  '+': custom(2, add),
-  '-': custom(2, subtract),
-  '*': custom(2, (site) => {
+  '+': defineFunction(2, add),
+  '-': defineFunction(2, subtract),
+  '*': defineFunction(2, (site) => {
     const [a, b] = site.args;
     return isInterval(a.type)
       ? scaleInterval(site, a, b, false)
@@ -133,11 +133,13 @@ export const OPERATORS: FunctionTable = {
         ? scaleInterval(site, b, a, false)
         : numberOperation('*', site);
   }),
-  '/': custom(2, (site) =>
+  '/': defineFunction(2, (site) =>
     isInterval(site.args[0].type) ? scaleInterval(site, site.args[0], site.args[1], true) : numberOperation('/', site),
   ),
-  negative: custom(1, (site) => (isInterval(site.args[0].type) ? negateInterval(site.args[0]) : negateNumber(site))),
-  positive: custom(1, (site) =>
+  negative: defineFunction(1, (site) =>
+    isInterval(site.args[0].type) ? negateInterval(site.args[0]) : negateNumber(site),
+  ),
+  positive: defineFunction(1, (site) =>
     isInterval(site.args[0].type) || isNumeric(site.args[0].type) ? site.args[0] : argument(site, 0, DOUBLE),
   ),
 };

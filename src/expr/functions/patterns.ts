@@ -7,13 +7,13 @@ import { formatPattern } from '../../time/pattern/format-pattern.js';
 import { parsePattern } from '../../time/pattern/parse-pattern.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import { cast, fromWall, toWall } from '../cast.js';
-import { type Expr, invalid } from '../expr.js';
-import { rising, when } from '../monotonicity.js';
+import { type Expr, invalidExpression } from '../expr.js';
+import { boundsWhere, increasing } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
 import { isSortable, patternBounds, patternTemplate, patternWeight, showsZone } from '../pattern-bounds.js';
-import { argument, type Call, custom, type FunctionTable } from './define-function.js';
+import { argument, type CallSite, defineFunction, type FunctionTable } from './define-function.js';
 
-function patternArgument(site: Call): Expr {
+function patternArgument(site: CallSite): Expr {
   return site.args.length > 1 ? argument(site, 1, STRING) : literal(STRING, 'yyyy-MM-dd HH:mm:ss');
 }
 
@@ -41,12 +41,12 @@ function format(value: Expr, name: Expr, zone: Zone): Expr {
 }
 
 /** The first argument as a timestamp: parsed by the pattern if it is text, and else cast. */
-function parse(site: Call): Expr {
+function parse(site: CallSite): Expr {
   const { zone, strict } = site.session;
   const [given] = site.args;
   // Here Spark reads a timestamp with no zone as UTC.
   if (given.type.kind === 'timestamp_ntz')
-    return call(TIMESTAMP, [given], (wall: bigint) => wall, rising, { truncatesIn: UTC });
+    return call(TIMESTAMP, [given], (wall: bigint) => wall, increasing, { truncatesIn: UTC });
   if (isTemporal(given.type)) return argument(site, 0, TIMESTAMP);
   const [value, name] = [argument(site, 0, STRING), patternArgument(site)];
   const [input, text] = [constantOf(value), constantOf(name)];
@@ -56,29 +56,31 @@ function parse(site: Call): Expr {
     parsePattern(compilePattern(pattern, true), each, place);
   const rereads = value.op === 'call' && value.pattern === text && value.pattern?.startsWith('yyyy');
   const result = rereads
-    ? fromWall(call(TIMESTAMP_NTZ, [value, name], parsing(UTC), rising, traits), zone)
+    ? fromWall(call(TIMESTAMP_NTZ, [value, name], parsing(UTC), increasing, traits), zone)
     : call(TIMESTAMP, [value, name], parsing(zone), undefined, traits);
   if (!strict || typeof input !== 'string' || typeof text !== 'string' || constantOf(result) !== null) return result;
   const example = formatPattern(compilePattern(text, false), 1_710_513_125_000_000n, UTC);
-  throw invalid(
+  throw invalidExpression(
     `${quoted(input)} does not follow the pattern ${quoted(text)}, which takes text such as ${quoted(example)}.`,
   );
 }
 
-function unixTimestamp(site: Call): Expr {
+function unixTimestamp(site: CallSite): Expr {
   const value = site.args.length === 0 ? literal(TIMESTAMP, site.session.now) : parse(site);
   // Unlike unix_seconds, this rounds towards zero.
-  return call(LONG, [value], (micros: bigint) => micros / SECOND, rising);
+  return call(LONG, [value], (micros: bigint) => micros / SECOND, increasing);
 }
 
-function toTimestamp(site: Call): Expr {
+function toTimestamp(site: CallSite): Expr {
   return site.args.length === 1 ? cast(site.args[0], TIMESTAMP, site.session) : parse(site);
 }
 
 export const PATTERNS: FunctionTable = {
-  date_format: custom(2, (site) => format(argument(site, 0, TIMESTAMP), patternArgument(site), site.session.zone)),
-  from_unixtime: custom([1, 2], (site) => {
-    const bounds = when((low: bigint, high: bigint) => high - low < 10n ** 12n, rising);
+  date_format: defineFunction(2, (site) =>
+    format(argument(site, 0, TIMESTAMP), patternArgument(site), site.session.zone),
+  ),
+  from_unixtime: defineFunction([1, 2], (site) => {
+    const bounds = boundsWhere((low: bigint, high: bigint) => high - low < 10n ** 12n, increasing);
     const value = call(
       TIMESTAMP,
       [argument(site, 0, LONG)],
@@ -87,10 +89,12 @@ export const PATTERNS: FunctionTable = {
     );
     return format(value, patternArgument(site), site.session.zone);
   }),
-  to_timestamp: custom([1, 2], toTimestamp),
-  to_timestamp_ltz: custom([1, 2], toTimestamp),
-  to_timestamp_ntz: custom(1, ({ args, session }) => cast(args[0], TIMESTAMP_NTZ, session)),
-  to_date: custom([1, 2], (site) => cast(site.args.length === 1 ? site.args[0] : parse(site), DATE, site.session)),
-  unix_timestamp: custom([0, 2], unixTimestamp),
-  to_unix_timestamp: custom([1, 2], unixTimestamp),
+  to_timestamp: defineFunction([1, 2], toTimestamp),
+  to_timestamp_ltz: defineFunction([1, 2], toTimestamp),
+  to_timestamp_ntz: defineFunction(1, ({ args, session }) => cast(args[0], TIMESTAMP_NTZ, session)),
+  to_date: defineFunction([1, 2], (site) =>
+    cast(site.args.length === 1 ? site.args[0] : parse(site), DATE, site.session),
+  ),
+  unix_timestamp: defineFunction([0, 2], unixTimestamp),
+  to_unix_timestamp: defineFunction([1, 2], unixTimestamp),
 };

@@ -1,3 +1,4 @@
+// The SQL function sequence, over numbers, dates and timestamps.
 import { ChronopartError } from '../../errors.js';
 import { isTemporal, LONG, listOf, type Type } from '../../schema/types.js';
 import { grouped } from '../../text.js';
@@ -6,9 +7,9 @@ import { DAY, microsOf } from '../../time/micros.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import { cast } from '../cast.js';
 import { commonType, mismatch } from '../coerce.js';
-import { type Expr, invalid, isInterval } from '../expr.js';
+import { type Expr, invalidExpression, isInterval } from '../expr.js';
 import { call } from '../nodes.js';
-import { type Call, custom, type FunctionTable } from './define-function.js';
+import { type CallSite, defineFunction, type FunctionTable } from './define-function.js';
 
 export const MAX_SEQUENCE_LENGTH = 1_000_000;
 
@@ -16,7 +17,7 @@ export const MAX_SEQUENCE_LENGTH = 1_000_000;
 function checkStep(start: bigint, stop: bigint, longest: bigint): void {
   if (start === stop) return;
   if (longest === 0n || stop > start !== longest > 0n)
-    throw invalid('The step of sequence must lead from its start towards its stop.');
+    throw invalidExpression('The step of sequence must lead from its start towards its stop.');
   if ((stop - start) / longest >= MAX_SEQUENCE_LENGTH) {
     throw new ChronopartError(
       'LIMIT_EXCEEDED',
@@ -52,7 +53,7 @@ function calendarSteps(start: bigint, stop: bigint, step: number | bigint, zone:
 
 function dateSteps(start: number, stop: number, step: number | bigint, zone: Zone): number[] {
   if (typeof step === 'number' ? step === 0 : step / DAY === 0n)
-    throw invalid('A sequence of dates needs a step of at least a day.');
+    throw invalidExpression('A sequence of dates needs a step of at least a day.');
   if (typeof step === 'bigint' && step % DAY === 0n)
     return evenSteps(BigInt(start), BigInt(stop), step / DAY).map(Number);
   return calendarSteps(microsOf(zone.startOfDay(start)), microsOf(zone.startOfDay(stop)), step, zone).map((micros) =>
@@ -60,7 +61,7 @@ function dateSteps(start: number, stop: number, step: number | bigint, zone: Zon
   );
 }
 
-function sequence({ name, args, session }: Call): Expr {
+function sequence({ name, args, session }: CallSite): Expr {
   const step = args.at(2);
   const isTime = args.slice(0, 2).some((arg) => isTemporal(arg.type));
   const type = commonType(isTime ? args.slice(0, 2) : args, name);
@@ -92,4 +93,4 @@ function sequence({ name, args, session }: Call): Expr {
   );
 }
 
-export const SEQUENCE: FunctionTable = { sequence: custom([2, 3], sequence) };
+export const SEQUENCE: FunctionTable = { sequence: defineFunction([2, 3], sequence) };

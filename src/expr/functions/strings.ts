@@ -3,11 +3,11 @@
 import { stringAbove } from '../../schema/prefixes.js';
 import { BOOLEAN, INT, STRING } from '../../schema/types.js';
 import { comparison } from '../conditions.js';
-import type { Bounds, Expr, Session } from '../expr.js';
+import type { BoundsRule, Expr, Session } from '../expr.js';
 import { ANY_RUN, mightMatchLike, mustMatchLike, parseLikePattern, type Wildcard } from '../like.js';
-import { rising } from '../monotonicity.js';
+import { increasing } from '../monotonicity.js';
 import { call, connective, constantOf, literal } from '../nodes.js';
-import { argument, custom, type FunctionTable, plain } from './define-function.js';
+import { argument, defineFunction, type FunctionTable, simpleFunction } from './define-function.js';
 
 /** A template is matched twice, and each match may go back and forth over it. */
 const TEMPLATE_WEIGHT = 12;
@@ -17,7 +17,7 @@ function matching(value: Expr, pattern: readonly Wildcard[]): Expr {
   const matches = (text: string) => mustMatchLike([...text], pattern);
   if (value.op !== 'call' || !value.template) return call(BOOLEAN, [value], matches);
   const { template, run, args } = value;
-  const bounds: Bounds = (low, high) => {
+  const bounds: BoundsRule = (low, high) => {
     const text = template(low[0], high[0]);
     return text && [mustMatchLike(text, pattern), mightMatchLike(text, pattern)];
   };
@@ -32,7 +32,7 @@ function hasPrefix(value: Expr, prefix: string, session: Session): Expr {
   return connective('and', [comparison('>=', value, literal(STRING, prefix), session), ...below]);
 }
 
-const like = custom(2, (site) => {
+const like = defineFunction(2, (site) => {
   const [value, source] = [argument(site, 0, STRING), argument(site, 1, STRING)];
   const text = constantOf(source);
   if (typeof text !== 'string')
@@ -54,17 +54,17 @@ function substringOf(text: string, position: number, length: number): string {
 }
 
 /** A substring keeps the order of strings that agree on all before it. */
-const substringBounds: Bounds = (low, high, run) => {
+const substringBounds: BoundsRule = (low, high, run) => {
   const before = (text: unknown) => substringOf(text as string, 1, (low[1] as number) - 1);
-  return (low[1] as number) >= 0 && before(low[0]) === before(high[0]) ? rising(low, high, run) : undefined;
+  return (low[1] as number) >= 0 && before(low[0]) === before(high[0]) ? increasing(low, high, run) : undefined;
 };
 
-const substring = custom([2, 3], (site) => {
+const substring = defineFunction([2, 3], (site) => {
   const length = site.args.length === 3 ? argument(site, 2, INT) : literal(INT, 2 ** 31 - 1);
   return call(STRING, [argument(site, 0, STRING), argument(site, 1, INT), length], substringOf, substringBounds);
 });
 
-const concat = custom([1, Infinity], (site) =>
+const concat = defineFunction([1, Infinity], (site) =>
   call(
     STRING,
     site.args.map((_, i) => argument(site, i, STRING)),
@@ -72,13 +72,13 @@ const concat = custom([1, Infinity], (site) =>
   ),
 );
 
-export const TEXT: FunctionTable = {
+export const STRINGS: FunctionTable = {
   like,
   substring,
   substr: substring,
   concat,
   '||': concat,
-  lower: plain([STRING], STRING, (text: string) => text.toLowerCase()),
-  upper: plain([STRING], STRING, (text: string) => text.toUpperCase()),
-  length: plain([STRING], INT, (text: string) => [...text].length),
+  lower: simpleFunction([STRING], STRING, (text: string) => text.toLowerCase()),
+  upper: simpleFunction([STRING], STRING, (text: string) => text.toUpperCase()),
+  length: simpleFunction([STRING], INT, (text: string) => [...text].length),
 };

@@ -1,3 +1,4 @@
+// The SQL functions trunc and date_trunc.
 import { DATE, TIMESTAMP } from '../../schema/types.js';
 import { DAY, exactInt, floorDiv, microsOf, SECOND } from '../../time/micros.js';
 import {
@@ -11,16 +12,16 @@ import {
   type Unit,
 } from '../../time/truncate.js';
 import { UTC, type Zone } from '../../time/zone.js';
-import type { Bounds } from '../expr.js';
-import { rising, roughly, steady, wallLimits } from '../monotonicity.js';
+import type { BoundsRule } from '../expr.js';
+import { hasConstantOffset, increasing, nearlyIncreasing, wallLimits } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
-import { argument, custom, type FunctionTable, keyword } from './define-function.js';
+import { argument, defineFunction, type FunctionTable, keyword } from './define-function.js';
 
 const ALL_UNITS = [...UNITS.keys()];
 const DATE_UNITS = ALL_UNITS.filter((name) => isDateUnit(UNITS.get(name)));
 
-function truncationBounds(unit: Unit, zone: Zone): Bounds {
-  if (zone.fixedOffset !== undefined || unit.endsWith('second')) return rising;
+function truncationBounds(unit: Unit, zone: Zone): BoundsRule {
+  if (zone.fixedOffset !== undefined || unit.endsWith('second')) return increasing;
   return (low, high, run) => {
     const [from, to] = [low[0] as bigint, high[0] as bigint];
     if (isDateUnit(unit)) {
@@ -30,23 +31,23 @@ function truncationBounds(unit: Unit, zone: Zone): Bounds {
     // Under one offset the result rises, unless the first period starts in a gap and so is moved past later ones.
     const size = BigInt(CLOCK_SECONDS[unit as ClockUnit]) * SECOND;
     const onePeriod = floorDiv(zone.toWall(from), size) === floorDiv(zone.toWall(to), size);
-    const inOrder = steady(zone, from, to) && (onePeriod || (run(low) as bigint) <= from);
-    return (inOrder ? rising : roughly(3n * DAY))(low, high, run);
+    const inOrder = hasConstantOffset(zone, from, to) && (onePeriod || (run(low) as bigint) <= from);
+    return (inOrder ? increasing : nearlyIncreasing(3n * DAY))(low, high, run);
   };
 }
 
 export const TRUNCATION: FunctionTable = {
-  trunc: custom(2, (site) => {
+  trunc: defineFunction(2, (site) => {
     const run = (days: number, name: string) => {
       const unit = parseUnit(name);
       return isDateUnit(unit) ? exactInt(truncateDate(days, unit)) : null;
     };
-    return call(DATE, [argument(site, 0, DATE), keyword(site, 1, 'unit', DATE_UNITS)], run, rising, {
+    return call(DATE, [argument(site, 0, DATE), keyword(site, 1, 'unit', DATE_UNITS)], run, increasing, {
       truncatesIn: UTC,
     });
   }),
 
-  date_trunc: custom(2, (site) => {
+  date_trunc: defineFunction(2, (site) => {
     const { zone } = site.session;
     const name = keyword(site, 0, 'unit', ALL_UNITS);
     const value = argument(site, 1, TIMESTAMP);

@@ -2,12 +2,12 @@
 import { isUtf8 } from 'node:buffer';
 import type { ColumnBuilder } from '../../columns/column-builder.js';
 import { converterFor, notNull } from '../../convert/from-js.js';
-import { Misfit } from '../../convert/value-error.js';
+import { ValueError } from '../../convert/value-error.js';
 import { type Field, isNested } from '../../schema/types.js';
 import type { Value } from '../../schema/values.js';
 import type { Zone } from '../../time/zone.js';
-import type { Profile } from '../column-profile.js';
-import type { Reading } from '../file-reader.js';
+import type { ColumnProfile } from '../column-profile.js';
+import type { ReadContext } from '../file-reader.js';
 import { parseRecord } from '../json/json-splitter.js';
 import { jsonConverter, textConverter } from '../text/text-converter.js';
 import { BARE, type CsvScanner, ESCAPED } from './csv-scanner.js';
@@ -31,24 +31,24 @@ export class CsvColumn {
   readonly #shortcut: number;
   readonly #zone: Zone | undefined;
   readonly #convert: (text: string) => Value;
-  readonly #watch: Profile | undefined;
+  readonly #watch: ColumnProfile | undefined;
   readonly #nulls: readonly string[];
 
-  constructor(field: Field, reading: Reading, watch: Profile | undefined, nulls: readonly string[]) {
+  constructor(field: Field, context: ReadContext, watch: ColumnProfile | undefined, nulls: readonly string[]) {
     const { type } = field;
-    const conventions = reading.conventions(field.id);
+    const conventions = context.conventions(field.id);
     const hasPoint = conventions.decimal === 'point' || (conventions.decimal === undefined && conventions.assumesPoint);
     // A column that is text only for want of values must still show its values to the watcher.
     const isSettled = !watch || type.kind !== 'string' || watch.kinds.has('text');
     this.field = field;
-    this.target = reading.fields.indexOf(field);
+    this.target = context.fields.indexOf(field);
     this.#shortcut =
       nulls.length === 0 && isSettled && (hasPoint || type.kind !== 'double') ? (SHORTCUTS[type.kind] ?? NONE) : NONE;
-    this.#zone = type.kind === 'timestamptz' ? reading.zone : undefined;
+    this.#zone = type.kind === 'timestamptz' ? context.zone : undefined;
     this.#watch = watch;
     this.#nulls = nulls;
     if (isNested(type)) {
-      const convert = converterFor(type, reading.zone, (leaf, id) => jsonConverter(leaf, reading.conventions(id)));
+      const convert = converterFor(type, context.zone, (leaf, id) => jsonConverter(leaf, context.conventions(id)));
       this.#convert = (text) => (text.trim() === '' ? null : convert(parseRecord(text)));
     } else this.#convert = textConverter(type, conventions);
   }
@@ -62,7 +62,7 @@ export class CsvColumn {
       return;
     const text = scanner.text(index);
     if (!isClean && !isUtf8(scanner.bytes.subarray(start, end)))
-      throw new Misfit(text, 'is not valid UTF-8, though earlier text in the file is.');
+      throw new ValueError(text, 'is not valid UTF-8, though earlier text in the file is.');
     const isNull = quoting === BARE && (start === end || this.#nulls.includes(text.trim()));
     if (!isNull) this.#watch?.observeText(text);
     const value = isNull ? null : this.#convert(text);

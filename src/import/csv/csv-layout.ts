@@ -1,6 +1,7 @@
 // Finding a CSV file's delimiter and header from its first lines.
+
 import { hasCode } from '../../errors.js';
-import { plural } from '../../text.js';
+import { option, plural } from '../../text.js';
 import { looseName } from '../column-profile.js';
 import { type InputOptions, inputError } from '../input-options.js';
 import { readDate } from '../text/written-dates.js';
@@ -103,7 +104,7 @@ export function csvLayout(
       'INVALID_INPUT',
       file,
       header.line,
-      'this looks like data, not a header. If the file has none, name its columns with --columns a,b,c.',
+      `this looks like data, not a header. If the file has none, name its columns with ${option('columns', ['a', 'b', 'c'])}.`,
     );
   }
   if (header !== rows[0])

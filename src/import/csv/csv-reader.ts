@@ -1,11 +1,12 @@
+// Reading a CSV file into batches.
 import { isUtf8 } from 'node:buffer';
 import type { Batch } from '../../columns/column.js';
 import { notNull } from '../../convert/from-js.js';
 import { RowCollector } from '../../convert/row-collector.js';
-import { Misfit } from '../../convert/value-error.js';
+import { ValueError } from '../../convert/value-error.js';
 import { plural, quoted } from '../../text.js';
-import type { Profile } from '../column-profile.js';
-import { type FileReader, matchColumns, type Reading } from '../file-reader.js';
+import type { ColumnProfile } from '../column-profile.js';
+import { type FileReader, matchColumns, type ReadContext } from '../file-reader.js';
 import { type InputOptions, inputError } from '../input-options.js';
 import { CsvColumn } from './csv-column.js';
 import type { CsvLayout } from './csv-layout.js';
@@ -29,7 +30,7 @@ export class CsvReader implements FileReader {
     this.#nulls = options.nulls ?? [];
   }
 
-  async survey(profile: Profile, rows: number): Promise<boolean> {
+  async sample(profile: ColumnProfile, rows: number): Promise<boolean> {
     const { names, headerLine } = this.#layout;
     const columns = names.map((name) => profile.child(name));
     const twice = names.find((_, i) => columns.indexOf(columns[i]) < i);
@@ -48,21 +49,22 @@ export class CsvReader implements FileReader {
     return true;
   }
 
-  async *read(reading: Reading): AsyncGenerator<Batch> {
+  async *read(context: ReadContext): AsyncGenerator<Batch> {
     const { names, headerLine } = this.#layout;
-    const matched = matchColumns(this.#file, names, reading.fields, headerLine);
+    const matched = matchColumns(this.#file, names, context.fields, headerLine);
     const columns = matched.map(
-      (field, i) => new CsvColumn(field, reading, reading.watch?.child(names[i]), this.#nulls),
+      (field, i) => new CsvColumn(field, context, context.profile?.child(names[i]), this.#nulls),
     );
-    const absent = reading.fields.flatMap((field, i) => (matched.includes(field) ? [] : [i]));
-    const collector = new RowCollector(reading.fields);
+    const absent = context.fields.flatMap((field, i) => (matched.includes(field) ? [] : [i]));
+    const collector = new RowCollector(context.fields);
     for await (const scanner of this.#scan()) {
+      if (context.isAbandoned()) return;
       // The bytes after the last line end may stop inside a character, and are read with the next chunk.
       const { bytes } = scanner;
       const isClean =
         isUtf8(bytes) ||
         (!scanner.isLast && isUtf8(bytes.subarray(0, Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13), 0))));
-      while (this.#fill(scanner, collector, columns, absent, reading, isClean)) yield* collector.take();
+      while (this.#fill(scanner, collector, columns, absent, context, isClean)) yield* collector.take();
     }
     yield* collector.take();
   }
@@ -73,7 +75,7 @@ export class CsvReader implements FileReader {
     collector: RowCollector,
     columns: readonly CsvColumn[],
     absent: readonly number[],
-    reading: Reading,
+    context: ReadContext,
     isClean: boolean,
   ): boolean {
     while (!collector.isFull && this.#nextRow(scanner)) {
@@ -81,20 +83,20 @@ export class CsvReader implements FileReader {
       let i = -1;
       try {
         if (this.#isNullRow(scanner)) {
-          if (reading.fields.some((field) => field.required)) throw notNull();
+          if (context.fields.some((field) => field.required)) throw notNull();
           for (const builder of builders) builder.setNull(row);
         } else if (this.#fits(scanner)) {
           for (i = 0; i < columns.length; i++) columns[i].store(scanner, i, builders[columns[i].target], row, isClean);
           for (let k = 0; k < absent.length; k++) builders[absent[k]].setNull(row);
         } else
-          throw new Misfit(
+          throw new ValueError(
             scanner.raw(),
             `has ${plural(scanner.count, 'field')}, but there ${columns.length === 1 ? 'is' : 'are'} ${plural(columns.length, 'column')}.`,
           );
         collector.endRow();
       } catch (error) {
-        if (!(error instanceof Misfit)) throw error;
-        reading.reject(i < 0 ? error : error.within(columns[i].field.name), { line: scanner.line }, () =>
+        if (!(error instanceof ValueError)) throw error;
+        context.reject(i < 0 ? error : error.within(columns[i].field.name), { line: scanner.line }, () =>
           scanner.raw(),
         );
       }

@@ -5,7 +5,7 @@ import { toValidDays } from '../../time/calendar.js';
 import { SECONDS_PER_DAY } from '../../time/micros.js';
 import type { Zone } from '../../time/zone.js';
 
-const [PLUS, MINUS, POINT, ZERO, COLON] = [43, 45, 46, 48, 58];
+const [SPACE, PLUS, MINUS, POINT, ZERO, COLON, LETTER_T, LETTER_Z] = Buffer.from(' +-.0:TZ');
 const POWERS = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 
 /** The number that some digits spell, or NaN. */
@@ -65,7 +65,7 @@ export function setQuickTimestamp(
     end - start < 19 ||
     bytes[start + 13] !== COLON ||
     bytes[start + 16] !== COLON ||
-    (bytes[start + 10] !== 32 && bytes[start + 10] !== 84)
+    (bytes[start + 10] !== SPACE && bytes[start + 10] !== LETTER_T)
   )
     return false;
   const days = quickDate(bytes, start);
@@ -93,7 +93,7 @@ export function setQuickTimestamp(
     pair(bytes, at + 4) < 60
   ) {
     seconds -= (bytes[at] === PLUS ? 60 : -60) * (60 * pair(bytes, at + 1) + pair(bytes, at + 4));
-  } else if (at + 1 !== end || bytes[at] !== 90) return false;
+  } else if (at + 1 !== end || bytes[at] !== LETTER_Z) return false;
   builder.setInt64(row, seconds * 1e6 + fraction);
   return true;
 }

@@ -1,13 +1,14 @@
+// Reading a JSON file into batches.
 import { isUtf8 } from 'node:buffer';
 import { isLosslessNumber, stringify } from 'lossless-json';
 import type { Batch } from '../../columns/column.js';
 import { tupleConverter } from '../../convert/from-js.js';
 import { RowCollector } from '../../convert/row-collector.js';
-import { Misfit } from '../../convert/value-error.js';
+import { ValueError } from '../../convert/value-error.js';
 import { MAX_COLUMNS } from '../../schema/types.js';
 import { grouped, quoted } from '../../text.js';
-import { looseName, type Profile } from '../column-profile.js';
-import { type FileReader, findLoosely, type Reading } from '../file-reader.js';
+import { type ColumnProfile, looseName } from '../column-profile.js';
+import { type FileReader, findLoosely, type ReadContext } from '../file-reader.js';
 import { inputError } from '../input-options.js';
 import { jsonConverter } from '../text/text-converter.js';
 import { type JsonRecord, JsonSplitter, parseRecord } from './json-splitter.js';
@@ -18,9 +19,9 @@ function isObject(value: unknown): value is Record<string, unknown> {
 
 function objectOf({ bytes }: JsonRecord): Record<string, unknown> {
   const text = bytes.toString();
-  if (!isUtf8(bytes)) throw new Misfit(text, 'is not valid UTF-8, though earlier text in the file is.');
+  if (!isUtf8(bytes)) throw new ValueError(text, 'is not valid UTF-8, though earlier text in the file is.');
   const value = parseRecord(text);
-  if (!isObject(value)) throw new Misfit(text, 'is not a JSON object.');
+  if (!isObject(value)) throw new ValueError(text, 'is not a JSON object.');
   return value;
 }
 
@@ -28,7 +29,7 @@ function orUndefined(record: JsonRecord): Record<string, unknown> | undefined {
   try {
     return objectOf(record);
   } catch (error) {
-    if (error instanceof Misfit) return undefined;
+    if (error instanceof ValueError) return undefined;
     throw error;
   }
 }
@@ -56,7 +57,7 @@ export class JsonReader implements FileReader {
     this.#notes = notes;
   }
 
-  async survey(profile: Profile, rows: number): Promise<boolean> {
+  async sample(profile: ColumnProfile, rows: number): Promise<boolean> {
     let seen = 0;
     for await (const records of this.#records()) {
       for (const record of records) {
@@ -74,23 +75,24 @@ export class JsonReader implements FileReader {
     return true;
   }
 
-  async *read(reading: Reading): AsyncGenerator<Batch> {
+  async *read(context: ReadContext): AsyncGenerator<Batch> {
     const toTuple = tupleConverter(
-      reading.fields,
-      reading.zone,
-      (type, id) => jsonConverter(type, reading.conventions(id)),
+      context.fields,
+      context.zone,
+      (type, id) => jsonConverter(type, context.conventions(id)),
       findLoosely,
     );
-    const collector = new RowCollector(reading.fields);
+    const collector = new RowCollector(context.fields);
     for await (const records of this.#records()) {
       for (const record of records) {
+        if (context.isAbandoned()) return;
         try {
           const row = objectOf(record);
-          reading.watch?.observeJson(row);
+          context.profile?.observeJson(row);
           collector.push(toTuple(row));
         } catch (error) {
-          if (!(error instanceof Misfit)) throw error;
-          reading.reject(error, { line: record.line }, () => record.bytes.toString());
+          if (!(error instanceof ValueError)) throw error;
+          context.reject(error, { line: record.line }, () => record.bytes.toString());
         }
         if (collector.isFull) yield* collector.take();
       }

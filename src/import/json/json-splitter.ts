@@ -1,6 +1,6 @@
 // Splitting JSON Lines, a JSON array, or JSON values one after another into records, without holding the whole file.
 import { parse } from 'lossless-json';
-import { Misfit } from '../../convert/value-error.js';
+import { ValueError } from '../../convert/value-error.js';
 import { messageOf } from '../../errors.js';
 import { MAX_NESTING } from '../../schema/types.js';
 import { inputError, MAX_RECORD_BYTES, recordTooLong } from '../input-options.js';
@@ -16,7 +16,7 @@ const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
 /** Numbers keep their text. */
 export function parseRecord(text: string): unknown {
   // The parser would set the object's prototype, and the value would be lost.
-  if (/"__proto__"\s*:/.test(text)) throw new Misfit(text, 'has the key __proto__, which is not supported.');
+  if (/"__proto__"\s*:/.test(text)) throw new ValueError(text, 'has the key __proto__, which is not supported.');
   try {
     // Python writes these three bare, though JSON has no such words.
     const hasBare = /[:,[]\s*(NaN|-?Infinity)\s*[,\]}]/.test(text);
@@ -26,7 +26,7 @@ export function parseRecord(text: string): unknown {
         : text,
     );
   } catch (error) {
-    throw new Misfit(text, `is not valid JSON: ${messageOf(error)}.`);
+    throw new ValueError(text, `is not valid JSON: ${messageOf(error)}.`);
   }
 }
 

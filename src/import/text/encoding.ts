@@ -1,7 +1,8 @@
 // Text in whatever encoding it was saved in, as UTF-8.
+
 import { isAscii, isUtf8 } from 'node:buffer';
 import { ChronopartError } from '../../errors.js';
-import { quoted } from '../../text.js';
+import { option, quoted } from '../../text.js';
 import { headOf, type InputBytes } from '../input-bytes.js';
 import { inputError } from '../input-options.js';
 
@@ -54,7 +55,9 @@ async function* guessed(input: InputBytes, notes: Set<string>): AsyncGenerator<B
     const odd = bytes.toString().match(/\P{ASCII}/gu) ?? [];
     if (2 * odd.filter((character) => character === '\ufffd').length <= odd.length || isUtf8(bytes))
       return (chunk: Buffer) => chunk;
-    notes.add(`${input.name} is not UTF-8, and was read as Windows-1252. If that is wrong, give --encoding.`);
+    notes.add(
+      `${input.name} is not UTF-8, and was read as Windows-1252. If that is wrong, give ${option('encoding')}.`,
+    );
     return fromWindows1252;
   };
   let held: Buffer | undefined;

@@ -1,10 +1,12 @@
 // Text as a value of a column's type.
+
 import { isLosslessNumber, stringify } from 'lossless-json';
 import { type Converter, converterFor, doesNotFit, fitDecimal } from '../../convert/from-js.js';
-import { Misfit } from '../../convert/value-error.js';
+import { ValueError } from '../../convert/value-error.js';
 import { parseDecimal } from '../../schema/decimal.js';
 import { decimal, isFloating, type PrimitiveType } from '../../schema/types.js';
 import type { Scalar } from '../../schema/values.js';
+import { option } from '../../text.js';
 import { DAY, fitsLong, microsOf } from '../../time/micros.js';
 import type { Zone } from '../../time/zone.js';
 import type { InputOptions } from '../input-options.js';
@@ -19,7 +21,7 @@ import {
 import { fitsDouble, readNonFinite, readNumber } from './written-numbers.js';
 
 /** A value that can be read in two ways. It stops the write even where bad rows are set aside. */
-export class Ambiguity extends Misfit {}
+export class AmbiguousValue extends ValueError {}
 
 /** How one column of one file is written. A reading is absent where nothing tells. */
 export interface Conventions {
@@ -38,9 +40,9 @@ function plainNumber(text: string, { decimal: mark, assumesPoint }: Conventions)
   const number = readNumber(text);
   if (!number || mark) return number && mark ? number[mark] : null;
   if (number.point === number.comma || (assumesPoint && !text.includes(','))) return number.point;
-  throw new Ambiguity(
+  throw new AmbiguousValue(
     text,
-    'could have a decimal point or a decimal comma. Say which with --decimal point or --decimal comma.',
+    `could have a decimal point or a decimal comma. Say which with ${option('decimal', 'point')} or ${option('decimal', 'comma')}.`,
   );
 }
 
@@ -48,9 +50,9 @@ function writtenDate(text: string, { numbers, numbersGiven, isYears }: Conventio
   if (!/^-?\d+(\.\d*)?(e\+?\d+)?$/i.test(text)) return readDate(text);
   if (numbers && (numbersGiven || (meaningOf(text, isYears) ?? numbers) === numbers))
     return readNumberAsDate(text, numbers, isYears);
-  throw new Ambiguity(
+  throw new AmbiguousValue(
     text,
-    'is a number, and the column does not show what it counts. Say with --epoch-unit s, ms, us, ns, days or excel.',
+    `is a number, and the column does not show what it counts. Say with ${option('epochUnit', 's')}, ms, us, ns, days or excel.`,
   );
 }
 
@@ -59,9 +61,9 @@ function toTemporal(text: string, kind: PrimitiveType['kind'], conventions: Conv
   if (!date) return null;
   const order = conventions.dateOrder ?? (date.dotted || date.dmy === date.mdy ? 'dmy' : undefined);
   if (!order)
-    throw new Ambiguity(
+    throw new AmbiguousValue(
       text,
-      'could have its day or its month first, and the column does not settle it. Say with --date-order dmy or --date-order mdy.',
+      `could have its day or its month first, and the column does not settle it. Say with ${option('dateOrder', 'dmy')} or ${option('dateOrder', 'mdy')}.`,
     );
   const { [order]: days, time = 0n, zone } = date;
   if (days === null || kind === 'date') return time === 0n ? days : null;

@@ -1,4 +1,5 @@
-// Removing rows: files in which all go are dropped unread, and those in which some stay are rewritten.
+// Removing rows by copy-on-write. A file that loses all its rows is dropped, and one that loses some is written again
+// without them.
 
 import { conflict } from '../../commit/commit.js';
 import type { CommitResult, PartitionLoss } from '../../commit/commit-result.js';
@@ -9,15 +10,15 @@ import { partitionValues } from '../../iceberg/partition-values.js';
 import type { TableHandle } from '../../iceberg/table-handle.js';
 import { forRewriting, type TableState } from '../../iceberg/table-state.js';
 import { byPartition, type FileTask, selectFiles } from '../../planner/select-files.js';
-import { countBatches, readWhole } from '../../scan/scan.js';
+import { countBatches, readAllRows } from '../../scan/scan.js';
 import { removeQuietly } from '../../storage/storage.js';
 import { writeFiles } from '../../writer/writer.js';
 import type { WriterOptions } from '../../writer/writer-options.js';
 import type { DryRunOption } from '../check-options.js';
-import type { Target } from './row-selection.js';
+import type { RowSelection } from './row-selection.js';
 
 export interface Removal {
-  /** Files in which every row goes, and those in which only some do. */
+  /** The files that lose every row, and those that lose only some. */
   readonly dropped: readonly FileTask[];
   readonly rewritten: readonly FileTask[];
   /** The rows that each of those files loses. */
@@ -31,18 +32,18 @@ const pathOf = (task: FileTask) => task.entry.file.file_path;
 
 /** A file's rows, without those that delete files have removed. */
 export async function liveRows(state: TableState, task: FileTask): Promise<number> {
-  return task.deletes ? countBatches(readWhole(state, [task], [])) : task.entry.file.record_count;
+  return task.deletes ? countBatches(readAllRows(state, [task], [])) : task.entry.file.record_count;
 }
 
-export async function planRemoval(state: TableState, target: Target, signal?: AbortSignal): Promise<Removal> {
-  const { tasks } = await selectFiles(state, target.selector(state));
+export async function planRemoval(state: TableState, selection: RowSelection, signal?: AbortSignal): Promise<Removal> {
+  const { tasks } = await selectFiles(state, selection.selector(state));
   const [dropped, rewritten]: FileTask[][] = [[], []];
   const losses = new Map<FileTask, number>();
   let rows = 0;
   for (const task of tasks) {
     throwIfAborted(signal);
     const all = await liveRows(state, task);
-    const count = task.allRowsMatch ? all : await target.count(state, task);
+    const count = task.allRowsMatch ? all : await selection.count(state, task);
     if (task.allRowsMatch || count === all) dropped.push(task);
     else if (count > 0) rewritten.push(task);
     if (count > 0) losses.set(task, count);
@@ -59,8 +60,11 @@ export function lossesByPartition(state: TableState, losses: Removal['losses']):
   }));
 }
 
-/** The same files as a later state lists them. Losing one, or a change in its deletes, means that its rows were changed by someone else. */
-export function stillLive(table: string, wanted: readonly FileTask[], current: readonly FileTask[]): FileTask[] {
+/**
+ * Finds the same files in a later state. If one is gone, or has other delete files, someone else changed its rows,
+ * which is a conflict.
+ */
+export function checkStillLive(table: string, wanted: readonly FileTask[], current: readonly FileTask[]): FileTask[] {
   const byPath = new Map(current.map((task) => [pathOf(task), task]));
   return wanted.map((task) => {
     const now = byPath.get(pathOf(task));
@@ -84,11 +88,11 @@ interface Replacement extends WriterOptions, DryRunOption {
   readonly idempotencyKey?: string;
 }
 
-async function prepareFiles(base: TableState, target: Target, options: Replacement) {
+async function prepareFiles(base: TableState, selection: RowSelection, options: Replacement) {
   try {
-    const removal = await planRemoval(base, target, options.signal);
+    const removal = await planRemoval(base, selection, options.signal);
     const rewriting = forRewriting(base);
-    const survivors = target.survivors(rewriting, removal.rewritten);
+    const survivors = selection.remainingRows(rewriting, removal.rewritten);
     return {
       removal,
       moved:
@@ -106,18 +110,18 @@ async function prepareFiles(base: TableState, target: Target, options: Replaceme
 export async function replaceRows(
   handle: TableHandle,
   base: TableState,
-  target: Target,
+  selection: RowSelection,
   options: Replacement,
 ): Promise<CommitResult> {
   const { added = [], idempotencyKey, signal, dryRun } = options;
-  const { removal, moved } = await prepareFiles(base, target, options);
-  const doomed = [...removal.dropped, ...removal.rewritten];
+  const { removal, moved } = await prepareFiles(base, selection, options);
+  const removedFiles = [...removal.dropped, ...removal.rewritten];
   const removals = async (state: TableState) => {
-    if (sameSnapshot(base, state)) return doomed;
-    const { tasks } = await selectFiles(state, target.selector(state));
-    const found = stillLive(handle.name, doomed, tasks);
+    if (sameSnapshot(base, state)) return removedFiles;
+    const { tasks } = await selectFiles(state, selection.selector(state));
+    const found = checkStillLive(handle.name, removedFiles, tasks);
     for (const task of options.allowsNewRows ? [] : tasks.filter((each) => !removal.examined.has(pathOf(each)))) {
-      if (task.allRowsMatch || (await target.count(state, task)) > 0)
+      if (task.allRowsMatch || (await selection.count(state, task)) > 0)
         throw conflict(handle.name, 'another commit added rows among those that this one removes');
     }
     return found;

@@ -2,35 +2,35 @@
 
 import type { Batch } from '../../columns/column.js';
 import { filterBatch } from '../../columns/take.js';
-import { batchReader } from '../../expr/row-evaluator.js';
+import { batchEvaluator } from '../../expr/row-evaluator.js';
 import type { DataFile } from '../../iceberg/data-file.js';
 import { forRewriting, type TableState } from '../../iceberg/table-state.js';
 import { PartitionSelector } from '../../planner/partition-selector.js';
 import { StrictPruner } from '../../planner/pruner.js';
-import type { FileTask, Selector } from '../../planner/select-files.js';
+import type { FileSelector, FileTask } from '../../planner/select-files.js';
 import type { Query } from '../../scan/query.js';
-import { countBatches, readTasks, readWhole } from '../../scan/scan.js';
-import { groupRows } from '../../writer/route.js';
+import { countBatches, readAllRows, readTasks } from '../../scan/scan.js';
+import { routeRows } from '../../writer/route.js';
 
 /** Each method takes the state to work on, which is a later one when a commit is retried. */
-export interface Target {
-  selector(state: TableState): Selector;
+export interface RowSelection {
+  selector(state: TableState): FileSelector;
   count(state: TableState, task: FileTask): Promise<number>;
-  /** The other rows of some files, with the state's visible columns. */
-  survivors(state: TableState, tasks: readonly FileTask[]): AsyncIterable<Batch>;
+  /** The rows of some files that are not selected, with the state's visible columns. */
+  remainingRows(state: TableState, tasks: readonly FileTask[]): AsyncIterable<Batch>;
 }
 
 /** Rows go only where the strict evaluator or the rows themselves show a match, never on the range evaluator's word. */
-export function filterTarget({ state: base, filter }: Query): Target {
+export function rowsMatchingFilter({ state: base, filter }: Query): RowSelection {
   const counting = new StrictPruner(base, filter);
   return {
     selector: (state) => new StrictPruner(state, filter),
     count: (state, task) => countBatches(readTasks({ state, filter }, counting, [task], [])),
-    async *survivors(state, tasks) {
+    async *remainingRows(state, tasks) {
       const { visible } = state;
-      const fields = [...new Set([...visible, ...counting.judge.columns.map(([top]) => top)])];
-      for await (const batch of readWhole(state, tasks, fields)) {
-        const matches = batchReader(filter.expr, batch, fields);
+      const fields = [...new Set([...visible, ...counting.evaluator.columns.map(([top]) => top)])];
+      for await (const batch of readAllRows(state, tasks, fields)) {
+        const matches = batchEvaluator(filter.expr, batch, fields);
         // A row for which the filter is NULL stays.
         yield filterBatch(
           { ...batch, columns: batch.columns.slice(0, visible.length) },
@@ -42,7 +42,7 @@ export function filterTarget({ state: base, filter }: Query): Target {
 }
 
 /** The partitions of `base`'s spec that some files are in. Older files are read, and their rows routed, to find out. */
-export function partitionTarget(base: TableState, files: readonly DataFile[]): Target {
+export function rowsInPartitions(base: TableState, files: readonly DataFile[]): RowSelection {
   const selector = (state: TableState) =>
     new PartitionSelector(
       state,
@@ -52,15 +52,15 @@ export function partitionTarget(base: TableState, files: readonly DataFile[]): T
   const touched = selector(base);
   const routing = forRewriting(base);
   async function* read(state: TableState, tasks: readonly FileTask[], inside: boolean): AsyncGenerator<Batch> {
-    for await (const batch of readWhole(state, tasks, routing.visible)) {
-      const { codes, firsts, partitionOf } = groupRows(batch, routing);
-      const wanted = Array.from(firsts, (_, group) => touched.includes(partitionOf(group)) === inside);
+    for await (const batch of readAllRows(state, tasks, routing.visible)) {
+      const { codes, firsts, partitionOf } = routeRows(batch, routing);
+      const wanted = Array.from(firsts, (_, code) => touched.includes(partitionOf(code)) === inside);
       yield filterBatch(batch, (row) => wanted[codes[row]]);
     }
   }
   return {
     selector,
     count: (state, task) => countBatches(read(state, [task], true)),
-    survivors: (state, tasks) => read(state, tasks, false),
+    remainingRows: (state, tasks) => read(state, tasks, false),
   };
 }

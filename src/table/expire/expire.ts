@@ -13,7 +13,7 @@ import type { TableState } from '../../iceberg/table-state.js';
 import type { Update } from '../../iceberg/updates.js';
 import { sessionFor } from '../../scan/query.js';
 import { isWithin, type Storage, type StoredFile } from '../../storage/storage.js';
-import { plural } from '../../text.js';
+import { option, plural } from '../../text.js';
 import { checkOptions, TIME_OPTIONS } from '../check-options.js';
 import { findOrphans, listFolders } from './orphans.js';
 import { canonicalLocations, type FileSet, filesOf } from './reachable-files.js';
@@ -55,17 +55,17 @@ function limitsOf(
   const { properties } = state.metadata;
   const session = sessionFor(handle, state, options);
   const millis = (input: TimestampInput | undefined, role: string) =>
-    input === undefined ? undefined : Number(instantOf(input, session.zone, role)) / 1000;
+    input === undefined ? undefined : Number(instantOf(input, session.zone, option(role))) / 1000;
   const now = Number(session.now) / 1000;
   const { retainLast: keep = numberProperty(properties, 'history.expire.min-snapshots-to-keep') } = options;
   if (!(Number.isInteger(keep) && keep >= 1))
-    throw new ChronopartError('INVALID_ARGUMENT', 'retainLast must be a whole number of at least 1.');
+    throw new ChronopartError('INVALID_ARGUMENT', `${option('retainLast')} must be a whole number of at least 1.`);
   // By the real clock, whatever the session's says, since files are dated by it.
   const orphanCutoff = millis(options.orphansOlderThan, 'orphansOlderThan') ?? Date.now() - 72 * HOUR_MS;
   if (orphanCutoff > Date.now() - HOUR_MS) {
     throw new ChronopartError(
       'INVALID_ARGUMENT',
-      'Orphans must be at least an hour old: a younger file may belong to a write that is still running.',
+      `${option('orphansOlderThan')} must be at least an hour ago: a younger file may belong to a write that is still running.`,
     );
   }
   const cutoff =

@@ -1,3 +1,4 @@
+// The scan command.
 import { openQuery } from '../../scan/query.js';
 import { scanBatches, selectedFields } from '../../scan/scan.js';
 import { Table } from '../../table/table.js';

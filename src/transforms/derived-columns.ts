@@ -7,36 +7,36 @@ import { storeSeconds } from '../time/micros.js';
 import { mapDays } from '../time/truncate-columns.js';
 import { PERIODS, type Period } from './time-transforms.js';
 
-export interface Carrier {
+export interface DerivedColumnForm {
   /** The type of the derived column. */
   readonly type: PrimitiveType;
   /** The Iceberg transform that partitions it. */
-  readonly standard: string;
-  /** The derived column, from a column of results. */
+  readonly icebergName: string;
+  /** Makes the derived column from a column of the transform's results. */
   store(results: Column): Column;
   /** The result behind a partition value. */
   resultOf(partition: Scalar): Scalar;
 }
 
 /** Holds the first day of each period. */
-export function periodCarrier(period: Period, standard: 'year' | 'month' | 'day'): Carrier {
+export function periodStartColumn(period: Period, icebergName: 'year' | 'month' | 'day'): DerivedColumnForm {
   return {
     type: DATE,
-    standard,
+    icebergName,
     store: (results) => {
       const days = mapDays(wordsOf((results as FixedColumn).bytes), results.valid, (ordinal) =>
         period.firstDay(ordinal, 0),
       );
       return fixedColumn(days, 4, results.valid);
     },
-    resultOf: (partition) => period.ordinalOf(PERIODS[standard].firstDay(partition as number, 0)),
+    resultOf: (partition) => period.ordinalOf(PERIODS[icebergName].firstDay(partition as number, 0)),
   };
 }
 
 /** Holds the start of each local hour, as a timestamp with no zone. */
-export const HOUR_CARRIER: Carrier = {
+export const HOUR_START_COLUMN: DerivedColumnForm = {
   type: TIMESTAMP_NTZ,
-  standard: 'hour',
+  icebergName: 'hour',
   store(results) {
     const hours = wordsOf((results as FixedColumn).bytes);
     const words = new Int32Array(2 * hours.length);
@@ -47,6 +47,6 @@ export const HOUR_CARRIER: Carrier = {
 };
 
 /** Holds the results as they are. */
-export function plainCarrier(type: PrimitiveType): Carrier {
-  return { type, standard: 'identity', store: (results) => results, resultOf: (partition) => partition };
+export function resultColumn(type: PrimitiveType): DerivedColumnForm {
+  return { type, icebergName: 'identity', store: (results) => results, resultOf: (partition) => partition };
 }

@@ -1,3 +1,4 @@
+// The describe command.
 import { describe as describeTable, type TableDescription } from '../../table/describe.js';
 import { plural } from '../../text.js';
 import { grid, pairs } from '../grid.js';

@@ -1,4 +1,4 @@
-// delete, compact, expire and verify.
+// The delete, compact, expire and verify commands.
 
 import { compact as compactFiles } from '../../table/compact.js';
 import { deleteRows } from '../../table/delete.js';
@@ -6,7 +6,7 @@ import { expire as expireSnapshots } from '../../table/expire/expire.js';
 import { verify as verifyFiles } from '../../table/verify.js';
 import { plural } from '../../text.js';
 import { lossLines } from '../partition-view.js';
-import { watching } from '../progress.js';
+import { withProgress } from '../progress.js';
 import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 
@@ -19,7 +19,7 @@ interface Flags extends GlobalOptions, FilterFlags {
 export async function remove([name]: [string], options: Flags & { where: string }): Promise<void> {
   const handle = await openTable(name, options);
   const { dryRun, memory, where } = options;
-  const result = await watching((watched) =>
+  const result = await withProgress((watched) =>
     deleteRows(handle, { ...queryOptions(options), where, dryRun, memory, ...watched }),
   );
   await report(options, result, () => [
@@ -30,7 +30,7 @@ export async function remove([name]: [string], options: Flags & { where: string 
 
 export async function compact([name]: [string], options: Flags): Promise<void> {
   const handle = await openTable(name, options);
-  const result = await watching((watched) =>
+  const result = await withProgress((watched) =>
     compactFiles(handle, { ...queryOptions(options), memory: options.memory, dryRun: options.dryRun, ...watched }),
   );
   const done = `${options.dryRun ? 'Would rewrite' : 'Rewrote'} ${plural(result.removedFiles, 'file')} as ${plural(result.addedFiles, 'file')} (${sizeText(result.addedBytes)}).`;

@@ -1,3 +1,4 @@
+// The tables command.
 import { allTables } from '../../catalog/listing.js';
 import { displayName } from '../../catalog/names.js';
 import { contextFrom, type GlobalOptions } from '../shared-flags.js';

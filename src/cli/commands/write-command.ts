@@ -1,3 +1,4 @@
+// The write command.
 import type { Command } from 'commander';
 import { type ImportDetails, type ImportOptions, importFiles } from '../../catalog/import-files.js';
 import { displayName, splitName, tableName } from '../../catalog/names.js';
@@ -8,8 +9,8 @@ import { grouped, plural } from '../../text.js';
 import { DEFAULT_MAX_PARTITIONS } from '../../writer/writer-options.js';
 import { granularityAdvice } from '../granularity-advice.js';
 import { pairs } from '../grid.js';
-import { lossLines, partitionLines, placePartitions } from '../partition-view.js';
-import { watching } from '../progress.js';
+import { lossLines, partitionLines, partitionsInTimeOrder } from '../partition-view.js';
+import { withProgress } from '../progress.js';
 import { columnNames, contextFrom, type FilterFlags, type GlobalOptions } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 
@@ -52,7 +53,7 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
   let written: { readonly state: TableState; readonly files: readonly DataFile[] } | undefined;
   const limit = flags.maxPartitions ?? DEFAULT_MAX_PARTITIONS;
   const maxPartitions = flags.dryRun ? Math.max(MAX_DRY_PARTITIONS, limit) : limit;
-  const result = await watching(
+  const result = await withProgress(
     (watched) =>
       importFiles(
         context,
@@ -86,7 +87,7 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
   const { state, files } = written;
   const entries = addedEntries(files, state.spec.id, 0n).sort(compareEntries);
   const tasks = entries.map((entry) => ({ entry, manifest: '', allRowsMatch: true }));
-  const placed = placePartitions(state, tasks).map((each) => ({ ...each, needsCompaction: false }));
+  const placed = partitionsInTimeOrder(state, tasks).map((each) => ({ ...each, needsCompaction: false }));
   const advice = [
     ...(placed.length > limit
       ? [`The write would be refused: it touches more than ${grouped(limit)} partitions (--max-partitions).`]

@@ -1,3 +1,4 @@
+// The eval command.
 import { evaluate as evaluateSql } from '../../expr/evaluate.js';
 import type { GlobalOptions } from '../shared-flags.js';
 import { printable, report } from '../terminal.js';

@@ -1,6 +1,7 @@
+// The partitions command.
 import { planFiles } from '../../planner/pruner.js';
 import { openQuery } from '../../scan/query.js';
-import { partitionLines, placePartitions } from '../partition-view.js';
+import { partitionLines, partitionsInTimeOrder } from '../partition-view.js';
 import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
 import { report } from '../terminal.js';
 
@@ -9,7 +10,7 @@ export async function partitions(
   options: GlobalOptions & FilterFlags & { all?: boolean },
 ): Promise<void> {
   const { state, filter } = await openQuery(await openTable(name, options), queryOptions(options));
-  const placed = placePartitions(state, (await planFiles(state, filter)).tasks);
+  const placed = partitionsInTimeOrder(state, (await planFiles(state, filter)).tasks);
   await report(
     options,
     placed.map(({ period: _, ...info }) => info),

@@ -1,3 +1,4 @@
+// The plan command.
 import { planFiles } from '../../planner/pruner.js';
 import { type Dialect, timePredicate } from '../../planner/time-predicate.js';
 import { timeRanges as keptRanges } from '../../planner/time-ranges.js';

@@ -1,3 +1,4 @@
+// The history and rollback commands.
 import type { Command } from 'commander';
 import { sessionFor } from '../../scan/query.js';
 import { history as snapshotsOf } from '../../table/history.js';
