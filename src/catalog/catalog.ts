@@ -1,5 +1,5 @@
 // The public face of a catalog.
-import { checkOptions, type DryRunOption } from '../table/check-options.js';
+import { checkOptions, type DryRunOption, refuseDryRun } from '../table/check-options.js';
 import { Table } from '../table/table.js';
 import {
   type CatalogContext,
@@ -57,7 +57,9 @@ export class Catalog {
     return (await allTables(this.#context.backend)).map(displayName);
   }
 
-  async loadTable(name: string): Promise<Table> {
+  loadTable(name: string): Promise<Table>;
+  async loadTable(name: string, misplaced?: unknown): Promise<Table> {
+    refuseDryRun('loadTable', misplaced);
     const handle = handleFor(this.#context, this.#resolve(name));
     await handle.store.load();
     return new Table(handle);
@@ -69,5 +71,6 @@ export class Catalog {
 }
 
 export async function openCatalog(options: CatalogOptions = {}): Promise<Catalog> {
+  refuseDryRun('openCatalog', options);
   return new Catalog(await openContext(options));
 }

@@ -14,23 +14,33 @@ export async function allTables(backend: Backend, namespace: readonly string[] =
   return tables;
 }
 
-async function placesOf(backend: Backend, name: TableName): Promise<string[]> {
+async function placesOf(backend: Backend, name: TableName, skipsDamaged: boolean): Promise<Omit<Neighbour, 'name'>> {
   try {
-    const { metadata, metadataLocation = metadata.location, storage } = await backend.store(name).load();
-    return [metadata.location, dataFolder(metadata), metadataFolder(metadata), metadataLocation].flatMap((place) => {
-      // A table that was copied with its warehouse is where its storage says, and no longer where its metadata does.
-      return /^(file|s3[an]?):|^\//.test(place) ? storage.locate(place) : [];
-    });
+    const state = await backend.store(name).load();
+    const { metadata, metadataLocation = metadata.location, storage } = state;
+    const places = [metadata.location, dataFolder(metadata), metadataFolder(metadata), metadataLocation].flatMap(
+      (place) => {
+        // A table that was copied with its warehouse is where its storage says, and no longer where its metadata does.
+        return /^(file|s3[an]?):|^\//.test(place) ? storage.locate(place) : [];
+      },
+    );
+    return { places, state };
   } catch (error) {
-    if (hasCode(error, 'NOT_FOUND')) return [];
+    if (hasCode(error, 'NOT_FOUND')) return { places: [] };
     // Of a table in a format that we cannot read, at least the metadata file is known.
     if (error instanceof ChronopartError && error.code === 'UNSUPPORTED' && error.context.file)
-      return [error.context.file];
+      return { places: [error.context.file] };
+    if (skipsDamaged && hasCode(error, 'CORRUPT_FILE')) return { places: [] };
     throw error;
   }
 }
 
-export async function neighboursOf(backend: Backend, name: TableName): Promise<Neighbour[]> {
+/** The catalog's other tables. One whose metadata is damaged makes this fail, unless `skipsDamaged` is set. */
+export async function neighboursOf(
+  backend: Backend,
+  name: TableName,
+  { skipsDamaged = false } = {},
+): Promise<Neighbour[]> {
   const all = await allTables(backend);
   // The name may have been given in another letter case than the catalog lists it in.
   const own = displayName(name);
@@ -40,7 +50,7 @@ export async function neighboursOf(backend: Backend, name: TableName): Promise<N
   const others = all.filter((other) => other !== self);
   const neighbours: Neighbour[] = [];
   await forEachConcurrently(others, async (other, i) => {
-    neighbours[i] = { name: displayName(other), places: await placesOf(backend, other) };
+    neighbours[i] = { name: displayName(other), ...(await placesOf(backend, other, skipsDamaged)) };
   });
   return neighbours;
 }

@@ -12,6 +12,13 @@ function wholeNumber(text: string): number {
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 const where = () => new Option('--where <expr>', 'a Spark SQL condition');
 
+/** For a command that changes rows, where a second filter must not silently replace the first. */
+const onlyWhere = (summary: string) =>
+  new Option('--where <expr>', summary).argParser((text, earlier: string | undefined) => {
+    if (earlier === undefined || earlier === text) return text;
+    throw new InvalidArgumentError('It may be given only once. Join the conditions with AND or OR.');
+  });
+
 const param = () =>
   new Option('--param <name=value>', 'a value for :name in the condition; may be repeated').argParser(
     (text, earlier: object = {}) => {
@@ -109,7 +116,7 @@ export function buildProgram(): Command {
         'overwrite-partitions',
       ]),
     )
-    .option('--where <expr>', 'with --mode overwrite, the rows to replace (default: all)')
+    .addOption(onlyWhere('with --mode overwrite, the rows to replace (default: all)'))
     .addOption(param())
     .option('--strict', 'with --mode overwrite, refuse new rows that do not match --where')
     .option('--rejects <file>', 'set bad rows aside in this file, with their reasons, and load the rest')
@@ -222,7 +229,7 @@ export function buildProgram(): Command {
     [`delete events --where "ts < now() - INTERVAL 90 DAYS"`],
     async () => (await import('./commands/maintenance-commands.js')).remove,
   )
-    .addOption(where().makeOptionMandatory())
+    .addOption(onlyWhere('the rows to delete, as a Spark SQL condition').makeOptionMandatory())
     .addOption(param())
     .addOption(dryRun())
     .addOption(all());

@@ -26,6 +26,13 @@ function digestOf(key: string): string {
 
 const sequenceOf = (snapshot: Snapshot) => snapshot['sequence-number'] ?? 0;
 
+/** A snapshot that Spark cherry-picked has the key of the one that it repeats. */
+function keyOf(metadata: TableMetadata, { summary }: Snapshot): string | undefined {
+  const source = summary?.['source-snapshot-id'];
+  const original = source && metadata.snapshots.find((snapshot) => String(snapshot['snapshot-id']) === source);
+  return summary?.[KEY_FIELD] ?? (original ? original.summary?.[KEY_FIELD] : undefined);
+}
+
 function readLedger({ properties, 'table-uuid': uuid }: TableMetadata): Ledger {
   const [owner, ...pairs] = properties[KEY_LEDGER]?.split(',') ?? [];
   const entries = owner === uuid ? pairs.map((pair) => pair.split(':')) : [];
@@ -64,7 +71,7 @@ export function wasWritten(metadata: TableMetadata, key: string | undefined): bo
   const { ancestors, mayInclude, hasHiddenPart } = visibleHistory(metadata);
   const digest = digestOf(key);
   return (
-    ancestors.some((snapshot) => snapshot.summary?.[KEY_FIELD] === key) ||
+    ancestors.some((snapshot) => keyOf(metadata, snapshot) === key) ||
     [...readLedger(metadata)].some(([sequence, recorded]) => recorded === digest && mayInclude(sequence)) ||
     (hasHiddenPart && (metadata.properties[EXPIRED_KEYS]?.split(',').includes(digest) ?? false))
   );
@@ -83,7 +90,7 @@ export function withLedger(metadata: TableMetadata, updates: readonly Update[]):
   const ledger = new Map([...readLedger(metadata)].filter(([sequence]) => before.mayInclude(sequence)));
   const keys = new Map<number, string>();
   for (const snapshot of [...before.ancestors, ...after.ancestors]) {
-    const key = snapshot.summary?.[KEY_FIELD];
+    const key = keyOf(metadata, snapshot);
     if (key !== undefined) keys.set(sequenceOf(snapshot), key);
   }
   const newestFirst = [...new Set([...ledger.keys(), ...keys.keys()])].filter(after.mayInclude).sort((a, b) => b - a);

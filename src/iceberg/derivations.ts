@@ -4,7 +4,7 @@ import { lastOf } from '../arrays.js';
 import { fullNames, pathTo } from '../schema/fields.js';
 import { type Field, isNested } from '../schema/types.js';
 import type { Derivation } from '../transforms/partition-spec.js';
-import { findTransform } from '../transforms/registry.js';
+import { findTransform, type TransformDefinition } from '../transforms/registry.js';
 import type { Properties } from './metadata.js';
 
 export const DERIVED_PREFIX = 'chronopart.derived.';
@@ -13,7 +13,7 @@ export function derivationProperty(id: number, { sourceId, transform, zone }: De
   return { [DERIVED_PREFIX + id]: JSON.stringify({ 'source-id': sourceId, transform, 'time-zone': zone }) };
 }
 
-/** A derived column's comment. It is for people, and also the proof that the column was made as a derived one. */
+/** A derived column's comment. It is for people, and also shows that the column was made as a derived one. */
 export function derivationComment({ transform, zone }: Derivation, source: string): string {
   return `Derived: ${transform}(${source})${zone ? ` in ${zone}` : ''}`;
 }
@@ -27,6 +27,22 @@ function parseDerivation(text: string): Derivation | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The name that a derived column starts with, such as `ts_local_day`. */
+export function derivedColumnName(definition: TransformDefinition, source: string): string {
+  const ending = definition.icebergName
+    ? `local_${definition.suffix}`
+    : `${definition.suffix}_${definition.derivedColumn?.icebergName === 'identity' ? 'value' : 'start'}`;
+  return `${source.replaceAll('.', '_')}_${ending}`;
+}
+
+/** Whether, in this schema, the column has the name that this derivation would give it. */
+function isNamedIn(fields: readonly Field[], id: number, { sourceId, transform }: Derivation): boolean {
+  const definition = findTransform(transform);
+  const source = fullNames(fields).find(([, field]) => field.id === sourceId)?.[0];
+  const name = fields.find((field) => field.id === id)?.name;
+  return definition !== undefined && source !== undefined && name === derivedColumnName(definition, source);
 }
 
 /** Whether, in this schema, the column has the comment of this derivation, and the comment names no other source. */
@@ -51,7 +67,7 @@ function fits(id: number, derivation: Derivation, schemas: readonly (readonly Fi
   const definition = findTransform(derivation.transform);
   if (definition && definition.derivedColumn?.type.kind !== column.type.kind) return false;
   if (definition && source && !isNested(source.type) && !definition.accepts(source.type)) return false;
-  return schemas.some((fields) => isDeclaredIn(fields, id, derivation));
+  return schemas.some((fields) => isDeclaredIn(fields, id, derivation) || isNamedIn(fields, id, derivation));
 }
 
 /** The derivations that fit their columns, by the derived column's id. Any other column is an ordinary one. */

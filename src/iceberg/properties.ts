@@ -92,6 +92,19 @@ export function manifestCompression(properties: Properties): AvroCompression {
   return { codec: 'deflate', level: level === undefined ? undefined : Number(level) };
 }
 
+const FOLDER_PROPERTIES = [
+  'write.data.path',
+  'write.metadata.path',
+  'write.folder-storage.path',
+  'write.object-storage.path',
+];
+
+/** A relative folder would be a different one for each process. */
+function checkFolders(properties: Properties): void {
+  const key = FOLDER_PROPERTIES.find((each) => !/^([/\\]|[a-z][a-z\d+.-]*:)/i.test(properties[each] ?? '/'));
+  if (key) throw badProperty(key, properties[key], 'an absolute path or a URI');
+}
+
 /** Refuses to write data files where the table asks for a kind or a place that we cannot give. */
 export function checkDataFilesCanBeWritten(properties: Properties): void {
   const refuse = (key: string, reason: string) =>
@@ -101,6 +114,7 @@ export function checkDataFilesCanBeWritten(properties: Properties): void {
     );
   if ((properties['write.format.default'] ?? 'parquet').toLowerCase() !== 'parquet')
     throw refuse('write.format.default', 'chronopart writes only Parquet');
+  checkFolders(properties);
   if ('write.location-provider.impl' in properties)
     throw refuse('write.location-provider.impl', 'chronopart cannot run a Java class');
 }
@@ -122,6 +136,7 @@ export function checkedProperties(properties: Properties): Properties {
   for (const key of Object.keys(FLAGS)) flagProperty(properties, key as keyof typeof FLAGS);
   for (const key of Object.keys(CHOICES)) choiceProperty(properties, key as keyof typeof CHOICES);
   manifestCompression(properties);
+  checkFolders(properties);
   const { codec } = compressionOf(properties);
   return CODEC in properties ? { ...properties, [CODEC]: codec } : properties;
 }

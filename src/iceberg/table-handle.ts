@@ -19,6 +19,8 @@ export interface Neighbour {
   readonly name: string;
   /** Folders and files, as URIs. */
   readonly places: readonly string[];
+  /** Absent if we cannot read the table. */
+  readonly state?: TableState;
 }
 
 /** What every operation on a table needs. */

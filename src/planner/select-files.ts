@@ -41,6 +41,11 @@ export interface SkipObserver {
   skippedFile(entry: ManifestEntry): void;
 }
 
+function without<T>(all: readonly T[], some: readonly T[], keyOf: (item: T) => string): T[] {
+  const keys = new Set(some.map(keyOf));
+  return all.filter((item) => !keys.has(keyOf(item)));
+}
+
 export async function selectFiles(
   state: TableState,
   selector: FileSelector,
@@ -53,9 +58,12 @@ export async function selectFiles(
     totalManifests += block.manifests;
     return false;
   };
-  // An observer is told of each thing that is skipped, so for one every block is decoded.
-  const blocks = observer ? undefined : isWanted;
-  const manifests = await readManifestList(state, state.snapshot, blocks);
+  const manifests = await readManifestList(state, state.snapshot, isWanted);
+  // What lies in skipped blocks is decoded only for an observer. The selector is not asked, so the plan stays the same.
+  if (observer) {
+    const all = await readManifestList(state, state.snapshot);
+    for (const manifest of without(all, manifests, (each) => each.manifest_path)) observer.skippedManifest(manifest);
+  }
   const wanted: ManifestFile[] = [];
   totalManifests += manifests.length;
   const ofDeletes = manifests.filter((manifest) => manifest.content !== CONTENT.data);
@@ -72,7 +80,12 @@ export async function selectFiles(
   const tasks: FileTask[] = [];
   // In order, because a selector's work budget runs out at the same file only if it is asked in the same order.
   for await (const [manifest, bytes] of readAhead(wanted, (each) => readReferenced(state, each.manifest_path))) {
-    for (const entry of parseManifest(state, manifest, bytes, blocks)) {
+    const entries = parseManifest(state, manifest, bytes, isWanted);
+    if (observer) {
+      const all = parseManifest(state, manifest, bytes);
+      for (const entry of without(all, entries, ({ file }) => file.file_path)) observer.skippedFile(entry);
+    }
+    for (const entry of entries) {
       totalFiles++;
       const matching = entry.file.record_count === 0 ? 'none' : selector.rowsMatching(entry);
       if (matching === 'none') observer?.skippedFile(entry);

@@ -66,3 +66,12 @@ export function checkOptions(
     if (meantBy(name, CHOOSING)) throw refuse(`${call} has no option ${quoted(name)}.`);
   }
 }
+
+/** Refuses `dryRun` where it is not taken, since ignoring it would let a real change follow. */
+export function refuseDryRun(place: string, options: unknown): void {
+  if (!(options as DryRunOption | null | undefined)?.dryRun) return;
+  throw new ChronopartError(
+    'INVALID_ARGUMENT',
+    `dryRun has no effect in ${place}. Put it among the options of the call that changes the table.`,
+  );
+}

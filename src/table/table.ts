@@ -8,7 +8,7 @@ import { planFiles } from '../planner/pruner.js';
 import { byPartition } from '../planner/select-files.js';
 import { openQuery, type QueryOptions } from '../scan/query.js';
 import { countTasks, type ScanOptions, scanBatches, selectedFields } from '../scan/scan.js';
-import { checkOptions } from './check-options.js';
+import { checkOptions, refuseDryRun } from './check-options.js';
 import { type CompactOptions, compact } from './compact.js';
 import { type DeleteOptions, deleteRows } from './delete.js';
 import { describe, type TableDescription } from './describe.js';
@@ -73,7 +73,9 @@ export class Table {
   }
 
   /** Deletes the matching rows. Files in which every row matches are dropped unread. */
-  delete(options: DeleteOptions): Promise<CommitResult> {
+  delete(options: DeleteOptions): Promise<CommitResult>;
+  async delete(options: DeleteOptions, misplaced?: unknown): Promise<CommitResult> {
+    refuseDryRun('a second argument of delete', misplaced);
     return deleteRows(this.#handle, options);
   }
 

@@ -105,6 +105,11 @@ export async function stageWrite(
       'INVALID_ARGUMENT',
       `A filter in ${option('where')} goes with overwrite, not with ${mode}.`,
     );
+  if (mode === 'overwrite' && options.where === undefined && Object.keys(options.params ?? {}).length > 0)
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      `The overwrite has parameters but no filter in ${option('where')}, so it would replace every row. Nothing was changed.`,
+    );
   const query = await openChange(handle, options);
   const { state } = query;
   const { signal, idempotencyKey, dryRun } = options;

@@ -8,6 +8,7 @@ import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, messageOf } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { DataFile } from '../iceberg/data-file.js';
+import { ancestry } from '../iceberg/metadata.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import { specOf, type TableState } from '../iceberg/table-state.js';
 import { PartitionSelector } from '../planner/partition-selector.js';
@@ -24,6 +25,8 @@ export interface WrittenFiles {
   readonly version: 1;
   readonly tableUuid: string;
   readonly specId: number;
+  /** The table's last sequence number when the write began. No earlier commit can have these files. */
+  readonly sequenceNumber?: number;
   readonly rows: number;
   /** Each file's manifest entry, in a form that only `commitFiles` reads. */
   readonly files: readonly string[];
@@ -64,6 +67,7 @@ export async function writeUncommitted(
     version: 1,
     tableUuid: state.metadata['table-uuid'],
     specId: state.spec.id,
+    sequenceNumber: state.metadata['last-sequence-number'],
     rows: files.reduce((sum, file) => sum + file.record_count, 0),
     files: files.map((file) => encodeFile(file, state.spec)),
   };
@@ -89,6 +93,17 @@ function decodeAll(name: string, state: TableState, results: readonly WrittenFil
   }
 }
 
+/** The table as it was before each commit that may have removed files, of those after a sequence number. */
+function statesBeforeRemovals(state: TableState, after: number): TableState[] {
+  const history = ancestry(state.metadata, state.metadata['current-snapshot-id']);
+  return history
+    .filter(
+      (snapshot, i) =>
+        i > 0 && history[i - 1].summary?.operation !== 'append' && (snapshot['sequence-number'] ?? 0) > after,
+    )
+    .map((snapshot) => ({ ...state, snapshot }));
+}
+
 export async function commitFiles(
   handle: TableHandle,
   results: readonly WrittenFiles[],
@@ -111,17 +126,16 @@ export async function commitFiles(
     if ((await state.storage.stat(uri))?.bytes !== bytes)
       throw refusal(`${state.storage.locate(uri)} is missing or has changed`);
   });
+  const writtenAt = results.reduce((least, result) => Math.min(least, result.sequenceNumber ?? 0), Infinity);
+  const partitions = files.map((file) => file.partition);
   const validate = async (current: TableState) => {
-    const { tasks } = await selectFiles(
-      current,
-      new PartitionSelector(
-        current,
-        spec,
-        files.map((file) => file.partition),
-      ),
-    );
-    const twice = tasks.find(({ entry }) => paths.has(entry.file.file_path));
-    if (twice) throw refusal(`${current.storage.locate(twice.entry.file.file_path)} is already in the table`);
+    for (const version of [current, ...statesBeforeRemovals(current, writtenAt)]) {
+      const { tasks } = await selectFiles(version, new PartitionSelector(version, spec, partitions));
+      const twice = tasks.find(({ entry }) => paths.has(entry.file.file_path));
+      const how =
+        version === current ? 'is already in the table' : 'was already committed, and since rewritten or deleted';
+      if (twice) throw refusal(`${current.storage.locate(twice.entry.file.file_path)} ${how}`);
+    }
   };
   return commitSnapshot(
     handle,

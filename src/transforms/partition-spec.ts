@@ -84,6 +84,19 @@ function fieldSql(name: string, { definition, path }: BoundTransform, size?: num
   return name === 'identity' ? column : `${definition?.name ?? name}(${args.join(', ')})`;
 }
 
+/**
+ * What a derivation comes to when this Iceberg transform partitions its column. Another engine may choose a coarser
+ * one than we did, as in `months(ts_local_day)`, or an unrelated one, whose values then say nothing of the source.
+ */
+function seenThrough(name: string, derivation: Derivation | undefined): Derivation | undefined {
+  if (!derivation || name === 'void') return undefined;
+  const definition = findTransform(derivation.transform);
+  const ours = definition?.derivedColumn?.icebergName ?? name;
+  if (name === ours || (name === 'identity' && ours === 'day')) return derivation;
+  const isCoarser = TIME_TRANSFORMS.slice(0, Math.max(0, TIME_TRANSFORMS.indexOf(ours))).includes(name);
+  return isCoarser && definition?.icebergName ? { ...derivation, transform: `${name}s` } : undefined;
+}
+
 /** `locate` finds a source column, in an older schema if the current one has dropped it. */
 export function resolveField(
   stored: StoredField,
@@ -95,8 +108,8 @@ export function resolveField(
   const own = bindTransform(definition?.icebergName === name ? definition : undefined, locate(stored.sourceId), size);
   // Iceberg types the values of a transform that it does not know as strings.
   const field = { ...stored, bound: own, resultType: own.transform?.resultType ?? STRING };
-  const derivation = derivations.get(stored.sourceId);
-  if (!derivation || name === 'void') return { ...field, sql: fieldSql(name, own, size) };
+  const derivation = seenThrough(name, derivations.get(stored.sourceId));
+  if (!derivation) return { ...field, sql: fieldSql(name, own, size) };
   const source = bindDerivation(derivation, locate);
   return { ...field, derivation: source, sql: fieldSql(source.transform, source.bound, undefined, source.zone) };
 }

@@ -75,7 +75,7 @@ describe('a first session', async () => {
     [['delete', 'events'], 2, /--where/],
     [['sql'], 2, /either statements or -f/],
     [['scan', 'evnets'], 1, /Did you mean 'events'/],
-    [['write', 'other', 'x.csv'], 1, /add --partition-by/],
+    [['write', 'other', 'x.csv'], 1, /as in --partition-by/],
     [['write', 'events', 'missing.csv'], 1, /missing.csv does not exist/],
     [['write', 'events', '--partition-by', 'hours(created)'], 1, /is partitioned by days\(created\)/],
     [['tables', '--time-zone', 'Europe/Pairs'], 1, /Did you mean 'Europe\/Paris'/],

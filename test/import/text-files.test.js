@@ -106,12 +106,7 @@ describe('dates', () => {
     [['01/02/2024'], /dateOrder/, { dateOrder: 'mdy' }, '2024-01-02 00:00:00+00'],
     [['86400'], /epochUnit/, { epochUnit: 's' }, '1970-01-02 00:00:00+00'],
     [['45366.605555556'], /epochUnit/, { epochUnit: 'excel' }, '2024-03-15 14:32:00+00'],
-    [
-      [...Array(5000).fill('1710513120000'), '1710513120'],
-      /epochUnit/,
-      { epochUnit: 'ms' },
-      '2024-03-15 14:32:00+00',
-    ],
+    [[...Array(5000).fill('1710513120000'), '1710513120'], /epochUnit/, { epochUnit: 'ms' }, '2024-03-15 14:32:00+00'],
   ])('what the data does not settle needs its option: case %#', async (values, message, options, expected) => {
     await expect(read(values, { rejects: '/dev/null' })).rejects.toMatchObject(failure('AMBIGUOUS_INPUT', message));
     expect((await read(values, options))[0]).toBe(expected);

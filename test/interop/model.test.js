@@ -200,7 +200,8 @@ class Game {
       const rival = partitionBy.find(({ transform }) => transform.includes('(ts') === field.includes('(ts'));
       if (rival) await this.#alter(`DROP PARTITION FIELD ${quoteName(rival.name)}`);
       else if (field.includes('Paris')) await this.catalog.sql(`ALTER TABLE ${this.name} ADD PARTITION FIELD ${field}`);
-      else await this.#alter(`ADD PARTITION FIELD ${field}`);
+      // Spark would reuse the name of an earlier field, and its own UPDATE then fails on the two namesakes.
+      else await this.#alter(`ADD PARTITION FIELD ${field} AS field_${++this.#serial}`);
     },
     sparkRef: async () => {
       const [name, kind] = [this.#unusedName(), this.random.pick(['TAG', 'BRANCH'])];

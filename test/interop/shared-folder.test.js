@@ -299,3 +299,41 @@ test('Spark reads what the other write properties make', async () => {
   expect([await sparkIds('tuned', 'id = 41'), await sparkIds('tuned', "note = 'n41'")]).toEqual([[41], [41]]);
   expect(await spark('SELECT count(note) notes, sum(size(tags)) tags FROM tuned')).toEqual([{ notes: 66, tags: 160 }]);
 });
+
+const ZONED = "(id INT, ts TIMESTAMP) PARTITIONED BY (days(ts, 'Asia/Shanghai'))";
+
+test('a derived column outlives a new comment, and the removal of the schemas that had the old one', async () => {
+  const table = await ours('commented', ZONED);
+  await spark("ALTER TABLE commented ALTER COLUMN ts_local_day COMMENT 'Shanghai day'");
+  await table.append({ id: 1, ts: '2024-03-01' });
+  await spark(
+    "CALL system.expire_snapshots(table => 'default.commented', older_than => TIMESTAMP '2100-01-01', clean_expired_metadata => true)",
+  );
+  for (const id of [2, 3]) await table.overwritePartitions({ id, ts: `2024-03-0${id}` });
+  expect(await ids(table)).toEqual([1, 2, 3]);
+});
+
+test.each([
+  ['months(ts_local_day)', "months(ts, 'Asia/Shanghai')"],
+  ['bucket(2, ts_local_day)', 'bucket(2, ts_local_day)'],
+  ['ts_local_day', "days(ts, 'Asia/Shanghai')"],
+])(
+  'a derived column that Spark partitions by %s is described, pruned and verified as that',
+  async (field, described) => {
+    const name = `coarse_${field.slice(0, 2)}`;
+    const table = await ours(name, ZONED);
+    await spark(`ALTER TABLE ${name} REPLACE PARTITION FIELD ts_day WITH ${field}`);
+    await table.append([1, 20].map((id) => ({ id, ts: `2024-03-${id} 01:00:00` })));
+    expect((await table.describe()).partitionBy).toMatchObject([{ transform: described }]);
+    expect([await ids(table, 'day(ts) = 20'), (await table.verify({ deep: true })).problems]).toEqual([[20], []]);
+  },
+);
+
+test('an idempotency key holds after Spark cherry-picks its snapshot', async () => {
+  const table = await ours('picked', '(id INT)');
+  const first = await table.append({ id: 1 });
+  const { snapshotId } = await table.append({ id: 2 }, { idempotencyKey: 'job' });
+  await table.rollback({ snapshotId: first.snapshotId });
+  await spark('INSERT INTO picked VALUES (3)', `CALL system.cherrypick_snapshot('default.picked', ${snapshotId})`);
+  expect(await table.append({ id: 2 }, { idempotencyKey: 'job' })).toMatchObject({ duplicate: true });
+});

@@ -116,6 +116,20 @@ test('manifests go where write.metadata.path says', async () => {
   expect(await spark('SELECT id FROM apart')).toEqual([{ id: 1 }]);
 });
 
+test('expiry removes no file if the catalog dropped a tag that was made during its commit', async () => {
+  const [table] = await fresh('tagged');
+  const [{ snapshotId }] = await table.history();
+  await table.overwrite({ id: 2 });
+  proxy.handle = async (request, forward) => {
+    if (request.method === 'POST') await spark(`ALTER TABLE tagged CREATE TAG keep AS OF VERSION ${snapshotId}`);
+    return forward(request);
+  };
+  expect(await table.expire(EXPIRE_ALL)).toMatchObject({
+    removedFiles: [],
+    notes: [expect.stringMatching(/tag keep/)],
+  });
+});
+
 describe('a commit that lands but is answered', () => {
   /** `meanwhile` runs before the first commit's false answer is given. */
   function misanswer(status, meanwhile) {
@@ -129,15 +143,18 @@ describe('a commit that lands but is answered', () => {
     };
   }
 
-  test.each([504, 409])('%i is found by the manifest that it left, after an expiry', async (status) => {
-    const [table, rival] = await fresh(`traced_${status}`);
-    misanswer(status, async () => {
-      for (const id of [3, 4]) await rival.append({ id });
-      await rival.expire(EXPIRE_ALL);
-    });
-    expect(await table.append({ id: 2 })).toMatchObject({ addedRows: 1 });
-    expect(await ids(rival)).toEqual([1, 2, 3, 4]);
-  });
+  test.each([504, 409, 401, 403, 404, 422])(
+    '%i is found by the manifest that it left, after an expiry',
+    async (status) => {
+      const [table, rival] = await fresh(`traced_${status}`);
+      misanswer(status, async () => {
+        for (const id of [3, 4]) await rival.append({ id });
+        await rival.expire(EXPIRE_ALL);
+      });
+      expect(await table.append({ id: 2 })).toMatchObject({ addedRows: 1 });
+      expect(await ids(rival)).toEqual([1, 2, 3, 4]);
+    },
+  );
 
   test.each([
     [undefined, failure('COMMIT_UNKNOWN')],

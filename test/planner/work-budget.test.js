@@ -25,6 +25,14 @@ test('a whole plan has one budget, and makes the same choice each time', async (
   expect(await planning(daily, HOPELESS)).toEqual(first);
 });
 
+test('explain keeps the same files as plan when the budget runs out', async () => {
+  const { table } = await newTable('(id INT, s STRING) PARTITIONED BY (id)');
+  const rows = Array.from({ length: 600 }, (_, id) => ({ id, s: 'none' }));
+  await table.append(rows);
+  const where = rows.flatMap(({ id }) => [1, 2, 3, 4].map((n) => `(id = ${id} AND s = 'a${n}')`)).join(' OR ');
+  expect((await table.explain({ where })).files).toEqual((await table.plan({ where })).files);
+});
+
 test('a plain condition still prunes beside one that uses up the budget', async () => {
   const huge = Array.from({ length: 20_000 }, (_, i) => `minute(ts) = ${100 + i}`).join(' OR ');
   const { files, steps } = await planning(daily, `(${huge} OR ${HOPELESS}) AND ts >= '2024-07-12'`);

@@ -48,6 +48,15 @@ describe('orphans', () => {
       /the table u keeps files/,
     ],
     [
+      'another table has one of them in a snapshot',
+      async ({ catalog, folder }) => {
+        await catalog.sql(`CREATE TABLE u (id INT) TBLPROPERTIES ('write.data.path' = '${folder}/data')`);
+        await (await catalog.loadTable('u')).append({ id: 1 });
+        await catalog.sql("ALTER TABLE u UNSET TBLPROPERTIES ('write.data.path')");
+      },
+      /the table u needs/,
+    ],
+    [
       'the data folder is a link',
       ({ folder }) => {
         const elsewhere = `${tempFolder()}/data`;
@@ -104,6 +113,55 @@ test('a folder that holds another table is not dropped', async () => {
   const before = filesUnder(folder);
   await expect(catalog.sql('DROP TABLE t')).rejects.toMatchObject(failure('UNSUPPORTED', /another table/));
   expect(filesUnder(folder)).toEqual(before);
+});
+
+test.each([
+  ['a link to another table', (folder, other) => fs.symlinkSync(folder, other), 'u', /a link leads/],
+  [
+    'a table whose metadata folder is a link',
+    (folder, other) => {
+      fs.mkdirSync(other);
+      fs.symlinkSync(`${folder}/metadata`, `${other}/metadata`);
+    },
+    'u',
+    /a link leads/,
+  ],
+  [
+    'a table in whose folder another writes',
+    (folder, _, catalog) => catalog.sql(`CREATE TABLE u (id INT) TBLPROPERTIES ('write.data.path' = '${folder}/data')`),
+    't',
+    /the table u keeps files/,
+  ],
+])('%s is not dropped', async (_, arrange, name, reason) => {
+  const { catalog, table, folder } = await newTable('(id INT)');
+  await table.append({ id: 1 });
+  await arrange(folder, folder.replace(/t$/, 'u'), catalog);
+  await expect(catalog.sql(`DROP TABLE ${name}`)).rejects.toMatchObject(failure('UNSUPPORTED', reason));
+  expect(await ids(table)).toEqual([1]);
+});
+
+test('written files that were committed and then compacted are not committed again', async () => {
+  const { table } = await newTable('(id INT)');
+  const [a, b, c] = await Promise.all([1, 2, 3].map((id) => table.writeFiles({ id })));
+  await table.commitFiles([a, b]);
+  await table.compact();
+  await expect(table.commitFiles([a, b, c])).rejects.toMatchObject(failure('INVALID_ARGUMENT', /already committed/));
+  await table.commitFiles([c]);
+  expect(await ids(table)).toEqual([1, 2, 3]);
+});
+
+test.each([
+  ['parameters without a filter', ({ table }) => table.overwrite({ id: 2 }, { params: [1] }), /no filter/],
+  ['a second argument', ({ table }) => table.delete({ where: 'true' }, { dryRun: true }), /no effect/],
+  ['dryRun on a catalog', ({ warehouse }) => openCatalog({ warehouse, dryRun: true }), /no effect/],
+  ['dryRun on a table', ({ catalog }) => catalog.loadTable('t', { dryRun: true }), /no effect/],
+  [
+    'a relative folder',
+    ({ catalog }) => catalog.sql("ALTER TABLE t SET TBLPROPERTIES ('write.data.path' = 'd')"),
+    /absolute/,
+  ],
+])('%s is refused', async (_, call, reason) => {
+  await expect(call(await newTable('(id INT)'))).rejects.toThrow(reason);
 });
 
 describe('a commit whose answer is lost', () => {

@@ -130,6 +130,7 @@ test('the command shows what each partition would lose, and what lies outside a 
   expect(await command.ok('delete', 't', '--where', 'id = 1', '--dry-run')).toMatch(
     /2024-03-15 +1\nWould delete 1 row/,
   );
+  expect((await command(['delete', 't', '--where', 'id = 1', '--where', 'id < 4'])).stderr).toMatch(/only once/);
   expect(await command.ok('compact', 't', '--dry-run')).toMatch(/^Would rewrite 2 files as 1 file/);
   expect([await ids(table), (await table.history()).length]).toEqual([[1, 2, 3, 4], 2]);
 });

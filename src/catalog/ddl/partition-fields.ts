@@ -2,7 +2,7 @@
 
 import { lastOf } from '../../arrays.js';
 import { ChronopartError } from '../../errors.js';
-import { derivationComment, derivationProperty } from '../../iceberg/derivations.js';
+import { derivationComment, derivationProperty, derivedColumnName } from '../../iceberg/derivations.js';
 import type { Properties, SpecJson } from '../../iceberg/metadata.js';
 import { fullNames, resolvePath } from '../../schema/fields.js';
 import { type Field, isNested, type PrimitiveType } from '../../schema/types.js';
@@ -99,10 +99,7 @@ function unusedName(draft: TableDraft, name: string): string {
 
 function addDerivedColumn(draft: TableDraft, { definition, column }: RequestedField, derivation: Derivation): number {
   const id = ++draft.lastColumnId;
-  const ending = definition.icebergName
-    ? `local_${definition.suffix}`
-    : `${definition.suffix}_${definition.derivedColumn?.icebergName === 'identity' ? 'value' : 'start'}`;
-  const name = unusedName(draft, `${column.replaceAll('.', '_')}_${ending}`);
+  const name = unusedName(draft, derivedColumnName(definition, column));
   const doc = derivationComment(derivation, column);
   draft.fields = [
     ...draft.fields,

@@ -1,12 +1,16 @@
 // The embedded catalog: a folder in Hadoop layout, <warehouse>/<namespace>/<table>/.
+
 import { randomUUID } from 'node:crypto';
+import { basename, dirname } from 'node:path';
 import { forEachConcurrently } from '../../concurrency.js';
 import { ChronopartError } from '../../errors.js';
 import type { TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import { localUri } from '../../storage/local.js';
 import type { Storage } from '../../storage/storage.js';
+import { neighbourInFolder } from '../../table/expire/neighbours.js';
 import { type Backend, firstMetadata, type NewTable } from '../backend.js';
+import { neighboursOf } from '../listing.js';
 import { displayName, joinName, type TableName } from '../names.js';
 import { checkFolderProperties, dropFolder, FolderStore, filesToDrop, listNewest } from './folder-store.js';
 
@@ -48,6 +52,9 @@ export class FolderBackend implements Backend {
   async dropTable(name: TableName, _purge: boolean, dryRun = false): Promise<boolean> {
     const folder = await this.#folder([...name.namespace, name.table]);
     if (!(await this.#isTable(folder))) return false;
+    const obstacle = await this.#obstacleToDrop(name, folder);
+    if (obstacle)
+      throw new ChronopartError('UNSUPPORTED', `${displayName(name)} was not dropped, because ${obstacle}.`);
     // Listed first, so that the files of a new table under the same name are left alone.
     const files = await filesToDrop(this.#storage, folder, displayName(name));
     if (!dryRun) await dropFolder(this.#storage, folder, files);
@@ -94,6 +101,20 @@ export class FolderBackend implements Backend {
       folder += `/${names.includes(part) ? part : (names.find((name) => name.toLowerCase() === part.toLowerCase()) ?? part)}`;
     }
     return folder.startsWith('file:') ? localUri(this.#storage.locate(folder)) : folder;
+  }
+
+  /** Why removing the folder's files might destroy another table, if it might. */
+  async #obstacleToDrop(name: TableName, folder: string): Promise<string | undefined> {
+    const storage = this.#storage;
+    const [parent, root = folder, metadata] = await Promise.all(
+      [folder.slice(0, folder.lastIndexOf('/')), folder, `${folder}/metadata`].map((uri) => storage.canonical(uri)),
+    );
+    const isInside = (inner: string | undefined, outer: string | undefined) =>
+      inner === undefined || outer === undefined || dirname(inner) === outer;
+    const isNamesake = basename(root).toLowerCase() === basename(storage.locate(folder)).toLowerCase();
+    if (folder.startsWith('file:') && !(isInside(root, parent) && isNamesake && isInside(metadata, root)))
+      return `a link leads from its folder to ${metadata}. Remove the link, or drop the table where it really is`;
+    return neighbourInFolder(storage, root, await neighboursOf(this, name, { skipsDamaged: true }));
   }
 
   async #isTable(folder: string): Promise<boolean> {

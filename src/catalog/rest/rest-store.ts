@@ -1,5 +1,5 @@
 // One table of a REST catalog.
-import { ChronopartError, messageOf } from '../../errors.js';
+import { ChronopartError, hasCode, messageOf } from '../../errors.js';
 import { checkMetadata } from '../../iceberg/metadata.js';
 import type { TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
@@ -59,15 +59,26 @@ export class RestStore implements TableStore {
     if (base.metadataLocation === undefined) await this.#createNamespace();
     const reply = await this.#client.send('POST', this.#path, { body, token: this.#vended.config?.token });
     if (isUnanswered(reply)) throw new ChronopartError('COMMIT_UNKNOWN', reply.problem);
-    // Some catalogs answer 400 when a commit to another branch has used the sequence number.
-    const isOvertaken = async () => (await this.load().catch(() => base)).metadataLocation !== base.metadataLocation;
-    if (reply.status === 409 || (reply.status === 400 && (await isOvertaken())))
+    if (reply.status === 409 || (!succeeded(reply) && (await this.#hasMovedOn(base, reply.problem))))
       throw new ChronopartError('COMMIT_CONFLICT', reply.problem);
     try {
       return this.#stateOf(bodyOf(reply));
     } catch (error) {
       // The catalog said yes, so an answer that cannot be read must not lead to removing the files.
       throw succeeded(reply) ? new ChronopartError('COMMIT_UNKNOWN', messageOf(error)) : error;
+    }
+  }
+
+  /**
+   * A refusal proves that nothing landed only if the table is still as it was. A gateway may have repeated the request
+   * with a token that had lapsed, and some catalogs answer 400 when a commit to another branch used the sequence number.
+   */
+  async #hasMovedOn(base: TableState, refusal: string): Promise<boolean> {
+    try {
+      return (await this.load()).metadataLocation !== base.metadataLocation;
+    } catch (cause) {
+      if (hasCode(cause, 'NOT_FOUND')) return false;
+      throw new ChronopartError('COMMIT_UNKNOWN', refusal, { cause });
     }
   }
 

@@ -6,7 +6,7 @@ import { forEachConcurrently } from '../../concurrency.js';
 import { ChronopartError } from '../../errors.js';
 import { instantOf, type TimeOptions, type TimestampInput } from '../../expr/session.js';
 import { findSnapshot } from '../../iceberg/metadata.js';
-import { versionOf } from '../../iceberg/metadata-file.js';
+import { parseMetadata, versionOf } from '../../iceberg/metadata-file.js';
 import { flagProperty, numberProperty } from '../../iceberg/properties.js';
 import type { TableHandle } from '../../iceberg/table-handle.js';
 import type { TableState } from '../../iceberg/table-state.js';
@@ -90,8 +90,26 @@ async function expireSnapshots(handle: TableHandle, base: TableState, retention:
     expired.refs.some((name) => Object.hasOwn(metadata.refs, name))
       ? 'pending'
       : 'landed';
-  if (!dryRun) await commit(handle, base, { prepare, fateOf });
-  return { before, expired };
+  const committed = dryRun ? undefined : await commit(handle, base, { prepare, fateOf });
+  const lostRefs = committed?.changed ? await refsLostInCommit(before, committed.state, expired.refs) : [];
+  return { before, expired, lostRefs };
+}
+
+/**
+ * A REST commit cannot require that no new tag or branch has appeared, and the catalog drops one along with its
+ * snapshot. This finds such refs in the version that the commit was applied to, and describes them.
+ */
+async function refsLostInCommit(before: TableState, after: TableState, expired: readonly string[]): Promise<string[]> {
+  const previous = after.metadata['metadata-log'].at(-1)?.['metadata-file'];
+  if (previous === undefined || previous === before.metadataLocation) return [];
+  const bytes = await after.storage.read(previous).catch(() => undefined);
+  const shown = after.storage.locate(previous);
+  return Object.entries(bytes ? parseMetadata(bytes, shown).refs : {})
+    .filter(([name, ref]) => !expired.includes(name) && !findSnapshot(after.metadata, ref['snapshot-id']))
+    .map(
+      ([name, { type }]) =>
+        `the catalog dropped the ${type} ${name}, which was made meanwhile. Its rows can still be read through ${shown}`,
+    );
 }
 
 /** Of the files that only expired snapshots name, those that are surely this table's to remove. */
@@ -143,10 +161,10 @@ export async function expire(handle: TableHandle, options: ExpireOptions): Promi
   checkCommittable(handle.name, base);
   checkGarbageCollection(handle.name, base);
   const limits = limitsOf(handle, base, options);
-  const { before, expired } = await expireSnapshots(handle, base, limits, dryRun);
+  const { before, expired, lostRefs } = await expireSnapshots(handle, base, limits, dryRun);
   const expiredIds = new Set(expired.snapshots.map((snapshot) => snapshot['snapshot-id']));
   const result = { expiredSnapshots: [...expiredIds].map(String), expiredRefs: expired.refs };
-  const bar = storage.removalBar(`${base.metadata.location}/`);
+  const bar = lostRefs[0] ?? storage.removalBar(`${base.metadata.location}/`);
   if (bar) {
     const notes = [`No file was removed, because ${bar}.`];
     return { ...result, removedFiles: [], removedOrphans: [], freedBytes: 0, notes };

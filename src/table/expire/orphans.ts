@@ -9,9 +9,8 @@ import { isMetadataFile, parseMetadata, tableUuidIn, versionOf } from '../../ice
 import type { TableHandle } from '../../iceberg/table-handle.js';
 import type { TableState } from '../../iceberg/table-state.js';
 import { isWithin, type StoredFile } from '../../storage/storage.js';
-import { canonicalLocations, type FileSet } from './reachable-files.js';
-
-const FOLDERS = ['data', 'metadata'];
+import { neighbourInFolder, neighbourUsing, TABLE_FOLDERS } from './neighbours.js';
+import { baseName, canonicalLocations, type FileSet } from './reachable-files.js';
 
 /** What a listing of a table's folders found. It must be made before the state that it is compared with is loaded. */
 export interface Listing {
@@ -23,7 +22,7 @@ export interface Listing {
 
 export async function listFolders({ storage, metadata }: TableState): Promise<Listing> {
   const listed: StoredFile[] = [];
-  for (const folder of FOLDERS)
+  for (const folder of TABLE_FOLDERS)
     for await (const file of storage.walk(`${metadata.location}/${folder}`)) listed.push(file);
   const locations = await canonicalLocations(
     storage,
@@ -39,12 +38,6 @@ export async function listFolders({ storage, metadata }: TableState): Promise<Li
 
 /** Why orphans cannot be told from files in use, as the end of a sentence. */
 type Doubt = string | undefined;
-
-/** A file's own name, in a form that its different spellings share. */
-function baseName(location: string): string {
-  const name = location.replace(/^.*[/\\]/s, '');
-  return name.replace(/%[\da-f]{2}|[^a-z\d]/gi, '').toLowerCase();
-}
 
 /** A needed file is recognised if it is in the listing, or exists elsewhere and has no namesake there. */
 async function unrecognisedFile(
@@ -120,19 +113,14 @@ async function hiddenSnapshot(state: TableState): Promise<Doubt> {
   return hidden ? `the catalog does not show the snapshot ${hidden['snapshot-id']}, which may need them` : undefined;
 }
 
-async function sharedWithNeighbour(handle: TableHandle, { storage }: TableState, { root }: Listing): Promise<Doubt> {
-  for (const { name, places } of await handle.neighbours()) {
-    for (const place of places) {
-      const location = await storage.canonical(place).catch((error) => {
-        // A kind of storage that we cannot reach is not the one that this table is on.
-        if (!hasCode(error, 'UNSUPPORTED')) throw error;
-      });
-      const inside = location && isWithin(location, root) ? location.slice(root.length + 1) : undefined;
-      if (inside === '' || FOLDERS.some((folder) => isWithin(inside ?? '', folder)))
-        return `the table ${name} keeps files in ${location} too`;
-    }
-  }
-  return undefined;
+async function sharedWithNeighbour(
+  handle: TableHandle,
+  { storage }: TableState,
+  { root }: Listing,
+  unused: readonly StoredFile[],
+): Promise<Doubt> {
+  const neighbours = await handle.neighbours();
+  return (await neighbourInFolder(storage, root, neighbours)) ?? neighbourUsing(neighbours, unused);
 }
 
 export interface Orphans {
@@ -167,7 +155,7 @@ export async function findOrphans(
     (await unrecognisedFile(state, [...needed.values()], locations, files, listing)) ??
     (await foreignMetadata(state, listing)) ??
     (await hiddenSnapshot(state)) ??
-    (await sharedWithNeighbour(handle, state, listing));
+    (await sharedWithNeighbour(handle, state, listing, files));
   const doubt = await findDoubt().catch((error) => `it could not be checked who else uses them (${messageOf(error)})`);
   return doubt === undefined ? { files } : { files: [], note: `Orphans were not removed, because ${doubt}.` };
 }

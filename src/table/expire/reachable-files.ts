@@ -50,3 +50,9 @@ export async function canonicalLocations(storage: Storage, uris: Iterable<string
   });
   return found;
 }
+
+/** A file's own name, in a form that its different spellings share. */
+export function baseName(location: string): string {
+  const name = location.replace(/^.*[/\\]/s, '');
+  return name.replace(/%[\da-f]{2}|[^a-z\d]/gi, '').toLowerCase();
+}
