@@ -31,7 +31,12 @@ export interface ErrorContext {
   readonly position?: number;
 }
 
-/** The one error type that chronopart throws. */
+/**
+ * The one error type that chronopart throws. `code` says what went wrong, and `context` says where.
+ *
+ * @example
+ * if (error instanceof ChronopartError && error.code === 'INVALID_ROW') console.log(error.context.row);
+ */
 export class ChronopartError extends Error {
   override readonly name = 'ChronopartError';
   readonly code: ErrorCode;

@@ -1,4 +1,5 @@
 // The public face of a catalog.
+import type { ColumnName } from '../convert/row-types.js';
 import { checkOptions, type DryRunOption, refuseDryRun } from '../table/check-options.js';
 import { Table } from '../table/table.js';
 import {
@@ -15,6 +16,7 @@ import { IMPORT_OPTIONS, type ImportOptions, type ImportResult, importFiles } fr
 import { allTables } from './listing.js';
 import { displayName, splitName, type TableName, tableName } from './names.js';
 
+/** The options of `catalog.createTable()`. */
 export interface CreateTableOptions extends DryRunOption {
   /** Gives the existing table, whatever its definition, if the name is taken. */
   readonly ifNotExists?: boolean;
@@ -29,7 +31,13 @@ export class Catalog {
     this.#context = context;
   }
 
-  /** Runs statements separated by semicolons. Each is atomic, and the first failure stops the rest. */
+  /**
+   * Runs table definitions in Spark's SQL, separated by semicolons. Each is atomic, and the first failure stops the rest.
+   *
+   * @throws `SYNTAX_ERROR` before anything runs, or a statement's own error, such as `ALREADY_EXISTS`.
+   * @example
+   * await catalog.sql('CREATE TABLE IF NOT EXISTS events (id BIGINT, ts TIMESTAMP) PARTITIONED BY (days(ts))');
+   */
   async sql(statements: string, options: DryRunOption = {}): Promise<StatementResult[]> {
     // `texts.map(catalog.sql, catalog)` passes an index here.
     if (typeof options === 'object') checkOptions('sql', options, ['dryRun']);
@@ -38,15 +46,33 @@ export class Catalog {
     return results;
   }
 
-  /** Creates the table that the same definition would in SQL. */
-  async createTable(name: string, definition: TableDefinition, options: CreateTableOptions = {}): Promise<Table> {
+  /**
+   * Creates the table that the same definition would in SQL. `Row` is as in `loadTable`.
+   *
+   * @throws `ALREADY_EXISTS` if the name is taken, and `INVALID_DEFINITION` for a definition that cannot work.
+   * @example
+   * await catalog.createTable('logs', { columns: [{ name: 'ts', type: 'TIMESTAMP' }], partitionBy: 'days(ts)' });
+   */
+  async createTable<Row = unknown>(
+    name: string,
+    definition: TableDefinition<ColumnName<NoInfer<Row>>>,
+    options: CreateTableOptions = {},
+  ): Promise<Table<Row>> {
     checkOptions('createTable', options, ['ifNotExists', 'dryRun']);
     const context = options.dryRun ? dryContext(this.#context) : this.#context;
     await createTable(context, this.#resolve(name), tableSyntax(definition), options.ifNotExists ?? false);
     return new Catalog(context).loadTable(name);
   }
 
-  /** Loads CSV, JSON, Parquet or Arrow files, or folders of them, in one commit. */
+  /**
+   * Loads CSV, JSON, Parquet or Arrow files, or folders of them, in one commit. With `partitionBy`, a table that does not
+   * exist is created from the files' columns.
+   *
+   * @throws `INVALID_INPUT` for a broken file, `INVALID_ROW` for a row that does not fit, and `AMBIGUOUS_INPUT` if a
+   * file can be read in two ways. The table is then unchanged.
+   * @example
+   * await catalog.importFiles('orders', ['export.csv'], { partitionBy: 'days(created)' });
+   */
   async importFiles(name: string, paths: readonly string[], options: ImportOptions = {}): Promise<ImportResult> {
     checkOptions('importFiles', options, IMPORT_OPTIONS);
     return importFiles(this.#context, this.#resolve(name), paths, options);
@@ -57,8 +83,15 @@ export class Catalog {
     return (await allTables(this.#context.backend)).map(displayName);
   }
 
-  loadTable(name: string): Promise<Table>;
-  async loadTable(name: string, misplaced?: unknown): Promise<Table> {
+  /**
+   * Opens a table. `Row` describes its rows to the compiler, and is not compared with the table's schema.
+   *
+   * @throws `NOT_FOUND` if there is no such table.
+   * @example
+   * const events = await catalog.loadTable<{ id: bigint; ts: Date; kind: string | null }>('events');
+   */
+  loadTable<Row = unknown>(name: string): Promise<Table<Row>>;
+  async loadTable<Row>(name: string, misplaced?: unknown): Promise<Table<Row>> {
     refuseDryRun('loadTable', misplaced);
     const handle = handleFor(this.#context, this.#resolve(name));
     await handle.store.load();
@@ -70,6 +103,13 @@ export class Catalog {
   }
 }
 
+/**
+ * Opens the tables in a folder, in an S3 bucket, or with `uri` in a REST catalog. There is nothing to close.
+ *
+ * @throws `UNKNOWN_TIME_ZONE` for a wrong `timeZone`, and `CATALOG_ERROR` if a REST catalog refuses or does not answer.
+ * @example
+ * const catalog = await openCatalog({ warehouse: './warehouse' });
+ */
 export async function openCatalog(options: CatalogOptions = {}): Promise<Catalog> {
   refuseDryRun('openCatalog', options);
   return new Catalog(await openContext(options));

@@ -20,6 +20,7 @@ import { DEFAULT_NAMESPACE, displayName, type TableName } from './names.js';
 import { RestBackend } from './rest/rest-backend.js';
 import { RestClient, type RestOptions } from './rest/rest-client.js';
 
+/** Where a catalog is, how to sign in to it, and the time zone and clock of its session. */
 export interface CatalogOptions extends TimeOptions, RestOptions {
   /** The folder or `s3://` URI that holds the tables, by default `./warehouse`. With `uri`, the warehouse to ask the catalog for. */
   readonly warehouse?: string;

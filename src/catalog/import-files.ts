@@ -30,6 +30,7 @@ import { newTable } from './ddl/new-table.js';
 import { partitionSyntax, type TableDefinition } from './ddl/table-definition.js';
 import { displayName, type TableName } from './names.js';
 
+/** The options of `catalog.importFiles()`: how to read the files, and how to write their rows. */
 export interface ImportOptions extends OverwriteOptions, InputOptions {
   /** Creates the table, with the files' columns, if it is missing. If it exists, it must be partitioned this way. */
   readonly partitionBy?: TableDefinition['partitionBy'];
@@ -38,6 +39,7 @@ export interface ImportOptions extends OverwriteOptions, InputOptions {
   readonly rejects?: string;
 }
 
+/** What an import found in its files. */
 export interface ImportDetails {
   /** Whether the table was missing, so that its columns were inferred. */
   readonly created: boolean;
@@ -100,6 +102,7 @@ function expectationOf(
   return { columns: state.visible.map(({ name }) => name), timeColumns: times.map(({ name }) => name) };
 }
 
+/** What `catalog.importFiles()` committed, and what it found in the files. */
 export interface ImportResult extends CommitResult, ImportDetails {
   /** With the mode `overwrite`: the new rows that do not match `where`. */
   readonly rowsOutsideFilter?: number;

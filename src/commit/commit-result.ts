@@ -1,6 +1,7 @@
 // What a change to a table reports.
 import type { PartitionValues } from '../iceberg/partition-values.js';
 
+/** What a change to a table did, or in a dry run would do. */
 export interface CommitResult {
   /** The new snapshot's id in decimal digits, or null if none was made. */
   readonly snapshotId: string | null;
@@ -16,6 +17,7 @@ export interface CommitResult {
   readonly removedByPartition?: readonly PartitionLoss[];
 }
 
+/** The number of rows that a change would remove from one partition. */
 export interface PartitionLoss {
   readonly partition: PartitionValues;
   readonly rows: number;

@@ -18,8 +18,15 @@ type Attempt = (input: unknown, zone: Zone) => Scalar | null;
 
 const MILLIS_PER_DAY = 86_400_000;
 
+/** Marks text that stands for bytes, so that other text is never taken for base64. */
+export const BYTES_PREFIX = 'base64:';
+const NOT_FINITE = ['NaN', 'Infinity', '-Infinity'];
+
 function toLong(input: unknown): bigint | null {
   if (typeof input === 'bigint') return fitsLong(input) ? input : null;
+  // Only a number that JSON cannot hold is taken as digits.
+  if (typeof input === 'string' && /^-?\d{16,19}$/.test(input) && !Number.isSafeInteger(Number(input)))
+    return toLong(BigInt(input));
   return Number.isSafeInteger(input) ? BigInt(input as number) : null;
 }
 
@@ -29,6 +36,7 @@ function toInt(input: unknown): number | null {
 }
 
 function toDouble(input: unknown): number | null {
+  if (typeof input === 'string') return NOT_FINITE.includes(input) ? Number(input) : null;
   if (typeof input !== 'bigint') return typeof input === 'number' ? input : null;
   const value = Number(input);
   return Number.isFinite(value) && BigInt(value) === input ? value : null;
@@ -87,6 +95,14 @@ function toUuid(input: unknown): string | null {
   return typeof input === 'string' ? parseUuid(input) : null;
 }
 
+/** The bytes are copied, because the caller may reuse the buffer for its next row. */
+function toBytes(input: unknown): Uint8Array | null {
+  if (types.isUint8Array(input)) return new Uint8Array(input);
+  if (typeof input !== 'string' || !input.startsWith(BYTES_PREFIX)) return null;
+  const bytes = Buffer.from(input.slice(BYTES_PREFIX.length), 'base64');
+  return BYTES_PREFIX + bytes.toString('base64') === input ? new Uint8Array(bytes) : null;
+}
+
 export function fitDecimal(value: Decimal | null, type: DecimalType): bigint | null {
   if (!value) return null;
   const unscaled = rescale(value.unscaled, value.scale, type.scale);
@@ -129,10 +145,11 @@ function attemptFor(type: PrimitiveType): [attempt: Attempt, expected: string] {
       ];
     default: {
       const length = type.kind === 'fixed' ? type.length : undefined;
-      // Copied, because the caller may reuse the buffer for its next row.
-      const copy: Attempt = (input) =>
-        types.isUint8Array(input) && input.length === (length ?? input.length) ? new Uint8Array(input) : null;
-      return [copy, length ? `exactly ${length} bytes` : 'bytes'];
+      const attempt: Attempt = (input) => {
+        const bytes = toBytes(input);
+        return bytes && bytes.length === (length ?? bytes.length) ? bytes : null;
+      };
+      return [attempt, `${length ? `exactly ${length} ` : ''}bytes, or '${BYTES_PREFIX}' and their base64`];
     }
   }
 }

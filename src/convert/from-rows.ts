@@ -1,6 +1,5 @@
 // Rows as the library is given them: Arrow tables and batches, plain objects, and iterables of those.
 
-import type { RecordBatch, Table } from 'apache-arrow';
 import type { Batch } from '../columns/column.js';
 import { ChronopartError } from '../errors.js';
 import type { Field } from '../schema/types.js';
@@ -9,10 +8,8 @@ import { isArrowTable, isRecordBatch } from './arrow-types.js';
 import { importRows, slicesOf } from './from-arrow.js';
 import { isPlainObject, objectAdder } from './from-objects.js';
 import { coalesced, RowCollector } from './row-collector.js';
+import type { Rows } from './row-types.js';
 import { ValueError } from './value-error.js';
-
-/** An Arrow table or record batch, an object with a property for each column, or a sync or async iterable of them. */
-export type Rows = Table | RecordBatch | object | Iterable<Rows> | AsyncIterable<Rows>;
 
 const MAX_DEPTH = 8;
 

@@ -3,7 +3,7 @@
 import { dayNumberOf } from '../convert/from-js.js';
 import type { Expr, Session } from '../expr/expr.js';
 import { applyFunction } from '../expr/functions/function-table.js';
-import { parameterLiteral } from '../expr/literals.js';
+import { intervalLiteral, parameterLiteral } from '../expr/literals.js';
 import { literal } from '../expr/nodes.js';
 import { evaluateConstant } from '../expr/row-evaluator.js';
 import type { TimeOptions } from '../expr/session.js';
@@ -17,6 +17,7 @@ import type { Value } from '../schema/values.js';
  */
 export type DateInput = string | Date | number | bigint;
 
+/** A value, or null or undefined for SQL's NULL. */
 export type Nullable<T> = T | null | undefined;
 
 export function dateArgument(input: Nullable<DateInput>, session: Session): Expr {
@@ -29,4 +30,35 @@ export function dateArgument(input: Nullable<DateInput>, session: Session): Expr
 export function callFunction(name: string, options: TimeOptions, args: (session: Session) => Expr[]): Value {
   const session = sessionOf(options, false);
   return evaluateConstant(applyFunction(name, args(session), session));
+}
+
+/** Turns one JavaScript argument into a SQL constant. */
+export type ArgumentKind = (input: never, session: Session) => Expr;
+
+/** A number, text or a boolean. */
+export function valueArgument(input: unknown): Expr {
+  const isSmall = typeof input === 'bigint' && Number.isSafeInteger(Number(input));
+  return parameterLiteral(isSmall ? Number(input) : (input ?? null));
+}
+
+/** An interval as text, such as `'1 month'`. */
+export function intervalArgument(input: unknown): Expr {
+  return typeof input === 'string' ? intervalLiteral(input) : parameterLiteral(input ?? null);
+}
+
+function isOptions(input: unknown): input is TimeOptions {
+  return typeof input === 'object' && input !== null && Object.getPrototypeOf(input) === Object.prototype;
+}
+
+/** A SQL function as a JavaScript one, which takes the required arguments, any of the optional ones, and then options. */
+export function fromSql<Signature>(
+  name: string,
+  required: readonly ArgumentKind[],
+  optional: readonly ArgumentKind[] = [],
+): Signature {
+  return ((...inputs: unknown[]): Value => {
+    const options = isOptions(inputs.at(-1)) ? (inputs.pop() as TimeOptions) : {};
+    const kinds = [...required, ...optional.filter((_, i) => inputs[required.length + i] !== undefined)];
+    return callFunction(name, options, (session) => kinds.map((kind, i) => kind(inputs[i] as never, session)));
+  }) as Signature;
 }

@@ -19,6 +19,7 @@ import { isDateUnit, parseUnit, truncateDate } from '../time/truncate.js';
 import { mapDays, truncateTimestamps, wallOrdinals } from '../time/truncate-columns.js';
 import type { DateInput, Nullable } from './arguments.js';
 import { callFunction, dateArgument } from './arguments.js';
+import type { DateUnit, TimeUnit } from './keywords.js';
 
 /** Each chunk of a vector as dates or as timestamps, cast as Spark would. */
 function chunksAs(type: PrimitiveType, vector: Vector, session: Session): FixedColumn[] {
@@ -38,9 +39,19 @@ function chunksAs(type: PrimitiveType, vector: Vector, session: Session): FixedC
   });
 }
 
-/** Spark's `trunc`: the first day of the year, quarter, month or week. Any other unit gives null. */
-export function trunc(date: Vector, unit: Nullable<string>, options?: TimeOptions): Vector<DateDay>;
-export function trunc(date: Nullable<DateInput>, unit: Nullable<string>, options?: TimeOptions): number | null;
+/** Spark's `trunc` on an Arrow column: each row's first day of the year, quarter, month or week. */
+export function trunc(date: Vector, unit: Nullable<DateUnit | (string & {})>, options?: TimeOptions): Vector<DateDay>;
+/**
+ * Spark's `trunc`: the first day of the year, quarter, month or week, as days since 1970. Any other unit gives null.
+ *
+ * @example
+ * toJsDate(trunc('2019-08-04', 'week')); // 2019-07-29T00:00:00.000Z
+ */
+export function trunc(
+  date: Nullable<DateInput>,
+  unit: Nullable<DateUnit | (string & {})>,
+  options?: TimeOptions,
+): number | null;
 export function trunc(
   date: Vector | Nullable<DateInput>,
   name: Nullable<string>,
@@ -60,13 +71,25 @@ export function trunc(
   return arrowVector(chunksAs(DATE, date, sessionOf(options, false)).map(truncate), DATE);
 }
 
-/** Spark's `date_trunc`: the start of the year, …, microsecond in the session zone. An unknown unit gives null. */
+/** Spark's `date_trunc` on an Arrow column: the start of each row's unit of time, in the session zone. */
 export function dateTrunc(
-  unit: Nullable<string>,
+  unit: Nullable<TimeUnit | (string & {})>,
   timestamp: Vector,
   options?: TimeOptions,
 ): Vector<TimestampMicrosecond>;
-export function dateTrunc(unit: Nullable<string>, timestamp: Nullable<DateInput>, options?: TimeOptions): bigint | null;
+/**
+ * Spark's `date_trunc`: the start of the unit of time in the session zone, as microseconds since 1970. An unknown unit
+ * gives null.
+ *
+ * @throws `UNKNOWN_TIME_ZONE` for a wrong `timeZone`.
+ * @example
+ * toJsDate(dateTrunc('day', new Date(), { timeZone: 'Asia/Shanghai' }));
+ */
+export function dateTrunc(
+  unit: Nullable<TimeUnit | (string & {})>,
+  timestamp: Nullable<DateInput>,
+  options?: TimeOptions,
+): bigint | null;
 export function dateTrunc(
   name: Nullable<string>,
   timestamp: Vector | Nullable<DateInput>,

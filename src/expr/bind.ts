@@ -14,6 +14,7 @@ import { applyFunction, BARE_FUNCTIONS } from './functions/function-table.js';
 import { bytesLiteral, intervalLiteral, numberLiteral, parameterLiteral, typedLiteral } from './literals.js';
 import { connective, literal, node } from './nodes.js';
 
+/** A value in a filter. A `Date` is a timestamp, and an array stands for its items in an IN list. */
 export type Parameter = string | number | bigint | boolean | Date | Uint8Array | null | readonly Parameter[];
 
 /** Values for `?`, in order, or for `:name`. An array stands for its items in an IN list. */

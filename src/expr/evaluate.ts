@@ -8,10 +8,12 @@ import { print } from './print.js';
 import { evaluateConstant } from './row-evaluator.js';
 import { sessionOf, type TimeOptions } from './session.js';
 
+/** The session and the parameters under which `evaluate()` works. */
 export interface EvaluateOptions extends TimeOptions {
   readonly params?: ParameterValues;
 }
 
+/** The result of `evaluate()`. */
 export interface Evaluation {
   /** The result as Spark prints it; null for NULL. */
   readonly text: string | null;
@@ -21,7 +23,13 @@ export interface Evaluation {
   readonly value: Value;
 }
 
-/** Evaluates a Spark SQL expression that reads no column. The session zone is UTC unless given. */
+/**
+ * Evaluates a Spark SQL expression that reads no column. The session zone is UTC unless one is given.
+ *
+ * @throws `SYNTAX_ERROR` if the text does not parse, and `INVALID_EXPRESSION` for an unknown function or a wrong type.
+ * @example
+ * evaluate("trunc('2019-08-04', 'week')").text; // '2019-07-29'
+ */
 export function evaluate(expression: string, options: EvaluateOptions = {}): Evaluation {
   const session = sessionOf(options, false);
   const expr = bind(parseExpression(expression), { source: expression, session, fields: [], params: options.params });

@@ -12,6 +12,7 @@ import type { Session } from './expr.js';
 /** A `Date`, text such as `'2024-03-15 14:32:05'`, epoch microseconds as a bigint, or epoch milliseconds as a number. */
 export type TimestampInput = Date | string | bigint | number;
 
+/** The time zone and the clock that text and date functions are read under. */
 export interface TimeOptions {
   /** The session time zone: a region such as `'Asia/Shanghai'` or an offset such as `'+05:30'`. */
   readonly timeZone?: string;

@@ -8,11 +8,12 @@ export const DATE_ORDERS = ['dmy', 'mdy'] as const;
 export const EPOCH_UNITS = ['s', 'ms', 'us', 'ns', 'days', 'excel'] as const;
 export const DECIMAL_MARKS = ['point', 'comma'] as const;
 
-export type EpochUnit = (typeof EPOCH_UNITS)[number];
+/** What a number in a date or timestamp column counts. `excel` is a spreadsheet's serial day. */
+export type EpochUnit = 's' | 'ms' | 'us' | 'ns' | 'days' | 'excel';
 
 /** How files are read. Each of these is found from the data unless it is given. */
 export interface InputOptions {
-  readonly format?: (typeof INPUT_FORMATS)[number];
+  readonly format?: 'csv' | 'tsv' | 'json' | 'jsonl' | 'parquet' | 'arrow';
   /** A label that `TextDecoder` knows, such as `'shift_jis'`. */
   readonly encoding?: string;
   readonly delimiter?: string;
@@ -21,11 +22,11 @@ export interface InputOptions {
   /** Texts that mean null, besides an empty field. */
   readonly nulls?: readonly string[];
   /** Whether 01/02/2024 is 1 February (`dmy`) or 2 January (`mdy`). */
-  readonly dateOrder?: (typeof DATE_ORDERS)[number];
+  readonly dateOrder?: 'dmy' | 'mdy';
   /** What a number in a date or timestamp column counts. `excel` is a spreadsheet's serial day. */
   readonly epochUnit?: EpochUnit;
   /** Whether 1,234 is a thousand and more (`point`) or one and a bit (`comma`). */
-  readonly decimal?: (typeof DECIMAL_MARKS)[number];
+  readonly decimal?: 'point' | 'comma';
 }
 
 export const INPUT_OPTIONS = [

@@ -4,6 +4,7 @@ import { scalarText } from '../convert/to-text.js';
 import { DATE, quoteName, TIMESTAMP_NTZ } from '../schema/types.js';
 import type { TimeRanges } from './time-ranges.js';
 
+/** An engine whose SQL a time predicate is written in. */
 export type Dialect = 'spark' | 'trino';
 
 /** Halves are nested, because parsers overflow their stack on a chain of a thousand terms. */

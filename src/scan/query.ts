@@ -13,21 +13,24 @@ import { stateAt, type TableState } from '../iceberg/table-state.js';
 import { option, quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 
-export interface FilterOptions extends TimeOptions {
+/** Which rows a call applies to. */
+export interface FilterOptions<Column extends string = string> extends TimeOptions {
   /** A Spark SQL condition. Without one, every row matches. */
-  readonly where?: string | Filter;
+  readonly where?: string | Filter<Column>;
   /** Values for the `?` or `:name` parameters in `where`. */
   readonly params?: ParameterValues;
 }
 
 /** An earlier version of a table. Give at most one. */
 export interface VersionOptions {
+  /** An id from `history()`, from a plan or from the result of a change. */
   readonly snapshotId?: string | bigint;
   /** The snapshot that was current at this time. */
   readonly asOf?: TimestampInput;
 }
 
-export interface QueryOptions extends FilterOptions, VersionOptions {}
+/** Which rows to read, and from which version of the table. */
+export interface QueryOptions<Column extends string = string> extends FilterOptions<Column>, VersionOptions {}
 
 export interface Query {
   readonly state: TableState;

@@ -23,13 +23,15 @@ import { openDataFile, readDataRowGroup } from './data-file-reader.js';
 import { DeletedRows } from './deleted-rows.js';
 import type { Query, QueryOptions } from './query.js';
 
-export interface ScanOptions extends QueryOptions {
+/** Which rows and columns to read. */
+export interface ScanOptions<Column extends string = string> extends QueryOptions<Column> {
   /** The columns to read. By default all, except derived ones. */
-  readonly select?: readonly string[];
+  readonly select?: readonly Column[];
   /** The most rows to return. */
   readonly limit?: number;
   /** Reads only these files of a plan. Pass the plan's `snapshotId` and filter with them. */
   readonly files?: readonly { readonly path: string }[];
+  /** Stops the scan, which then fails with `ABORTED`. */
   readonly signal?: AbortSignal;
 }
 

@@ -4,7 +4,9 @@
 //   array: a list's elements, a struct's fields in order, a map's [key, value] pairs
 import type { PrimitiveType } from './types.js';
 
+/** A SQL value that is not null and has no parts. */
 export type Scalar = boolean | number | bigint | string | Uint8Array;
+/** A SQL value. A struct, an array or a map is an array of its parts. */
 export type Value = Scalar | null | readonly Value[];
 
 /** By code point, which is UTF-8 byte order; `<` would put U+10000 before U+E000. */

@@ -1,5 +1,6 @@
 // Apart from the client, so that our public types do not need the optional SDK's.
 
+/** AWS credentials. They are never stored, and are hidden in errors. */
 export interface S3Credentials {
   readonly accessKeyId: string;
   readonly secretAccessKey: string;

@@ -5,6 +5,7 @@ import { showValue } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
 import { editDistance, quoted } from '../text.js';
 
+/** The option that every call which changes a table takes. */
 export interface DryRunOption {
   /** Reports what would happen, and changes nothing. */
   readonly dryRun?: boolean;

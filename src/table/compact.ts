@@ -17,7 +17,11 @@ import { checkOptions, type DryRunOption, FILTER_OPTIONS, WRITER_OPTIONS } from 
 import { checkStillLive, sameSnapshot } from './copy-on-write/replace-rows.js';
 import { openChange } from './open-change.js';
 
-export interface CompactOptions extends FilterOptions, WriterOptions, DryRunOption {}
+/** The options of `table.compact()`. With `where`, only partitions that may match are compacted. */
+export interface CompactOptions<Column extends string = string>
+  extends FilterOptions<Column>,
+    WriterOptions,
+    DryRunOption {}
 
 /** The writer fills files to more than half the target, so compacting again finds nothing to do. */
 function smallFiles(state: TableState, partition: readonly FileTask[]): FileTask[] {

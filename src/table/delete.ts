@@ -11,8 +11,10 @@ import { lossesByPartition, planRemoval, replaceRows } from './copy-on-write/rep
 import { rowsMatchingFilter } from './copy-on-write/row-selection.js';
 import { openChange } from './open-change.js';
 
-export interface DeleteOptions extends FilterOptions, WriterOptions {
-  readonly where: NonNullable<FilterOptions['where']>;
+/** The options of `table.delete()`. */
+export interface DeleteOptions<Column extends string = string> extends FilterOptions<Column>, WriterOptions {
+  /** The rows to delete. To delete every row, pass `'true'`. */
+  readonly where: NonNullable<FilterOptions<Column>['where']>;
   /** Names this delete. If the table already has a commit with this key, nothing is deleted. */
   readonly idempotencyKey?: string;
   /** Only counts the rows and the files that would be removed. */

@@ -4,6 +4,7 @@ import type { TableState } from '../iceberg/table-state.js';
 import { type Field, typeSql } from '../schema/types.js';
 import { derivedSql } from '../transforms/spark-sql.js';
 
+/** A column of a table, as `describe()` gives it. */
 export interface ColumnDescription {
   readonly name: string;
   /** The SQL type, such as `BIGINT` or `ARRAY<STRING>`. */
@@ -12,6 +13,7 @@ export interface ColumnDescription {
   readonly comment?: string;
 }
 
+/** A table's definition and size. */
 export interface TableDescription {
   readonly name: string;
   readonly location: string;

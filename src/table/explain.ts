@@ -14,6 +14,7 @@ import { rowGroupMatches } from '../scan/scan.js';
 import type { PrimitiveType } from '../schema/types.js';
 import { type Plan, publicPlan } from './plan.js';
 
+/** A plan, together with what it skipped and why. */
 export interface Explanation extends Plan {
   /** What each level ruled out. Row groups are counted in up to 256 of the files that match in part. */
   readonly skipped: {

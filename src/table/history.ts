@@ -3,6 +3,7 @@ import { ancestry } from '../iceberg/metadata.js';
 import { summaryCount } from '../iceberg/snapshot-summary.js';
 import type { TableState } from '../iceberg/table-state.js';
 
+/** One snapshot in a table's history. */
 export interface SnapshotInfo {
   readonly snapshotId: string;
   readonly parentId: string | null;

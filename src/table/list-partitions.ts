@@ -4,6 +4,7 @@ import type { TableState } from '../iceberg/table-state.js';
 import type { FileTask } from '../planner/select-files.js';
 import { needingCompaction } from './compact.js';
 
+/** The size of one partition, as its metadata records it. */
 export interface PartitionInfo {
   readonly partition: PartitionValues;
   readonly rows: number;

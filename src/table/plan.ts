@@ -5,6 +5,7 @@ import { partitionValues } from '../iceberg/partition-values.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { FilePlan } from '../planner/pruner.js';
 
+/** One Parquet file of a plan. */
 export interface PlannedFile {
   /** An absolute path or a URI. */
   readonly path: string;
@@ -17,6 +18,7 @@ export interface PlannedFile {
   readonly deleteFiles?: readonly string[];
 }
 
+/** The files that may hold matching rows. It is plain data, and survives `JSON.stringify`. */
 export interface Plan {
   /** The snapshot that was planned; null for a table that has none. */
   readonly snapshotId: string | null;

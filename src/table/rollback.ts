@@ -13,8 +13,10 @@ import { chooseSnapshot, sessionFor, type VersionOptions } from '../scan/query.j
 import { checkOptions, type DryRunOption } from './check-options.js';
 import { liveRows, lossesByPartition, sameSnapshot } from './copy-on-write/replace-rows.js';
 
+/** The snapshot to go back to, by its id or by a time. */
 export interface RollbackOptions extends VersionOptions, DryRunOption {}
 
+/** What a rollback did, or in a dry run would do. */
 export interface RollbackResult {
   readonly snapshotId: string;
   /** Only from a dry run: the rows of the files that would leave each partition. Some may come back in older files. */

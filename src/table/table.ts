@@ -1,12 +1,14 @@
 // The public face of a table. Each method hands over to the file of its operation.
 import type { RecordBatch } from 'apache-arrow';
 import type { CommitResult } from '../commit/commit-result.js';
-import { batchesOf, type Rows } from '../convert/from-rows.js';
+import { batchesOf } from '../convert/from-rows.js';
+import type { ColumnName, JsonRow, Rows, SelectedRow } from '../convert/row-types.js';
 import { arrowBatch, arrowSchema } from '../convert/to-arrow.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import { planFiles } from '../planner/pruner.js';
 import { byPartition } from '../planner/select-files.js';
 import { openQuery, type QueryOptions } from '../scan/query.js';
+import { RowStream, type RowsOptions } from '../scan/row-stream.js';
 import { countTasks, type ScanOptions, scanBatches, selectedFields } from '../scan/scan.js';
 import { checkOptions, refuseDryRun } from './check-options.js';
 import { type CompactOptions, compact } from './compact.js';
@@ -36,8 +38,14 @@ import {
   writeUncommitted,
 } from './written-files.js';
 
-/** A table in a catalog. Every method works on the table's newest state, so a handle never goes stale. */
-export class Table {
+/**
+ * A table in a catalog. Every method works on the table's newest state, so a `Table` never goes stale.
+ *
+ * `Row` describes a row as `rows()` gives it. The compiler checks your code against it, and the table checks each
+ * value that is written against its own schema.
+ */
+export class Table<Row = unknown> {
+  /** The table's name, with its namespace unless that is `default`. */
   readonly name: string;
   readonly #handle: TableHandle;
 
@@ -47,23 +55,40 @@ export class Table {
     this.#handle = handle;
   }
 
-  /** Adds rows in one atomic snapshot. If any row does not fit the table, none is added. */
-  append(rows: Rows, options: WriteOptions = {}): Promise<CommitResult> {
+  /**
+   * Adds rows in one atomic snapshot.
+   *
+   * @throws `INVALID_ROW` if a row does not fit the table. No row is then added.
+   * @throws `COMMIT_UNKNOWN` if the catalog's answer was lost. With an `idempotencyKey` it is safe to try again.
+   * @example
+   * await events.append([{ id: 1n, ts: new Date(), kind: 'signup' }], { idempotencyKey: 'batch-17' });
+   */
+  append(rows: Rows<Row>, options: WriteOptions = {}): Promise<CommitResult> {
     return this.#write('append', rows, options);
   }
 
-  /** Replaces the rows that match `where`, or without it all rows, in one atomic snapshot. */
-  overwrite(rows: Rows, options: OverwriteOptions = {}): Promise<OverwriteResult> {
+  /**
+   * Replaces the rows that match `where`, or without it all rows, in one atomic snapshot.
+   *
+   * @throws `INVALID_ROW` as `append` does, and `COMMIT_CONFLICT` if another writer changed the same rows meanwhile.
+   * @example
+   * await events.overwrite(corrected, { where: "to_date(ts) = '2024-03-15'", strict: true });
+   */
+  overwrite(rows: Rows<Row>, options: OverwriteOptions<ColumnName<Row>> = {}): Promise<OverwriteResult> {
     return this.#write('overwrite', rows, options) as Promise<OverwriteResult>;
   }
 
-  /** Replaces just the partitions that the new rows fall in, in one atomic snapshot. */
-  overwritePartitions(rows: Rows, options: WriteOptions = {}): Promise<CommitResult> {
+  /**
+   * Replaces just the partitions that the new rows fall in, in one atomic snapshot.
+   *
+   * @throws `INVALID_ROW` as `append` does, and `COMMIT_CONFLICT` if another writer changed those partitions meanwhile.
+   */
+  overwritePartitions(rows: Rows<Row>, options: WriteOptions = {}): Promise<CommitResult> {
     return this.#write('overwrite-partitions', rows, options);
   }
 
   /** Writes rows to files without committing them, for a worker to send the result to whoever calls `commitFiles`. */
-  writeFiles(rows: Rows, options: WriteFilesOptions = {}): Promise<WrittenFiles> {
+  writeFiles(rows: Rows<Row>, options: WriteFilesOptions = {}): Promise<WrittenFiles> {
     return writeUncommitted(this.#handle, (fields, zone) => batchesOf(rows, fields, zone), options);
   }
 
@@ -72,15 +97,21 @@ export class Table {
     return commitFiles(this.#handle, results, options);
   }
 
-  /** Deletes the matching rows. Files in which every row matches are dropped unread. */
-  delete(options: DeleteOptions): Promise<CommitResult>;
-  async delete(options: DeleteOptions, misplaced?: unknown): Promise<CommitResult> {
+  /**
+   * Deletes the matching rows. A file is dropped unread if its metadata proves that every row matches.
+   *
+   * @throws `INVALID_EXPRESSION` for a mistaken filter, and `COMMIT_CONFLICT` if another writer changed the same rows.
+   * @example
+   * await events.delete({ where: 'ts < now() - INTERVAL 90 DAYS' });
+   */
+  delete(options: DeleteOptions<ColumnName<Row>>): Promise<CommitResult>;
+  async delete(options: DeleteOptions<ColumnName<Row>>, misplaced?: unknown): Promise<CommitResult> {
     refuseDryRun('a second argument of delete', misplaced);
     return deleteRows(this.#handle, options);
   }
 
   /** Merges each partition's small files, and moves files of earlier partition specs to the current one. */
-  compact(options: CompactOptions = {}): Promise<CommitResult> {
+  compact(options: CompactOptions<ColumnName<Row>> = {}): Promise<CommitResult> {
     return compact(this.#handle, options);
   }
 
@@ -94,19 +125,50 @@ export class Table {
     return rollback(this.#handle, to);
   }
 
-  /** The files that may hold matching rows, found from metadata alone. */
-  async plan(options: QueryOptions = {}): Promise<Plan> {
+  /**
+   * The files that may hold matching rows, found from metadata alone.
+   *
+   * @throws `SYNTAX_ERROR` or `INVALID_EXPRESSION` for a mistaken filter, and `NOT_FOUND` for an expired snapshot.
+   * @example
+   * const { files } = await events.plan({ where: 'dayofweek(ts) IN (1, 7)' });
+   */
+  async plan(options: QueryOptions<ColumnName<Row>> = {}): Promise<Plan> {
     const { state, filter } = await openQuery(this.#handle, options);
     return publicPlan(state, await planFiles(state, filter));
   }
 
   /** The plan, with what was skipped at each level, the time ranges kept, and the conditions that could not prune. */
-  async explain(options: QueryOptions = {}): Promise<Explanation> {
+  async explain(options: QueryOptions<ColumnName<Row>> = {}): Promise<Explanation> {
     return (await explain(await openQuery(this.#handle, options))).explanation;
   }
 
-  /** Streams exactly the matching rows. No batch is empty. */
-  async *scan(options: ScanOptions = {}): AsyncGenerator<RecordBatch> {
+  /**
+   * Streams the matching rows as plain objects, which `append` takes back. A `TIMESTAMP` is a `Date`, floored to
+   * milliseconds; a `BIGINT` is a bigint; a `DECIMAL`, `DATE`, `TIME`, `TIMESTAMP_NTZ` or `UUID` is text.
+   *
+   * @throws `INVALID_EXPRESSION` for a mistaken filter, and `CORRUPT_FILE` if a file is damaged or missing.
+   * @example
+   * for await (const { id, ts } of events.rows({ where: 'hour(ts) = 9', select: ['id', 'ts'] })) console.log(id, ts);
+   */
+  rows<Column extends ColumnName<Row> = ColumnName<Row>>(
+    options?: RowsOptions<ColumnName<Row>> & { readonly select?: readonly Column[]; readonly as?: 'objects' },
+  ): AsyncIterableIterator<SelectedRow<Row, Column>>;
+  /** Streams the matching rows as objects that `JSON.stringify` keeps whole, and that `append` takes back. */
+  rows<Column extends ColumnName<Row> = ColumnName<Row>>(
+    options: RowsOptions<ColumnName<Row>> & { readonly select?: readonly Column[]; readonly as: 'json' },
+  ): AsyncIterableIterator<JsonRow<SelectedRow<Row, Column>>>;
+  /** Streams the matching rows as plain objects, in the form that `as` chooses. */
+  rows(options: RowsOptions<ColumnName<Row>>): AsyncIterableIterator<Record<string, unknown>>;
+  rows(options: RowsOptions<ColumnName<Row>> = {}): AsyncIterableIterator<unknown> {
+    return new RowStream(this.#handle, options);
+  }
+
+  /**
+   * Streams exactly the matching rows as Arrow record batches, none of them empty. For plain objects, use `rows`.
+   *
+   * @throws `INVALID_EXPRESSION` for a mistaken filter, and `CORRUPT_FILE` if a file is damaged or missing.
+   */
+  async *scan(options: ScanOptions<ColumnName<Row>> = {}): AsyncIterableIterator<RecordBatch> {
     const query = await openQuery(this.#handle, options);
     const fields = selectedFields(query.state, options.select);
     const schema = arrowSchema(fields);
@@ -114,12 +176,13 @@ export class Table {
   }
 
   /** The number of matching rows. Files in which every row matches are not read. */
-  async count(options: QueryOptions = {}): Promise<number> {
+  async count(options: QueryOptions<ColumnName<Row>> = {}): Promise<number> {
     const query = await openQuery(this.#handle, options);
     const { pruner, tasks } = await planFiles(query.state, query.filter);
     return countTasks(query, pruner, tasks);
   }
 
+  /** The table's columns, partitioning, properties and size, from metadata alone. */
   async describe(): Promise<TableDescription> {
     return describe(this.name, await this.#handle.store.load());
   }
@@ -130,7 +193,7 @@ export class Table {
   }
 
   /** Rows, files and bytes for each partition, from metadata alone. */
-  async partitions(options: QueryOptions = {}): Promise<PartitionInfo[]> {
+  async partitions(options: QueryOptions<ColumnName<Row>> = {}): Promise<PartitionInfo[]> {
     const { state, filter } = await openQuery(this.#handle, options);
     return byPartition((await planFiles(state, filter)).tasks).map((tasks) => partitionInfo(state, tasks));
   }

@@ -18,6 +18,7 @@ import { grouped } from '../text.js';
 import { asDefined, type PartitionField } from '../transforms/partition-spec.js';
 import { canonicalLocations } from './expire/reachable-files.js';
 
+/** What `table.verify()` checked, and each problem that it found. */
 export interface VerifyResult {
   readonly ok: boolean;
   readonly files: number;

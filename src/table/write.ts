@@ -25,16 +25,19 @@ import { replaceRows } from './copy-on-write/replace-rows.js';
 import { rowsInPartitions, rowsMatchingFilter } from './copy-on-write/row-selection.js';
 import { openChange } from './open-change.js';
 
+/** The options of `table.append()` and of the other writes. */
 export interface WriteOptions extends WriterOptions, TimeOptions, DryRunOption {
   /** Names this write. If the table already has a write with this key, nothing is written. */
   readonly idempotencyKey?: string;
 }
 
-export interface OverwriteOptions extends WriteOptions, FilterOptions {
+/** The options of `table.overwrite()`. Without `where`, every row is replaced. */
+export interface OverwriteOptions<Column extends string = string> extends WriteOptions, FilterOptions<Column> {
   /** Refuses new rows that do not match `where`. Without it they are written, and counted in the result. */
   readonly strict?: boolean;
 }
 
+/** What an overwrite did, and whether its new rows all match its filter. */
 export interface OverwriteResult extends CommitResult {
   /** New rows that do not match `where`. Running the same overwrite again would add them a second time. */
   readonly rowsOutsideFilter: number;
@@ -45,6 +48,7 @@ export interface OverwriteResult extends CommitResult {
 export const WRITE_OPTIONS = [...WRITER_OPTIONS, ...TIME_OPTIONS, 'idempotencyKey'];
 export const OVERWRITE_OPTIONS = [...WRITE_OPTIONS, ...FILTER_OPTIONS, 'strict'];
 
+/** Whether new rows are added, replace the rows that match a filter, or replace the partitions that they fall in. */
 export type WriteMode = 'append' | 'overwrite' | 'overwrite-partitions';
 
 /** Opens the input, once the table's columns and the session zone are known. */

@@ -32,7 +32,9 @@ export interface WrittenFiles {
   readonly files: readonly string[];
 }
 
+/** The options of `table.writeFiles()`. */
 export type WriteFilesOptions = WriterOptions & TimeOptions & DryRunOption;
+/** The options of `table.commitFiles()`. */
 export type CommitFilesOptions = Pick<WriteOptions, 'idempotencyKey' | 'signal' | 'dryRun'>;
 
 function encodeFile(file: DataFile, { fields }: PartitionSpec): string {

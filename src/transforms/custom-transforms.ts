@@ -18,7 +18,7 @@ import { daysPreimage, localDate, localDates } from './time-transforms.js';
 import { applyEach, type Preimage, type Transform } from './transform.js';
 
 /** How a custom transform sees each type: a date as days since 1970, a timestamp as microseconds. */
-interface Values {
+export interface CustomTransformValues {
   DATE: number;
   TIMESTAMP: bigint;
   INT: number;
@@ -26,21 +26,28 @@ interface Values {
   STRING: string;
 }
 
-type Result = 'DATE' | 'INT' | 'BIGINT' | 'STRING';
+/** The SQL types that a custom transform may give. */
+export type CustomTransformOutput = 'DATE' | 'INT' | 'BIGINT' | 'STRING';
 
-export interface CustomTransform<Input extends keyof Values = keyof Values, Output extends Result = Result> {
+/** A partition transform of your own, for `transforms.register()`. */
+export interface CustomTransform<
+  Input extends keyof CustomTransformValues = keyof CustomTransformValues,
+  Output extends CustomTransformOutput = CustomTransformOutput,
+> {
   /** Its name in PARTITIONED BY: lower-case letters, digits and underscores. */
   readonly name: string;
   /** A transform of `DATE` also takes timestamps, and sees their local date in the table's zone. */
   readonly input: Input;
   readonly output: Output;
   /** Must always give the same result for the same value. It never sees null. */
-  apply(value: Values[Input]): Values[Output];
+  apply(value: CustomTransformValues[Input]): CustomTransformValues[Output];
   /**
    * The first and the last input that give a result, for a transform that never falls as its input rises. With it whole
    * manifests can be skipped; without it, pruning goes by each file's bounds alone.
    */
-  range?(result: Values[Output]): readonly [first: Values[Input], last: Values[Input]];
+  range?(
+    result: CustomTransformValues[Output],
+  ): readonly [first: CustomTransformValues[Input], last: CustomTransformValues[Input]];
 }
 
 function guarded<T>(name: string, work: () => T): T {
@@ -90,7 +97,7 @@ function create(
   };
 }
 
-export function register<Input extends keyof Values, Output extends Result>(
+export function register<Input extends keyof CustomTransformValues, Output extends CustomTransformOutput>(
   transform: CustomTransform<Input, Output>,
 ): void {
   const custom = transform as unknown as CustomTransform;

@@ -29,11 +29,18 @@ import { parseWhole } from '../sql/cursor.js';
 import { readType } from '../sql/definition-parser.js';
 import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
-import { register } from './custom-transforms.js';
+import {
+  type CustomTransform,
+  type CustomTransformOutput,
+  type CustomTransformValues,
+  register,
+} from './custom-transforms.js';
 import { createTransform, getTransform, type TransformDefinition, transformNames } from './registry.js';
 
+/** One value for a transform. For a time transform, a number is days since 1970 and a bigint microseconds. */
 export type TransformInput = Scalar | Date | null | undefined;
 
+/** How a transform reads its input. */
 export interface TransformOptions {
   /** The zone whose clocks a time transform follows. By default UTC, as in Iceberg. */
   readonly timeZone?: string;
@@ -41,11 +48,13 @@ export interface TransformOptions {
   readonly type?: string;
 }
 
+/** A transform, applied to one value or to a whole Arrow column. */
 export interface TransformFunction<Result = Scalar> {
   (column: Vector, options?: TransformOptions): Vector;
   (value: TransformInput, options?: TransformOptions): Result | null;
 }
 
+/** A transform that also takes a size, as `bucket` and `truncate` do. */
 export interface SizedTransformFunction<Result = Scalar> {
   (size: number, column: Vector, options?: TransformOptions): Vector;
   (size: number, value: TransformInput, options?: TransformOptions): Result | null;
@@ -111,6 +120,9 @@ function sized<Result>(name: string): SizedTransformFunction<Result> {
 /**
  * The partition transforms. A time transform takes a `Date`, text, days since 1970 (a number), microseconds since 1970
  * (a bigint) or an Arrow column. Null gives null, and values before 1970 floor.
+ *
+ * @example
+ * transforms.days('2024-03-15 02:00:00Z', { timeZone: 'America/New_York' }); // 19796
  */
 export const transforms = Object.freeze({
   /** Years since 1970. */
@@ -125,16 +137,24 @@ export const transforms = Object.freeze({
   days: unsized<number>('days'),
   /** Hours since 1970-01-01 00:00. */
   hours: unsized<number>('hours'),
+  /** The value itself. */
   identity: unsized<Scalar>('identity'),
+  /** Always null. */
   void: unsized<never>('void'),
   /** The bucket, from 0 to `size - 1`, that the value hashes to. */
   bucket: sized<number>('bucket'),
   /** A number floored to a multiple of `size`, or the first `size` characters or bytes. */
   truncate: sized<Scalar>('truncate'),
-  /** Adds a transform for this process to use in PARTITIONED BY. */
-  register,
+  /**
+   * Adds a transform for this process to use in PARTITIONED BY.
+   *
+   * @throws `INVALID_ARGUMENT` if its definition is incomplete, and `ALREADY_EXISTS` if its name is taken.
+   */
+  register: <Input extends keyof CustomTransformValues, Output extends CustomTransformOutput>(
+    transform: CustomTransform<Input, Output>,
+  ): void => register(transform),
   /** A registered transform that takes no size, by name. */
   get: (name: string): TransformFunction => unsized(getTransform(name).name),
   /** The names of all transforms in the registry. */
-  names: transformNames,
+  names: (): string[] => transformNames(),
 });

@@ -16,6 +16,7 @@ import { leavesOf } from '../parquet/schema-layout.js';
 import { option } from '../text.js';
 import type { FileFormat } from './encode-job.js';
 
+/** How far a write has come. Each count is a total since it began. */
 export interface Progress {
   /** Rows taken from the input. */
   readonly rowsRead: number;
@@ -25,6 +26,7 @@ export interface Progress {
   readonly bytes: number;
 }
 
+/** The limits on a write, and ways to watch and stop it. */
 export interface WriterOptions {
   /** The memory for buffered rows, as bytes or as text such as `'256MB'`, the default. Past it, rows are spilled. */
   readonly memory?: number | string;

@@ -8,6 +8,7 @@ import { createNamespace, dropNamespace, dropTable, namespaceExists, requireName
 import { alterTable } from './alter-table.js';
 import { showCreateTable } from './show-create-table.js';
 
+/** The result of one SQL statement. */
 export interface StatementResult {
   /** What a statement that changes something did, as a sentence. */
   readonly message?: string;

@@ -7,14 +7,17 @@ import type { TableSyntax } from '../../sql/statement-parser.js';
 import type { PartitionSyntax } from '../../sql/syntax.js';
 import { checkOptions, type DryRunOption } from '../../table/check-options.js';
 
-export interface ColumnDefinition {
-  readonly name: string;
+/** A column of a new table. */
+export interface ColumnDefinition<Column extends string = string> {
+  readonly name: Column;
   /** A SQL type, such as `'BIGINT'` or `'ARRAY<STRING>'`. */
   readonly type: string;
+  /** True for `NOT NULL`. */
   readonly required?: boolean;
   readonly comment?: string;
 }
 
+/** A partition field of a new table. */
 export interface PartitionDefinition {
   readonly transform:
     | 'years'
@@ -36,10 +39,11 @@ export interface PartitionDefinition {
   readonly name?: string;
 }
 
-export interface TableDefinition {
-  readonly columns: readonly ColumnDefinition[];
+/** A new table, as `catalog.createTable()` takes it. */
+export interface TableDefinition<Column extends string = string> {
+  readonly columns: readonly ColumnDefinition<Column>[];
   /** Each as SQL, such as `'days(ts)'`, or as an object. */
-  readonly partitionBy?: readonly (string | PartitionDefinition)[];
+  readonly partitionBy?: string | readonly (string | PartitionDefinition)[];
   readonly comment?: string;
   readonly properties?: Readonly<Record<string, string | number | boolean>>;
 }

@@ -6,6 +6,7 @@ import { parseJson, toJson } from '../../iceberg/exact-json.js';
 import type { Properties } from '../../iceberg/metadata.js';
 import { clip, option, redacted } from '../../text.js';
 
+/** The address of a REST catalog, and how to sign in to it. */
 export interface RestOptions {
   /** The address of an Iceberg REST catalog, without `/v1`. */
   readonly uri?: string;

@@ -1,7 +1,7 @@
 // Text as a value of a column's type.
 
 import { isLosslessNumber, stringify } from 'lossless-json';
-import { type Converter, converterFor, doesNotFit, fitDecimal } from '../../convert/from-js.js';
+import { BYTES_PREFIX, type Converter, converterFor, doesNotFit, fitDecimal } from '../../convert/from-js.js';
 import { ValueError } from '../../convert/value-error.js';
 import { parseDecimal } from '../../schema/decimal.js';
 import { decimal, isFloating, type PrimitiveType } from '../../schema/types.js';
@@ -113,6 +113,7 @@ export function textConverter(type: PrimitiveType, conventions: Conventions): (t
         return fit(text);
       case 'binary':
       case 'fixed':
+        if (text.startsWith(BYTES_PREFIX)) return fit(text);
         return text.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(text) ? fit(Buffer.from(text, 'base64')) : null;
       default:
         return toNumber(text, type, conventions, fit);

@@ -19,6 +19,7 @@ import { findOrphans, listFolders } from './orphans.js';
 import { canonicalLocations, type FileSet, filesOf } from './reachable-files.js';
 import { expirable, type Retention } from './retention.js';
 
+/** The options of `table.expire()`. */
 export interface ExpireOptions extends TimeOptions {
   /** Snapshots from before this time may go. By default five days ago, or as the table's properties say. */
   readonly olderThan?: TimestampInput;
@@ -32,6 +33,7 @@ export interface ExpireOptions extends TimeOptions {
   readonly dryRun?: boolean;
 }
 
+/** What an expiry dropped and removed, or in a dry run would. */
 export interface ExpireResult {
   readonly expiredSnapshots: readonly string[];
   /** The tags and branches that were past their `max-ref-age-ms`. */
