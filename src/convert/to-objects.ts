@@ -54,12 +54,19 @@ const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => pad(value));
 /** The same text as `scalarText` gives in UTC, without its bigint arithmetic. */
 function isoReader({ bytes }: FixedColumn, ending: string): Reader {
   const [words, formatDay] = [wordsOf(bytes), dayFormatter()];
-  return (row) => {
+  const format = (row: number) => {
     const seconds = secondsAt(words, row);
     const days = Math.floor(seconds / SECONDS_PER_DAY);
     const clock = seconds - days * SECONDS_PER_DAY;
     const time = `${TWO_DIGITS[Math.floor(clock / 3600)]}:${TWO_DIGITS[Math.floor(clock / 60) % 60]}:${TWO_DIGITS[clock % 60]}`;
     return `${formatDay(days)}T${time}${formatFraction(fractionAt(words, row, seconds))}${ending}`;
+  };
+  let [last, text] = [-1, ''];
+  return (row) => {
+    if (last < 0 || words[2 * row] !== words[2 * last] || words[2 * row + 1] !== words[2 * last + 1])
+      text = format(row);
+    last = row;
+    return text;
   };
 }
 
@@ -120,15 +127,24 @@ function objectReader(columns: readonly Column[], fields: readonly Field[], isJs
   const readers = fields.map(({ name, type }, i) => readerOf(columns[i], type, name, isJson));
   // A copy has all its properties from the start, so even one named __proto__ is assigned like any other.
   const template: Record<string, unknown> = Object.fromEntries(names.map((name) => [name, null]));
+  const { length } = names;
   return (row) => {
     const object = { ...template };
-    for (let i = 0; i < names.length; i++) object[names[i]] = readers[i](row);
+    // V8 makes a store quick only while it always sees the same name, so the first columns have one each.
+    object[names[0]] = readers[0](row);
+    if (length > 1) object[names[1]] = readers[1](row);
+    if (length > 2) object[names[2]] = readers[2](row);
+    if (length > 3) object[names[3]] = readers[3](row);
+    if (length > 4) object[names[4]] = readers[4](row);
+    if (length > 5) object[names[5]] = readers[5](row);
+    for (let i = 6; i < length; i++) object[names[i]] = readers[i](row);
     return object;
   };
 }
 
 function nestedReader(column: Column, { kind, fields }: NestedType, name: string, isJson: boolean): Reader {
   const { children, offsets } = column as ListColumn;
+  if (kind === 'struct' && fields.length === 0) return () => ({});
   if (kind === 'struct') return objectReader(children, fields, isJson);
   const [first, second] = fields.map((field, i) => readerOf(children[i], field.type, name, isJson));
   const items = <Item>(row: number, read: (index: number) => Item) => {

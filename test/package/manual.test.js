@@ -1,7 +1,7 @@
-// Runs the examples, and the code in the README and the docs.
+// Compiles in strict mode and runs the examples, and the code in the README and the docs.
 import fs from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { BIN, run } from '../support/command.js';
 import { promisedBy } from '../support/examples.js';
 import { ROOT, tempFolder } from '../support/files.js';
@@ -9,6 +9,7 @@ import { ROOT, tempFolder } from '../support/files.js';
 const read = (path) => fs.readFileSync(join(ROOT, path), 'utf8');
 const inFolder = (folder, ending) =>
   fs.readdirSync(join(ROOT, folder)).flatMap((name) => (name.endsWith(ending) ? `${folder}/${name}` : []));
+const TSC = join(ROOT, 'node_modules/.bin/tsc');
 const PAGES = ['README.md', ...inFolder('docs', '.md')];
 
 /** A folder in which the package is installed. */
@@ -16,14 +17,16 @@ function project() {
   const cwd = tempFolder();
   fs.mkdirSync(join(cwd, 'node_modules'));
   fs.symlinkSync(ROOT, join(cwd, 'node_modules/chronopart'));
-  fs.symlinkSync(join(ROOT, 'node_modules/apache-arrow'), join(cwd, 'node_modules/apache-arrow'));
+  for (const name of ['node_modules/apache-arrow', 'node_modules/@types'])
+    fs.symlinkSync(join(ROOT, name), join(cwd, name));
   fs.writeFileSync(join(cwd, 'chronopart'), `#!/bin/sh\nexec '${process.execPath}' '${BIN}' "$@"\n`, { mode: 0o755 });
   return { cwd, env: { PATH: cwd + delimiter + process.env.PATH } };
 }
 
 const RUNNERS = {
-  js: async (code, options) => {
-    fs.writeFileSync(join(options.cwd, 'example.mjs'), code);
+  ts: async (code, options) => {
+    fs.writeFileSync(join(options.cwd, 'example.mts'), code);
+    await run(TSC, ['--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node', 'example.mts'], options);
     expect(await run(process.execPath, ['example.mjs'], options)).toBe(promisedBy(code));
   },
   sh: async (code, options) => {
@@ -34,8 +37,10 @@ const RUNNERS = {
 };
 
 describe.each(PAGES)('%s', (page) => {
-  // The npm commands are this suite itself, and `npm start`, which is run below.
-  const blocks = [...read(page).matchAll(/^```(\w*)\n(.*?)^```/gms)].filter(([, , code]) => !code.startsWith('npm '));
+  // The npm commands are this suite itself, and `npm start`, which is run and compared with the README's text below.
+  const blocks = [...read(page).matchAll(/^```(\w*)\n(.*?)^```/gms)].filter(
+    ([, language, code]) => language !== 'text' && !code.startsWith('npm '),
+  );
   if (blocks.length > 0) {
     test('its code runs, in order', async () => {
       const options = project();
@@ -59,16 +64,24 @@ describe.each(PAGES)('%s', (page) => {
   });
 });
 
-test.each(inFolder('examples', '.js').filter((path) => promisedBy(read(path))))(
-  '%s prints what it says',
-  async (path) => {
-    expect(await run(process.execPath, [join(ROOT, path)])).toBe(promisedBy(read(path)));
-  },
-);
+describe('the examples', () => {
+  beforeAll(() => run('npm', ['run', 'examples'], { cwd: ROOT }));
 
-test('npm start can be run twice', async () => {
-  for (const _ of [1, 2])
-    expect(await run('npm', ['start'], { cwd: ROOT })).toMatch(/Kept 7 of 182 files.*\n112053\n$/s);
+  test.each(inFolder('examples', '.ts').filter((path) => promisedBy(read(path))))(
+    '%s prints what it says',
+    async (path) => {
+      expect(await run(process.execPath, [join(ROOT, path.replace(/ts$/, 'js'))])).toBe(promisedBy(read(path)));
+    },
+  );
+
+  test('npm start can be run twice, and draws the timeline in the README', async () => {
+    const [, timeline] = /^```text\n(.*?)^```/ms.exec(read('README.md'));
+    for (const _ of [1, 2]) {
+      const printed = await run('npm', ['start'], { cwd: ROOT });
+      expect(printed).toMatch(/Kept 7 of 182 files.*\n112053\n$/s);
+      expect(printed).toContain(timeline);
+    }
+  });
 });
 
 test('every error code is explained', () => {

@@ -2,13 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { addMonths, dateTrunc, toJsDate } from '../../src/index.js';
 import { tempFile } from '../support/files.js';
-import { failure, newTable, thrownBy } from '../support/tables.js';
-
-async function collect(rows) {
-  const all = [];
-  for await (const row of rows) all.push(row);
-  return all;
-}
+import { allRows, failure, newTable, thrownBy } from '../support/tables.js';
 
 const UUID = '0191f3a2-7c00-7abc-8def-0123456789ab';
 
@@ -49,14 +43,14 @@ test.each(CASES)(
     const { table, catalog } = await newTable(`(v ${type})`);
     await table.append([{ v: given }, { v: null }]);
     const [plainRows, jsonRows] = [plain, json].map((v) => [{ v }, { v: null }]);
-    expect(await collect(table.rows())).toStrictEqual(plainRows);
-    const text = JSON.stringify(await collect(table.rows({ as: 'json' })));
+    expect(await allRows(table.rows())).toStrictEqual(plainRows);
+    const text = JSON.stringify(await allRows(table.rows({ as: 'json' })));
     expect(JSON.parse(text)).toEqual(jsonRows);
     await table.overwrite(JSON.parse(text));
     await catalog.importFiles('t', [tempFile('rows.json', text)]);
-    expect(await collect(table.rows({ as: 'json' }))).toEqual([...jsonRows, ...jsonRows]);
+    expect(await allRows(table.rows({ as: 'json' }))).toEqual([...jsonRows, ...jsonRows]);
     await table.overwrite(table.rows({ limit: 2 }));
-    expect(await collect(table.rows())).toStrictEqual(plainRows);
+    expect(await allRows(table.rows())).toStrictEqual(plainRows);
   },
 );
 
@@ -64,10 +58,10 @@ test('any timestamp and any integer survive JSON, and a Date is the floor of its
   const values = fc.sample(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), 2000).map((value, i) => value >> BigInt(i % 50));
   const { table } = await newTable('(ts TIMESTAMP, n BIGINT)');
   await table.append(values.map((value) => ({ ts: value, n: value })));
-  await table.overwrite(JSON.parse(JSON.stringify(await collect(table.rows({ as: 'json' })))));
+  await table.overwrite(JSON.parse(JSON.stringify(await allRows(table.rows({ as: 'json' })))));
   expect(await table.count({ where: 'unix_micros(ts) = n' })).toBe(values.length);
   const inRange = values.filter((value) => value > -(10n ** 18n) && value < 10n ** 18n);
-  expect(await collect(table.rows({ where: 'n > -1000000000000000000 AND n < 1000000000000000000' }))).toEqual(
+  expect(await allRows(table.rows({ where: 'n > -1000000000000000000 AND n < 1000000000000000000' }))).toEqual(
     inRange.map((n) => ({ n, ts: new Date(Number((n - (((n % 1000n) + 1000n) % 1000n)) / 1000n)) })),
   );
 });
@@ -75,7 +69,7 @@ test('any timestamp and any integer survive JSON, and a Date is the floor of its
 test('rows takes what scan takes, and any column name is an own property', async () => {
   const { table } = await newTable('(id INT, `__proto__` STRUCT<a: INT>, `constructor` STRING)');
   await table.append([1, 2, 3].map((id) => JSON.parse(`{"id":${id},"__proto__":{"a":${id}},"constructor":"c"}`)));
-  const rows = await collect(
+  const rows = await allRows(
     table.rows({ where: 'id > ?', params: [1], select: ['__proto__', 'constructor'], limit: 1 }),
   );
   expect(JSON.stringify(rows)).toBe('[{"__proto__":{"a":2},"constructor":"c"}]');
@@ -97,9 +91,9 @@ test('rows come in order when several are asked for at once, and end when the re
 test('what cannot be given as asked is refused', async () => {
   const { table } = await newTable('(ts TIMESTAMP, n BIGINT, b BINARY)');
   await table.append({ ts: 2n ** 63n - 1n });
-  await expect(collect(table.rows())).rejects.toMatchObject(failure('OVERFLOW', /as: 'json'/));
-  await expect(collect(table.rows({ as: 'csv' }))).rejects.toMatchObject(failure('INVALID_ARGUMENT'));
-  await expect(collect(table.rows({ signal: AbortSignal.abort() }))).rejects.toMatchObject(failure('ABORTED'));
+  await expect(allRows(table.rows())).rejects.toMatchObject(failure('OVERFLOW', /as: 'json'/));
+  await expect(allRows(table.rows({ as: 'csv' }))).rejects.toMatchObject(failure('INVALID_ARGUMENT'));
+  await expect(allRows(table.rows({ signal: AbortSignal.abort() }))).rejects.toMatchObject(failure('ABORTED'));
   for (const row of [{ b: 'AP8=' }, { b: 'base64:*' }, { n: '9223372036854775808' }])
     await expect(table.append(row)).rejects.toMatchObject(failure('INVALID_ROW'));
 });

@@ -16,6 +16,12 @@ export async function scanRows(table, options) {
   return rows;
 }
 
+export async function allRows(stream) {
+  const rows = [];
+  for await (const row of stream) rows.push(row);
+  return rows;
+}
+
 /** The sorted `id`s of the matching rows. */
 export async function ids(table, where, options) {
   return (await scanRows(table, { where, select: ['id'], ...options }))

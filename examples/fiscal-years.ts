@@ -8,8 +8,9 @@ transforms.register({
   name: 'fiscal_years',
   input: 'DATE',
   output: 'INT',
-  apply: (date) => year(addMonths(date, 9)),
-  range: (fiscal) => [makeDate(fiscal - 1, 4, 1), makeDate(fiscal, 3, 31)],
+  // Date functions give null only for null or for a date that does not exist, and neither can happen here.
+  apply: (date) => year(addMonths(date, 9)) as number,
+  range: (fiscal) => [makeDate(fiscal - 1, 4, 1) as number, makeDate(fiscal, 3, 31) as number],
 });
 
 const warehouse = mkdtempSync(join(tmpdir(), 'chronopart-'));

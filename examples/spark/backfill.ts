@@ -1,5 +1,5 @@
 // Spark, with two executor processes, backfills a table of New York days. Then chronopart verifies and prunes it.
-// Usage: node examples/spark/backfill.js <a Python with PySpark 4.1> <iceberg-spark-runtime jar>
+// Usage: npm run examples && node examples/spark/backfill.js <a Python with PySpark 4.1> <iceberg-spark-runtime jar>
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -5,10 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const fromRoot = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const warehouse = mkdtempSync(join(tmpdir(), 'chronopart-'));
 
-function chronopart(...args) {
+function chronopart(...args: string[]): void {
   console.log(`\n$ chronopart ${args.map((arg) => (/[ (]/.test(arg) ? `"${arg}"` : arg)).join(' ')}`);
   const cwd = fromRoot('node_modules/vega-datasets/data');
   execFileSync(process.execPath, [fromRoot('dist/cli/main.js'), ...args, '--warehouse', warehouse], {
