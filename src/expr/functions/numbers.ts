@@ -41,7 +41,9 @@ export function atCorners(
     )
   )
     return undefined;
-  const sorted = (results as Scalar[]).sort(compare);
+  // -0 comes before 0, so that a range which has both is not taken for one value.
+  const isMinusZero = (value: Scalar) => Number(Object.is(value, -0));
+  const sorted = (results as Scalar[]).sort((a, b) => compare(a, b) || isMinusZero(b) - isMinusZero(a));
   return [sorted[0], sorted[3]];
 }
 
