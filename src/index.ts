@@ -67,7 +67,7 @@ export type { Comparison, FilterBuilder, Operand } from './expr/filter-builder.j
 export { type Filter, filter } from './expr/filter-builder.js';
 export type { TimeOptions, TimestampInput } from './expr/session.js';
 export type { PartitionValues } from './iceberg/partition-values.js';
-export type { EpochUnit, InputOptions } from './import/input-options.js';
+export type { DateOrder, DecimalMark, EpochUnit, InputOptions } from './import/input-options.js';
 export type { Dialect } from './planner/time-predicate.js';
 export type { FilterOptions, QueryOptions, VersionOptions } from './scan/query.js';
 export type { RowsOptions } from './scan/row-stream.js';

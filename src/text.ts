@@ -55,7 +55,12 @@ export function redacted(text: string, secrets: Iterable<string | undefined>): s
 }
 
 /** The command's flags that are not just their option's name with hyphens. */
-const FLAGS: Readonly<Record<string, string>> = { nulls: '--null', params: '--param', snapshotId: '--snapshot' };
+const FLAGS: Readonly<Record<string, string>> = {
+  nulls: '--null',
+  params: '--param',
+  snapshotId: '--snapshot',
+  types: '--type',
+};
 
 let namesFlags = false;
 
@@ -65,13 +70,20 @@ export function nameFlagsInMessages(): void {
 }
 
 /** How a message names an option, with or without a value: `dateOrder: 'dmy'` in the library, `--date-order dmy` in the command. */
-export function option(name: string, value?: string | true | readonly string[]): string {
+export function option(
+  name: string,
+  value?: string | true | readonly string[] | Readonly<Record<string, string>>,
+): string {
   if (!namesFlags) {
     const literal = (text: string | true) => (text === true ? 'true' : `'${text}'`);
     if (value === undefined) return name;
-    return `${name}: ${typeof value === 'object' ? `[${value.map(literal).join(', ')}]` : literal(value)}`;
+    if (typeof value !== 'object') return `${name}: ${literal(value)}`;
+    if (Array.isArray(value)) return `${name}: [${value.map(literal).join(', ')}]`;
+    return `${name}: { ${Object.entries(value).map((pair) => pair.map(literal).join(': '))} }`;
   }
   const flag = FLAGS[name] ?? `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   if (value === undefined || value === true) return flag;
-  return `${flag} ${/^[\w,=/.-]+$/.test(String(value)) ? value : `'${value}'`}`;
+  const isRecord = typeof value === 'object' && !Array.isArray(value);
+  const text = String(isRecord ? Object.entries(value).map((pair) => pair.join('=')) : value);
+  return `${flag} ${/^[\w,=/.-]+$/.test(text) ? text : `'${text}'`}`;
 }

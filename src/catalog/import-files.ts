@@ -6,12 +6,10 @@ import { ChronopartError, hasCode } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { Dataset } from '../import/dataset.js';
-import type { Expectation } from '../import/detect-format.js';
-import { findLoosely } from '../import/file-reader.js';
-import { inferFields, type TimeHint, withDistinctFullNames } from '../import/infer-schema.js';
+import { inferSchema } from '../import/infer-schema.js';
 import { INPUT_OPTIONS, type InputOptions } from '../import/input-options.js';
 import { Rejects } from '../import/rejects.js';
-import { type Field, fieldSql, isTemporal } from '../schema/types.js';
+import { type Field, fieldSql } from '../schema/types.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
 import { type ColumnDescription, describeColumns } from '../table/describe.js';
 import {
@@ -21,13 +19,19 @@ import {
   stageWrite,
   type WriteMode,
 } from '../table/write.js';
-import { option } from '../text.js';
+import { option, plural } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
 import { asDefined } from '../transforms/partition-spec.js';
-import { findTransform } from '../transforms/registry.js';
 import { type CatalogContext, findTable, handleFor, noSuchTable } from './context.js';
 import { newTable } from './ddl/new-table.js';
 import { partitionSyntax, type TableDefinition } from './ddl/table-definition.js';
+import {
+  checkGivenTypes,
+  checkPartitioning,
+  declarationsOf,
+  expectationOf,
+  withRealNames,
+} from './import-declarations.js';
 import { displayName, type TableName } from './names.js';
 
 /** The options of `catalog.importFiles()`: how to read the files, and how to write their rows. */
@@ -45,37 +49,12 @@ export interface ImportDetails {
   readonly created: boolean;
   readonly columns: readonly ColumnDescription[];
   readonly rejectedRows: number;
+  /** The rows whose time was null, so that they went to the null partition. */
+  readonly rowsWithoutTime: number;
+  /** The zone that the table's partitions follow. */
+  readonly timeZone: string;
   /** What was assumed or skipped in reading the files. */
   readonly notes: readonly string[];
-}
-
-/** The partition fields with the names that the columns really have: `created_at` finds `Created At`. */
-function matched(partitionBy: readonly PartitionSyntax[], fields: readonly Field[]): PartitionSyntax[] {
-  return partitionBy.map((field) => ({
-    ...field,
-    column: field.column.with(0, findLoosely(fields, field.column[0])?.name ?? field.column[0]),
-  }));
-}
-
-function checkPartitioning(name: string, state: TableState, partitionBy: readonly PartitionSyntax[]): void {
-  const isSame = ({ transform, column, size, zone }: PartitionSyntax, i: number) => {
-    const field = state.spec.fields[i];
-    const { definition, path } = asDefined(field);
-    const sameColumn = path?.map((step) => step.name.toLowerCase()).join('.') === column.join('.').toLowerCase();
-    const sameZone = zone === undefined || getZone(zone).id === (field.derivation?.zone ?? 'UTC');
-    return (
-      definition === findTransform(transform) &&
-      sameColumn &&
-      sameZone &&
-      (size === undefined || field.transform.endsWith(`[${size}]`))
-    );
-  };
-  if (partitionBy.length === state.spec.fields.length && matched(partitionBy, state.visible).every(isSame)) return;
-  const actual = state.spec.fields.map((field) => field.sql).join(', ') || 'nothing';
-  throw new ChronopartError(
-    'INVALID_ARGUMENT',
-    `${name} exists, and is partitioned by ${actual}. Leave out ${option('partitionBy')}, or change the table with ALTER TABLE.`,
-  );
 }
 
 function refuseOverwritingInput(rejects: string | undefined, paths: readonly string[]): void {
@@ -91,15 +70,28 @@ function refuseOverwritingInput(rejects: string | undefined, paths: readonly str
   }
 }
 
-function expectationOf(
-  state: TableState | undefined,
-  partitionBy: readonly PartitionSyntax[],
-  hints: readonly TimeHint[],
-): Expectation {
-  if (!state)
-    return { columns: partitionBy.map(({ column }) => column[0]), timeColumns: hints.map(({ path }) => path[0]) };
-  const times = state.visible.filter(({ type }) => isTemporal(type));
-  return { columns: state.visible.map(({ name }) => name), timeColumns: times.map(({ name }) => name) };
+/** The rows that fell in the null partition of the table's first time transform, and a note if there are any. */
+function rowsWithoutTime(
+  { spec }: TableState,
+  files: readonly DataFile[],
+): { readonly count: number; readonly notes: string[] } {
+  const at = spec.fields.findIndex((field) => asDefined(field).definition?.zoned);
+  const count = files.reduce((sum, file) => sum + (file.partition[at] === null ? file.record_count : 0), 0);
+  return {
+    count,
+    notes:
+      count > 0
+        ? [`${plural(count, 'row')} had no time, and went to the null partition of ${spec.fields[at].sql}.`]
+        : [],
+  };
+}
+
+/** A zone that came from the session may only have been meant for reading the files. */
+function pinnedZoneNotes({ zone }: TableState, partitionBy: readonly PartitionSyntax[]): string[] {
+  if (zone.fixedOffset === 0 || partitionBy.some((field) => field.zone !== undefined)) return [];
+  return [
+    `The new table's partitions are pinned to ${zone.id}. To read the files in that zone but partition in UTC, give ${option('inputTimeZone')} instead of ${option('timeZone')}.`,
+  ];
 }
 
 /** What `catalog.importFiles()` committed, and what it found in the files. */
@@ -134,55 +126,73 @@ export async function importFiles(
       ` To create it from the files, say how to partition it, as in ${option('partitionBy', 'days(ts)')}.`,
     );
   if (existing && options.partitionBy !== undefined) checkPartitioning(displayName(name), existing, partitionBy);
-  const hints = partitionBy
-    .filter(({ transform }) => findTransform(transform)?.zoned)
-    .map(({ transform, column }) => ({ path: column, needsClock: findTransform(transform)?.name === 'hours' }));
+  if (existing) checkGivenTypes(existing.visible, options);
+  const declarations = declarationsOf(partitionBy, options);
   const dataset = await Dataset.open(paths, options);
   refuseOverwritingInput(options.rejects, dataset.paths);
   observer.onOpen?.(dataset);
 
+  function stageTable(fields: readonly Field[]): Promise<TableState> {
+    if (fields.length === 0)
+      throw new ChronopartError(
+        'INVALID_INPUT',
+        `There are no columns to make a table from, because ${dataset.paths.length === 1 && dataset.paths[0] !== '-' ? dataset.paths[0] : 'the input'} has no rows.`,
+      );
+    checkGivenTypes(fields, options);
+    const zone = getZone(options.timeZone ?? context.settings.timeZone);
+    return context.backend.stage(name, newTable(fields, withRealNames(partitionBy, fields), {}, zone), options.dryRun);
+  }
+
   /** Gives undefined, with nothing changed, if a sample turns out not to stand for the whole input. */
   async function attempt(samplesAll: boolean): Promise<ImportResult | undefined> {
-    await dataset.sample(expectationOf(existing, partitionBy, hints), samplesAll, options.signal);
-    const infer = () => withDistinctFullNames(inferFields(dataset.profile, hints));
-    const inferred = existing ? { fields: [], notes: [] } : infer();
-    if (!existing && inferred.fields.length === 0)
-      throw new ChronopartError('INVALID_INPUT', 'The input is empty, so there are no columns to make a table from.');
-    const zone = getZone(options.timeZone ?? context.settings.timeZone);
-    let state = existing;
+    await dataset.sample(expectationOf(existing, declarations), samplesAll, options.signal);
+    const infer = () => (existing ? { fields: [], notes: [] } : inferSchema(dataset.profile, declarations, options));
+    const inferred = infer();
+    let state: TableState;
     try {
-      state ??= await context.backend.stage(
-        name,
-        newTable(inferred.fields, matched(partitionBy, inferred.fields), {}, zone),
-        options.dryRun,
-      );
+      state = existing ?? (await stageTable(inferred.fields));
     } catch (error) {
-      // A partition column that no sampled row has, or not in a type that suits its transform, may still come later.
-      if (!samplesAll && hasCode(error, 'INVALID_DEFINITION')) return undefined;
-      throw error;
+      if (!hasCode(error, 'INVALID_DEFINITION', 'INVALID_ARGUMENT', 'INVALID_INPUT')) throw error;
+      // A column that no sampled row has, or not in a type that suits its transform, may still come later.
+      if (!samplesAll) return undefined;
+      throw dataset.problem ?? error;
     }
     const rejects =
       options.rejects === undefined ? undefined : new Rejects(options.dryRun ? undefined : options.rejects);
     const ignoredKeys = [...state.specs.values()].flatMap((spec) => spec.fields.map((field) => field.name));
     const sql = (fields: readonly Field[]) => fields.map((field) => fieldSql(field)).join();
-    const sampleHeld = () =>
-      !dataset.contradictsSample && (existing || samplesAll || sql(infer().fields) === sql(inferred.fields));
+    // Reading adds to the profile, so the table is inferred again from all that was seen.
+    let { notes } = inferred;
+    let sampleHeld = true;
     const input: OpenInput = async function* (fields, sessionZone) {
-      yield* dataset.batches(fields, sessionZone, { rejects, isInferred: !existing, ignoredKeys });
-      if (sampleHeld()) rejects?.finish();
+      const zone = options.inputTimeZone === undefined ? sessionZone : getZone(options.inputTimeZone);
+      yield* dataset.batches(fields, zone, { rejects, isInferred: !existing, ignoredKeys });
+      const final = dataset.isComplete || dataset.contradictsSample ? inferred : infer();
+      sampleHeld = !dataset.contradictsSample && (final === inferred || sql(final.fields) === sql(inferred.fields));
+      notes = final.notes;
+      if (sampleHeld) rejects?.finish();
     };
     try {
       const handle = handleFor(context, name, existing ? undefined : state);
       const staged = await stageWrite(handle, options.mode ?? 'append', input, options);
-      if (!sampleHeld()) return await staged.discard().then(() => undefined);
+      if (!sampleHeld) return await staged.discard().then(() => undefined);
       if (staged.files) observer.onFiles?.(staged.state, staged.files);
       const result = await staged.commit();
+      const timeless = rowsWithoutTime(staged.state, staged.files ?? []);
       return {
         ...result,
         created: !existing,
         columns: describeColumns(state.visible),
         rejectedRows: rejects?.count ?? 0,
-        notes: [...dataset.notes, ...inferred.notes, ...('notes' in result ? result.notes : [])],
+        rowsWithoutTime: timeless.count,
+        timeZone: state.zone.id,
+        notes: [
+          ...dataset.notes,
+          ...notes,
+          ...timeless.notes,
+          ...(existing ? [] : pinnedZoneNotes(state, partitionBy)),
+          ...('notes' in result ? result.notes : []),
+        ],
       };
     } finally {
       rejects?.close();

@@ -19,14 +19,14 @@ const onlyWhere = (summary: string) =>
     throw new InvalidArgumentError('It may be given only once. Join the conditions with AND or OR.');
   });
 
+function namedValue(text: string, earlier: object = {}): object {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('It must have the form name=value.');
+  return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+}
+
 const param = () =>
-  new Option('--param <name=value>', 'a value for :name in the condition; may be repeated').argParser(
-    (text, earlier: object = {}) => {
-      const at = text.indexOf('=');
-      if (at < 1) throw new InvalidArgumentError('It must have the form name=value.');
-      return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
-    },
-  );
+  new Option('--param <name=value>', 'a value for :name in the condition; may be repeated').argParser(namedValue);
 
 const snapshot = () => new Option('--snapshot <id>', 'use this snapshot');
 const asOf = () => new Option('--as-of <time>', 'use the snapshot that was current at this time').conflicts('snapshot');
@@ -129,9 +129,22 @@ export function buildProgram(): Command {
     .addOption(choice('--format <format>', "the files' format", INPUT_FORMATS))
     .option('--encoding <name>', 'the encoding of text, such as shift_jis')
     .option('--delimiter <char>', 'what separates the fields of a CSV file')
+    .option('--quote <char>', 'what encloses a field of a CSV file, or none')
+    .option('--escape <char>', 'a backslash if that escapes the next character in a CSV file, or none')
+    .option(
+      '--type <name=type>',
+      "the SQL type of a new table's column, such as zip=STRING; may be repeated",
+      namedValue,
+    )
+    .option(
+      '--input-time-zone <zone>',
+      'the zone of times that name none; unlike --time-zone, it does not pin a new table',
+    )
     .option('--columns <names>', 'the columns of a CSV file that has no header, separated by commas')
-    .option('--null <text>', 'a CSV field that means null, such as NA; may be repeated', collect)
-    .addOption(choice('--date-order <order>', 'whether 01/02/2024 has the day or the month first', DATE_ORDERS))
+    .option('--null <text>', 'a value that means null, such as NA; may be repeated', collect)
+    .addOption(
+      choice('--date-order <order>', 'the order of day, month and year in a date such as 01/02/03', DATE_ORDERS),
+    )
     .addOption(choice('--epoch-unit <unit>', 'what a number in a time column counts', EPOCH_UNITS))
     .addOption(choice('--decimal <mark>', 'the decimal mark', DECIMAL_MARKS));
 
@@ -157,7 +170,11 @@ export function buildProgram(): Command {
     program,
     'scan <table>',
     'print the rows that match a filter',
-    [`scan events --where "to_date(ts) = '2024-03-15'" --select id,ts --limit 10`, 'scan events --count'],
+    [
+      `scan events --where "to_date(ts) = '2024-03-15'" --select id,ts --limit 10`,
+      'scan events --count',
+      'scan events --output events.parquet',
+    ],
     async () => (await import('./commands/scan-command.js')).scan,
   )
     .addOption(where())
@@ -168,8 +185,19 @@ export function buildProgram(): Command {
     .option('--limit <rows>', 'the most rows to print', wholeNumber)
     .option('--count', 'print only the number of rows')
     .addOption(
-      choice('--format <format>', 'how to print the rows (default: table)', ['table', 'csv', 'jsonl', 'arrow']),
-    );
+      choice('--format <format>', "how to write the rows (default: table, or by the file's extension)", [
+        'table',
+        'csv',
+        'tsv',
+        'spreadsheet',
+        'json',
+        'jsonl',
+        'arrow',
+        'feather',
+        'parquet',
+      ]),
+    )
+    .addOption(new Option('-o, --output <file>', 'write the rows to this file').conflicts('count'));
 
   define(
     program,

@@ -43,6 +43,7 @@ export const ARROW = {
   fixedBinary: 15,
   fixedList: 16,
   map: 17,
+  duration: 18,
   largeBinary: 19,
   largeUtf8: 20,
   largeList: 21,
@@ -103,6 +104,9 @@ export function primitiveOfArrow(arrow: DataType): PrimitiveType | undefined {
       const scale = Math.min(Math.max(type.scale, 0), MAX_PRECISION);
       return decimal(Math.min(Math.max(type.precision - type.scale, 0) + scale, MAX_PRECISION), scale);
     }
+    // Iceberg has no durations, so they become microseconds.
+    case ARROW.duration:
+      return LONG;
     case ARROW.date:
       return DATE;
     case ARROW.time:

@@ -148,6 +148,7 @@ export function importFlat(data: Data, type: PrimitiveType, valid: Uint8Array | 
       return arrow.unit === 0 ? slots(values) : rowByRow(dateReader(data, type));
     case ARROW.time:
     case ARROW.timestamp:
+    case ARROW.duration:
       return slots(microsWords(data, valid, type));
     case ARROW.fixedBinary:
       return slots(values);

@@ -1,5 +1,5 @@
 // Arrow arrays as columns of a table's types, matching the fields of structs by name.
-import type { Data, RecordBatch, Vector } from 'apache-arrow';
+import type { Data, Vector } from 'apache-arrow';
 import { type Batch, bothValid, type Column, nullColumn, type StructColumn, wordsOf } from '../columns/column.js';
 import { concatColumns } from '../columns/concat.js';
 import { takeColumn } from '../columns/take.js';
@@ -143,7 +143,7 @@ const SLICE_BYTES = 4 << 20;
 const SLICE_ROWS = 1 << 17;
 
 /** Cuts a record batch into pieces that each take a few milliseconds to convert. */
-export function* slicesOf({ data }: Pick<RecordBatch, 'data'>): Generator<Data> {
+export function* slicesOf({ data }: { readonly data: Data }): Generator<Data> {
   const rows = Math.min(SLICE_ROWS, Math.ceil((SLICE_BYTES * data.length) / Math.max(arrowBytes(data), 1)));
   const step = Math.ceil(data.length / Math.ceil(data.length / rows));
   for (let start = 0; start < data.length; start += step) {

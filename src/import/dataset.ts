@@ -2,33 +2,38 @@
 // the sample did not show, it stops early, and the caller samples everything and starts again.
 
 import type { Batch } from '../columns/column.js';
-import { columnOf } from '../columns/column-builder.js';
-import { takeColumn } from '../columns/take.js';
-import { notNull } from '../convert/from-js.js';
 import { coalesced } from '../convert/row-collector.js';
 import { ValueError } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
-import { type Field, isNested } from '../schema/types.js';
+import { fullNames } from '../schema/fields.js';
+import type { Field } from '../schema/types.js';
+import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
-import { ColumnProfile } from './column-profile.js';
-import { conventionsFor } from './conventions.js';
-import { type Expectation, openReader } from './detect-format.js';
-import { type FileReader, matchColumns, type Place, type ReadContext } from './file-reader.js';
-import { findFiles, type InputFile } from './find-files.js';
+import { type FindColumn, findColumn, looseName } from './column-names.js';
+import { ColumnProfile, collectEvidence } from './column-profile.js';
+import { openReader } from './detect-format.js';
+import type { Expectation, FileReader, Place, ReadContext } from './file-reader.js';
+import { type FolderValue, findFiles, type InputFile } from './find-files.js';
+import { folderColumns, observeFolders } from './folder-columns.js';
 import { InputBytes } from './input-bytes.js';
 import { checkInputOptions, type InputOptions } from './input-options.js';
 import type { Rejects } from './rejects.js';
-import { AmbiguousValue, textConverter } from './text/text-converter.js';
+import { AmbiguousValue } from './text/ambiguous-value.js';
+import { conventionsOf } from './text/conventions.js';
+import type { TextEvidence } from './text/text-evidence.js';
 
 const SAMPLE_ROWS = 2000;
 
 interface Member {
   readonly located: InputFile;
   readonly input: InputBytes;
-  profile: ColumnProfile;
+  /** Absent for a file with nothing in it. */
   reader?: FileReader;
+  profile: ColumnProfile;
+  /** Whether the sample was all of the file. */
+  isComplete: boolean;
   /** The folders' keys that the file has no column for. */
-  constants: InputFile['constants'];
+  folderValues: readonly FolderValue[];
 }
 
 export interface ReadOptions {
@@ -39,6 +44,16 @@ export interface ReadOptions {
   readonly ignoredKeys: readonly string[];
 }
 
+/** What the files of one reading share. */
+interface Reading extends ReadOptions {
+  readonly fields: readonly Field[];
+  readonly zone: Zone;
+  readonly find: FindColumn;
+  /** By field id: the evidence of all files together, and the full names. */
+  readonly pooled: ReadonlyMap<number, TextEvidence>;
+  readonly names: ReadonlyMap<number, string>;
+}
+
 function errorFor(valueError: ValueError, place: Place & { file: string }): ChronopartError {
   const error = valueError.at(place);
   return valueError instanceof AmbiguousValue
@@ -46,25 +61,35 @@ function errorFor(valueError: ValueError, place: Place & { file: string }): Chro
     : error;
 }
 
+function namesIn(profile: ColumnProfile | undefined, names = new Set<string>()): Set<string> {
+  for (const child of profile?.children.values() ?? []) namesIn(child, names.add(child.name));
+  return profile ? namesIn(profile.elements, namesIn(profile.values, names)) : names;
+}
+
 export class Dataset {
-  /** What the user should know of how the files were read. */
-  readonly notes: Set<string>;
   /** Set when reading stops early, because it met something that the sample did not show. */
   contradictsSample = false;
-  readonly #members: Member[];
+  /** Whether the sample was all of every file. */
+  isComplete = false;
+  readonly #all: readonly Member[];
   readonly #options: InputOptions;
-  #isComplete = false;
+  /** What was learnt in finding and opening the files, and what in the latest attempt to read them. */
+  readonly #openingNotes: Set<string>;
+  #readingNotes = new Set<string>();
+  /** The files that are to be loaded. */
+  #members: readonly Member[] = [];
   #current = 0;
 
   private constructor(files: readonly InputFile[], options: InputOptions, notes: Set<string>) {
-    this.notes = notes;
-    this.#members = files.map((located) => ({
+    this.#all = files.map((located) => ({
       located,
       input: new InputBytes(located),
-      profile: new ColumnProfile(''),
-      constants: [],
+      profile: new ColumnProfile(),
+      isComplete: false,
+      folderValues: [],
     }));
     this.#options = options;
+    this.#openingNotes = notes;
   }
 
   static async open(paths: readonly string[], options: InputOptions): Promise<Dataset> {
@@ -74,114 +99,153 @@ export class Dataset {
   }
 
   get paths(): string[] {
-    return this.#members.map(({ located }) => located.path);
+    return this.#all.map(({ located }) => located.path);
+  }
+
+  /** What the user should know of how the files were read. */
+  get notes(): string[] {
+    return [...this.#openingNotes, ...this.#readingNotes];
   }
 
   /** The share of the input that has been read. */
   get progress(): number {
-    return (this.#current + (this.#members[this.#current]?.input.progress ?? 0)) / this.#members.length;
+    return (this.#current + (this.#members[this.#current]?.input.progress ?? 0)) / Math.max(1, this.#members.length);
   }
 
   /** All files' profiles as one. */
   get profile(): ColumnProfile {
-    return this.#members.reduce((all, member) => all.merge(member.profile), new ColumnProfile(''));
+    return this.#members.reduce((all, member) => all.merge(member.profile, true), new ColumnProfile());
+  }
+
+  /** Why a file gave the sample no row, if one did not. */
+  get problem(): ChronopartError | undefined {
+    return this.#members.find(({ reader }) => reader?.problem)?.reader?.problem;
   }
 
   async sample(expectation: Expectation, everything: boolean, signal?: AbortSignal): Promise<void> {
-    this.#isComplete = true;
     this.contradictsSample = false;
-    for (const member of this.#members) {
+    this.#readingNotes = new Set();
+    const [expected, partitioning] = [expectation.columns, expectation.partitionColumns].map(
+      (names) => new Set(names.map(looseName)),
+    );
+    const isPartitioned = ({ profile }: Member) =>
+      [...profile.children.keys()].some((name) => partitioning.has(looseName(name)));
+    const isStray = (member: Member) =>
+      partitioning.size > 0 && member.located.wasFound && member.profile.children.size > 0 && !isPartitioned(member);
+    for (const member of this.#all) {
       member.input.signal = signal;
-      member.reader ??= await openReader(member.input, this.#options, expectation, this.notes);
-      member.profile = new ColumnProfile('');
-      if ((await member.reader?.sample(member.profile, everything ? Infinity : SAMPLE_ROWS)) === false)
-        this.#isComplete = false;
-      member.constants = member.reader ? member.located.constants.filter(([key]) => !member.profile.find(key)) : [];
-      for (const [key, value] of member.constants) member.profile.child(key).observeText(value ?? '');
+      member.reader ??= await openReader(member.input, this.#options, expectation, this.#openingNotes);
+      if (!member.reader) this.#openingNotes.add(`${member.input.name} is empty.`);
+      if (!member.isComplete) await sampleFile(member, everything ? Infinity : SAMPLE_ROWS, expected);
+      // A JSON file may have the column in a later row.
+      if (!member.isComplete && isStray(member) && member.profile.shapes.length > 0)
+        await sampleFile(member, Infinity, expected);
       await member.input.close(false);
     }
+    const strays = new Set(this.#all.some(isPartitioned) ? this.#all.filter(isStray) : []);
+    const wanted = expectation.partitionColumns.map(quoted).join(' or ');
+    for (const { input } of strays)
+      this.#readingNotes.add(`${input.name} was left out, because it has no column ${wanted}.`);
+    this.#members = this.#all.filter((member) => !strays.has(member));
+    this.isComplete = this.#members.every((member) => member.isComplete);
   }
 
+  /** `zone` is that of times that name none. */
   batches(fields: readonly Field[], zone: Zone, options: ReadOptions): AsyncIterable<Batch> {
     return coalesced(this.#read(fields, zone, options));
   }
 
   async close(): Promise<void> {
-    for (const { input } of this.#members) await input.close(true);
+    for (const { input } of this.#all) await input.close(true);
   }
 
   async *#read(fields: readonly Field[], zone: Zone, options: ReadOptions): AsyncGenerator<Batch> {
-    const all = this.profile;
+    const inputNames = this.#members.reduce((names, { profile }) => namesIn(profile, names), new Set<string>());
+    const find: FindColumn = (among, name) => findColumn(among, name, inputNames);
+    const pooled = this.#members.reduce((byId, { profile }) => collectEvidence(byId, fields, profile, find), new Map());
+    const names = new Map(fullNames(fields).map(([name, { id }]) => [id, name]));
     for (const [index, member] of this.#members.entries()) {
-      const { reader, profile, input } = member;
       this.#current = index;
-      if (!reader) continue;
-      const conventions = conventionsFor(fields, profile, all, this.#options, {
-        zone,
-        assumesPoint: reader.assumesPoint,
-      });
-      const reject: ReadContext['reject'] = (valueError, place, record) => {
-        this.contradictsSample ||= !this.#isComplete && (options.isInferred || valueError instanceof AmbiguousValue);
-        if (this.contradictsSample) return;
-        const error = errorFor(valueError, { file: input.name, ...place });
-        if (!options.rejects || error.code === 'AMBIGUOUS_INPUT') throw error;
-        options.rejects.add(error, record());
-      };
-      const constants = this.#constantsOf(member, fields, conventions, options);
-      if (this.contradictsSample) return;
-      const rest = fields.filter((field) => !constants.has(field));
-      const watch = options.isInferred && !this.#isComplete ? profile : undefined;
-      for await (const { length, columns } of reader.read({
-        fields: rest,
-        zone,
-        profile: watch,
-        conventions,
-        reject,
-        isAbandoned: () => this.contradictsSample,
-      })) {
-        if (this.contradictsSample) return;
-        const repeated = (field: Field) => constants.get(field)?.(length) ?? columns[rest.indexOf(field)];
-        yield { length, columns: constants.size === 0 ? columns : fields.map(repeated) };
-      }
-      await input.close(false);
+      yield* this.#readFile(
+        member,
+        this.#contextFor(member, { ...options, fields, zone, find, pooled, names }),
+        options,
+      );
+      await member.input.close(false);
       if (this.contradictsSample) return;
     }
   }
 
-  /** For each column that comes from a folder's name, a maker of that column. */
-  #constantsOf(
-    { constants, input }: Member,
-    fields: readonly Field[],
-    conventions: ReadContext['conventions'],
-    options: ReadOptions,
-  ) {
-    const pairs = constants.filter(
-      ([key]) => !options.ignoredKeys.includes(key) || fields.some((field) => field.name === key),
+  async *#readFile(
+    { reader, input, folderValues }: Member,
+    context: ReadContext,
+    { ignoredKeys }: ReadOptions,
+  ): AsyncGenerator<Batch> {
+    if (!reader) return;
+    const { fields } = context;
+    const values = folderValues.filter(
+      ({ key }) => !ignoredKeys.includes(key) || fields.some((field) => field.name === key),
     );
-    const optional = fields.map((field) => ({ ...field, required: false }));
-    const matched = matchColumns(
-      input.name,
-      pairs.map(([key]) => key),
-      optional,
-    ).map((field) => fields[optional.indexOf(field)]);
-    return new Map(
-      matched.map((field, i) => {
-        const { id, name, type, required } = field;
-        const text = pairs[i][1];
-        try {
-          if (isNested(type)) throw new ValueError(text, `is a folder's name, and cannot be a ${type.kind}.`);
-          const value = text === null ? null : textConverter(type, conventions(id))(text);
-          if (value === null && required) throw notNull();
-          const single = columnOf([value], type);
-          return [field, (length: number) => takeColumn(single, new Int32Array(length))] as const;
-        } catch (error) {
-          if (!(error instanceof ValueError)) throw error;
-          if (this.#isComplete || !(error instanceof AmbiguousValue))
-            throw errorFor(error.within(name), { file: input.name, row: 1 });
-          this.contradictsSample = true;
-          return [field, undefined] as const;
-        }
-      }),
-    );
+    let constants: ReturnType<typeof folderColumns>;
+    try {
+      constants = folderColumns(input.name, values, context);
+    } catch (error) {
+      if (error instanceof AmbiguousValue && context.resample()) return;
+      throw error instanceof ValueError ? errorFor(error, { file: input.name, row: 1 }) : error;
+    }
+    const rest = constants.size === 0 ? fields : fields.filter((field) => !constants.has(field));
+    for await (const batch of reader.read({ ...context, fields: rest })) {
+      if (this.contradictsSample) return;
+      let next = 0;
+      yield {
+        length: batch.length,
+        columns: fields.map((field) => constants.get(field)?.(batch.length) ?? batch.columns[next++]),
+      };
+    }
   }
+
+  #contextFor({ reader, profile, input, isComplete }: Member, reading: Reading): ReadContext {
+    const { fields, zone, find, pooled, names, rejects, isInferred } = reading;
+    const own = this.#members.length === 1 ? pooled : collectEvidence(new Map(), fields, profile, find);
+    const note = (sentence: string) => void this.#readingNotes.add(sentence);
+    const resample = () => {
+      this.contradictsSample ||= !this.isComplete;
+      return this.contradictsSample;
+    };
+    return {
+      fields,
+      zone,
+      profile: isInferred && !isComplete ? profile : undefined,
+      findColumn: find,
+      note,
+      resample,
+      isAbandoned: () => this.contradictsSample,
+      conventions: ({ id, name }) => {
+        let lastChoice: string | undefined;
+        return conventionsOf(own.get(id), pooled.get(id), {
+          zone,
+          options: this.#options,
+          assumesPoint: reader?.assumesPoint ?? true,
+          isYears: /year/i.test(name),
+          note(choice) {
+            if (choice !== lastChoice) note(`In the column ${quoted(names.get(id) ?? name)}, ${choice}.`);
+            lastChoice = choice;
+          },
+        });
+      },
+      reject: (valueError, place, record) => {
+        if (this.contradictsSample || ((isInferred || valueError instanceof AmbiguousValue) && resample())) return;
+        const error = errorFor(valueError, { file: input.name, ...place });
+        if (!rejects || error.code === 'AMBIGUOUS_INPUT') throw error;
+        rejects.add(error, record());
+      },
+    };
+  }
+}
+
+async function sampleFile(member: Member, rows: number, expected: ReadonlySet<string>): Promise<void> {
+  const { reader, located } = member;
+  member.profile = new ColumnProfile();
+  member.isComplete = (await reader?.sample(member.profile, rows)) ?? true;
+  member.folderValues = reader ? observeFolders(member.profile, located.folderValues, expected) : [];
 }

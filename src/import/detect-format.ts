@@ -1,25 +1,25 @@
 // Telling a file's format from its content, and opening a reader for it.
 import { ChronopartError } from '../errors.js';
+import { quoted } from '../text.js';
+import { looseName } from './column-names.js';
 import { csvLayout } from './csv/csv-layout.js';
 import { CsvReader } from './csv/csv-reader.js';
-import type { FileReader } from './file-reader.js';
+import type { Expectation, FileReader } from './file-reader.js';
 import { headOf, type InputBytes } from './input-bytes.js';
 import { type InputOptions, inputError, MAX_RECORD_BYTES, recordTooLong } from './input-options.js';
 import { JsonReader } from './json/json-reader.js';
+import { findWrapper } from './json/json-wrapper.js';
 import { utf8Chunks } from './text/encoding.js';
-import { arrowFile, parquetFile, TypedReader } from './typed-reader.js';
-
-/** What the table that the files go into says of them. */
-export interface Expectation {
-  readonly columns: readonly string[];
-  readonly timeColumns: readonly string[];
-}
+import { arrowFile } from './typed/arrow-file.js';
+import { withPandasIndex } from './typed/pandas-index.js';
+import { parquetFile } from './typed/parquet-file.js';
+import { TypedReader } from './typed/typed-reader.js';
 
 /** Formats that people mistake for ours, by how they begin in hexadecimal. */
 const OTHERS: readonly (readonly [RegExp, string])[] = [
   [/^504b0304/, 'a ZIP archive or an Excel workbook. Unpack it, or save it as CSV'],
   [/^d0cf11e0/, 'an Excel workbook. Save it as CSV'],
-  [/^(28b52ffd|425a683.314159|fd377a585a|04224d18)/, 'compressed, but not with gzip. Unpack it first'],
+  [/^(425a683.314159|fd377a585a|04224d18)/, 'compressed, but not with gzip or zstd. Unpack it first'],
   [/^4f626a01/, 'an Avro file'],
   [/^4f524311|^4f52430a/, 'an ORC file'],
   [/^50415245/, 'a Parquet file that uses encryption'],
@@ -44,14 +44,20 @@ async function openText(
     const head = await headOf(chunks(), size);
     const text = head.toString('utf8', 0, 256 << 10);
     const isJson =
-      /^\s*(\{\s*["}]|\[\s*[{\]])/.test(text) || (/\.(nd)?jsonl?(\.gz)?$/i.test(name) && text.trim() !== '');
+      /^\s*(\{\s*["}]|\[\s*[{\]])/.test(text) || (/\.(nd)?jsonl?(\.gz|\.zstd?)?$/i.test(name) && text.trim() !== '');
     if (format ? format.startsWith('json') : isJson) {
-      return new JsonReader(name, chunks, format === 'jsonl' || isJsonLines(text), columns, notes);
+      const isNamedLines = format === 'jsonl' || /\.(ndjson|jsonl)(\.gz|\.zstd?)?$/i.test(name);
+      const wrapper = await findWrapper(chunks(), new Set(columns.map(looseName)), isNamedLines);
+      if (wrapper)
+        notes.add(
+          `${name}: the rows were read from its key ${quoted(wrapper.join('.'))}, and any other keys were left out.`,
+        );
+      return new JsonReader(name, chunks, { byLine: format === 'jsonl' || isJsonLines(text), wrapper }, options);
     }
     if (/^[^\r\n]*\0/.test(text))
       throw inputError('INVALID_INPUT', name, undefined, 'this is not a CSV, JSON, Parquet or Arrow file.');
     const layout = csvLayout(name, head, head.length < size, options, columns, notes);
-    if (layout) return new CsvReader(name, chunks, layout, options);
+    if (layout) return new CsvReader({ file: name, chunks, layout }, options);
     if (head.length < size && head.toString().trim().includes('"'))
       throw inputError('INVALID_INPUT', name, 1, 'a quote in the header is never closed.');
     if (head.length < size) return undefined;
@@ -67,6 +73,7 @@ export async function openReader(
   notes: Set<string>,
 ): Promise<FileReader | undefined> {
   const head = await headOf(input.chunks(), 12);
+  if (head.length === 0 && !/\.parquet$/i.test(input.name)) return undefined;
   const [hex, text] = [head.toString('hex'), head.toString('latin1')];
   const isParquet = (text.startsWith('PAR1') && /[^ -~\t\r\n]/.test(text)) || /\.parquet$/i.test(input.name);
   const other = options.format ? undefined : OTHERS.find(([magic]) => magic.test(hex));
@@ -76,9 +83,6 @@ export async function openReader(
     options.format ??
     (text.startsWith('ARROW1\0') || hex.startsWith('ffffffff') ? 'arrow' : isParquet ? 'parquet' : undefined);
   if (format !== 'parquet' && format !== 'arrow') return openText(input, options, expectation, notes);
-  return new TypedReader(
-    input.name,
-    format === 'parquet' ? parquetFile(input) : arrowFile(input, text.startsWith('ARROW1')),
-    expectation.timeColumns,
-  );
+  const typed = format === 'parquet' ? parquetFile(input, notes) : arrowFile(input, text.startsWith('ARROW1'));
+  return new TypedReader(input.name, await withPandasIndex(input.name, typed, expectation, notes), expectation);
 }

@@ -2,13 +2,24 @@
 
 import type { Batch } from '../columns/column.js';
 import type { ValueError } from '../convert/value-error.js';
-import { ChronopartError } from '../errors.js';
-import { columnHint, findField } from '../schema/fields.js';
+import type { ChronopartError } from '../errors.js';
 import type { Field } from '../schema/types.js';
-import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
-import { type ColumnProfile, looseName } from './column-profile.js';
-import type { Conventions } from './text/text-converter.js';
+import type { FindColumn } from './column-names.js';
+import type { ColumnProfile } from './column-profile.js';
+import type { Conventions } from './text/conventions.js';
+
+/** What the table, or the options for a new one, say of the files. All are names of top-level columns. */
+export interface Expectation {
+  /** The columns that the files are likely to have. */
+  readonly columns: readonly string[];
+  /** Those that hold dates or times, and those that hold numbers. */
+  readonly timeColumns: readonly string[];
+  readonly numberColumns: readonly string[];
+  readonly partitionColumns: readonly string[];
+  /** Whether the table's columns are yet to be inferred. */
+  readonly isNewTable: boolean;
+}
 
 export interface Place {
   readonly line?: number;
@@ -17,13 +28,18 @@ export interface Place {
 
 export interface ReadContext {
   readonly fields: readonly Field[];
+  /** The zone of times that name none. */
   readonly zone: Zone;
-  /** Where to note values, while a new table's types still rest on a sample. */
+  /** Where to record values, while a new table's types still rest on a sample. */
   readonly profile: ColumnProfile | undefined;
-  /** For the field with this id. */
-  conventions(id: number): Conventions;
+  readonly findColumn: FindColumn;
+  conventions(field: Field): Conventions;
+  /** Tells the user what was chosen or skipped, as a sentence. */
+  note(sentence: string): void;
   /** Throws, or sets the row aside. `record` is the row as the file has it. */
   reject(valueError: ValueError, place: Place, record: () => string): void;
+  /** Asks for everything to be sampled and read again. False if the sample was already everything. */
+  resample(): boolean;
   /** Whether the rows are no longer wanted, so that the reader may stop. */
   isAbandoned(): boolean;
 }
@@ -31,36 +47,9 @@ export interface ReadContext {
 export interface FileReader {
   /** Whether a decimal point can be assumed. Where semicolons separate fields, a comma is as likely. */
   readonly assumesPoint: boolean;
-  /** Notes the columns and about `rows` rows in the profile. Says whether that was all there is. */
+  /** Why the sample found no row, if the file has records and none could be read. */
+  readonly problem?: ChronopartError;
+  /** Records the columns and about `rows` rows in the profile. Says whether that was all there is. */
   sample(profile: ColumnProfile, rows: number): Promise<boolean>;
   read(context: ReadContext): AsyncIterable<Batch>;
-}
-
-export function findLoosely(fields: readonly Field[], name: string): Field | undefined {
-  return (
-    findField(fields, name) ??
-    fields.find((field) => looseName(field.name) === looseName(name)) ??
-    // A name with dots may have been given underscores, to keep it apart from a nested field.
-    (name.includes('.') ? findField(fields, name.replaceAll('.', '_')) : undefined)
-  );
-}
-
-/** The field of each of a file's columns. What is wrong here is wrong with every row, so it is never set aside. */
-export function matchColumns(file: string, names: readonly string[], fields: readonly Field[], line?: number): Field[] {
-  const refuse = (column: string, problem: string) =>
-    new ChronopartError(
-      'INVALID_INPUT',
-      `${file}${line ? `, line ${line}` : ''}: the column ${quoted(column)} ${problem}`,
-      { file, line, column },
-    );
-  const matched = new Set<Field>();
-  for (const name of names) {
-    const field = findLoosely(fields, name);
-    if (!field) throw refuse(name, `is not in the table.${columnHint(fields, name)}`);
-    if (matched.has(field)) throw refuse(name, 'appears twice.');
-    matched.add(field);
-  }
-  const missing = fields.find((field) => field.required && !matched.has(field));
-  if (missing) throw refuse(missing.name, 'is NOT NULL in the table, but the file does not have it.');
-  return [...matched];
 }

@@ -1,106 +1,152 @@
-// The columns of a new table, from the profiles of its input.
-import { fullNames } from '../schema/fields.js';
+// The columns of a new table, from the merged profile of its input. Each column's type rests on its own evidence.
+
 import {
-  BOOLEAN,
   DATE,
-  DOUBLE,
-  decimal,
   type Field,
-  isNested,
   isTemporal,
-  LONG,
   listOf,
-  MAX_PRECISION,
+  mapOf,
   optionalField,
   STRING,
   TIMESTAMP,
   type Type,
+  typeSql,
 } from '../schema/types.js';
 import { quoted } from '../text.js';
-import { type ColumnProfile, type Kind, looseName } from './column-profile.js';
-import { findLoosely } from './file-reader.js';
+import { looseName, numberedNames } from './column-names.js';
+import { ColumnProfile } from './column-profile.js';
+import { withDistinctFullNames } from './distinct-names.js';
+import type { InputOptions } from './input-options.js';
+import { hasDataKeys } from './json/json-profile.js';
+import { commonType } from './merge-types.js';
+import { inferType } from './text/infer-type.js';
 
-/** A column that the table is partitioned by time on, and so must hold times, whatever its values look like. */
-export interface TimeHint {
+/** What the user has said of a column, by giving its type or by partitioning by it. */
+export interface Declaration {
   readonly path: readonly string[];
-  readonly needsClock: boolean;
+  readonly type?: Type;
+  /** Set if a time transform needs it to hold dates or times, whatever its values look like. */
+  readonly holds?: 'dates' | 'times';
 }
 
-function numberType({ kinds, fitsLong, fitsDouble, wholeDigits, scale }: ColumnProfile): Type {
-  if (kinds.has('fraction') ? fitsDouble : fitsLong) return kinds.has('fraction') ? DOUBLE : LONG;
-  return wholeDigits + scale <= MAX_PRECISION ? decimal(MAX_PRECISION, scale) : STRING;
+export interface InferredSchema {
+  readonly fields: readonly Field[];
+  readonly notes: readonly string[];
 }
 
-function timeType({ kinds, evidence, declared, wholeDigits }: ColumnProfile, needsClock: boolean): Type {
-  if (declared && isTemporal(declared)) return declared;
-  const onlyDates = wholeDigits > 0 ? evidence.has('calendar') && wholeDigits <= 8 : kinds.has('date');
-  return onlyDates && !kinds.has('timestamp') && !needsClock ? DATE : TIMESTAMP;
+function timeType({ text, declared }: ColumnProfile, needsClock: boolean): Type {
+  const typed = declared.filter(isTemporal);
+  if (typed.length > 0 && text.facts.size === 0) return commonType(typed);
+  const hasCounts = [...text.facts.keys()].some((fact) => fact !== 'counts calendar' && /^counts|count$/.test(fact));
+  const onlyDates = text.facts.size > 0 && !hasCounts && !text.has('time of day') && !needsClock;
+  return commonType([...typed, onlyDates ? DATE : TIMESTAMP]);
 }
 
-function typeOf(profile: ColumnProfile, hints: readonly TimeHint[]): Type {
-  const { kinds, declared, element, children } = profile;
-  const own = hints.filter((hint) => hint.path.length === 0);
-  if (own.length > 0)
-    return timeType(
-      profile,
-      own.some((hint) => hint.needsClock),
-    );
-  if (declared) return declared;
-  const only = (...allowed: Kind[]) => kinds.size > 0 && [...kinds].every((kind) => allowed.includes(kind));
-  if (only('struct') && children.size > 0) return { kind: 'struct', fields: inferFields(profile, hints) };
-  if (only('list') && element) return listOf(typeOf(element, []));
-  if (only('boolean')) return BOOLEAN;
-  if (only('integer', 'fraction')) return numberType(profile);
-  return only('date', 'timestamp') ? timeType(profile, false) : STRING;
-}
+/** Lower case comes first, so that of `e` and `E` it is `e` that keeps its name. */
+const byName = (a: ColumnProfile, b: ColumnProfile) => (a.name < b.name ? 1 : -1);
 
-export function inferFields({ children }: ColumnProfile, hints: readonly TimeHint[]): Field[] {
-  return [...children.values()].map((child) => {
-    const inner = hints.filter(({ path }) => path.length > 0 && looseName(path[0]) === looseName(child.name));
-    return optionalField(
-      child.name,
-      typeOf(
-        child,
-        inner.map((hint) => ({ ...hint, path: hint.path.slice(1) })),
-      ),
-    );
-  });
-}
+class SchemaInference {
+  readonly notes: string[] = [];
+  readonly #options: InputOptions;
 
-/**
- * Renames each column whose name has dots and is also the full name of a field inside another column, as with the keys
- * `"log.level"` and `log: { level }`. Other engines could not open the table. Loading still finds it by its old name.
- */
-export function withDistinctFullNames(columns: readonly Field[]): { fields: Field[]; notes: string[] } {
-  const notes: string[] = [];
-  const uses = new Map<string, number>();
-  const count = (fields: readonly Field[], prefix: string, change: number) => {
-    for (const [name] of fullNames(fields, prefix))
-      uses.set(name.toLowerCase(), (uses.get(name.toLowerCase()) ?? 0) + change);
-  };
-  const clashes = (field: Field, prefix: string, allowed: number) =>
-    fullNames([field], prefix).some(([name]) => (uses.get(name.toLowerCase()) ?? 0) > allowed);
-
-  function distinct(field: Field, siblings: readonly Field[], prefix: string): Field {
-    if (!field.name.includes('.') || !clashes(field, prefix, 1)) return field;
-    count([field], prefix, -1);
-    const plain = field.name.replaceAll('.', '_');
-    let renamed = { ...field, name: findLoosely(siblings, plain) ? `${field.name}_` : plain };
-    while (clashes(renamed, prefix, 0)) renamed = { ...renamed, name: `${renamed.name}_` };
-    count([renamed], prefix, 1);
-    notes.push(
-      `The key ${quoted(prefix + field.name)} became the column ${quoted(prefix + renamed.name)}, because a nested field has the same full name.`,
-    );
-    return renamed;
+  constructor(options: InputOptions) {
+    this.#options = options;
   }
 
-  const visit = (siblings: readonly Field[], prefix: string): Field[] =>
-    siblings
-      .map((field) => distinct(field, siblings, prefix))
-      .map(({ type, ...field }) => ({
-        ...field,
-        type: isNested(type) ? { ...type, fields: visit(type.fields, `${prefix}${field.name}.`) } : type,
-      }));
-  count(columns, '', 1);
-  return { fields: visit(columns, ''), notes };
+  fieldsOf(parent: ColumnProfile, declarations: readonly Declaration[], prefix: string): Field[] {
+    const columns = this.#columnsOf(parent, declarations, prefix);
+    const exact = new Set(columns.map(({ name }) => name));
+    const taken = new Set(columns.map(({ name }) => name.toLowerCase()));
+    const used = new Set<string>();
+    const named = columns.sort(byName).map((column) => {
+      let { name } = column;
+      if (used.has(name.toLowerCase())) {
+        for (name of numberedNames(column.name)) if (!taken.has(name.toLowerCase())) break;
+        taken.add(name.toLowerCase());
+        this.notes.push(
+          `${quoted(prefix + column.name)} became the column ${quoted(prefix + name)}, because another name differs from it only in letter case.`,
+        );
+      }
+      used.add(name.toLowerCase());
+      return { name, column };
+    });
+    named.sort((a, b) => a.column.position - b.column.position || -byName(a.column, b.column));
+    return named.map(({ name, column }) => {
+      const isMeant = ([first]: readonly string[]) =>
+        first === name || (!exact.has(first) && looseName(first) === looseName(name));
+      const own = declarations
+        .filter(({ path }) => isMeant(path))
+        .map((each) => ({ ...each, path: each.path.slice(1) }));
+      return optionalField(name, this.#typeOf(column, own, prefix + name));
+    });
+  }
+
+  /** Files that spell a name in different letter cases share one column. So do loose spellings of a declared one. */
+  #columnsOf({ children }: ColumnProfile, declarations: readonly Declaration[], prefix: string): ColumnProfile[] {
+    const declared = new Set(declarations.map(({ path }) => looseName(path[0])));
+    const groups = new Map<string, ColumnProfile[]>();
+    for (const child of children.values()) {
+      const loose = looseName(child.name);
+      const key = declared.has(loose) ? loose : child.name.toLowerCase();
+      groups.set(key, [...(groups.get(key) ?? []), child]);
+    }
+    return [...groups.values()].flatMap((group) => {
+      if (group.length === 1 || group.filter((each) => each.hasTwin).length > 1) return group;
+      const [{ name }, { name: other }] = group.sort(byName);
+      this.notes.push(
+        `${quoted(prefix + other)} and ${quoted(prefix + name)}, from different files, were taken for one column.`,
+      );
+      return group.reduce((merged, each) => merged.merge(each), new ColumnProfile(name));
+    });
+  }
+
+  #typeOf(profile: ColumnProfile, declarations: readonly Declaration[], name: string): Type {
+    const own = declarations.filter(({ path }) => path.length === 0);
+    const given = own.find(({ type }) => type)?.type;
+    if (given) return given;
+    if (own.some(({ holds }) => holds))
+      return timeType(
+        profile,
+        own.some(({ holds }) => holds === 'times'),
+      );
+    const { shapes, declared, text } = profile;
+    if (shapes.length === 0) return this.#primitiveOf(profile, name);
+    const isMixed = declared.length > 0 || text.facts.size > 0 || (shapes.includes('list') && shapes.length > 1);
+    if (isMixed) {
+      this.notes.push(`The column ${quoted(name)} holds JSON text, because its values have different shapes.`);
+      return STRING;
+    }
+    if (shapes.includes('list')) return listOf(this.#typeOf(profile.part('elements'), [], `${name}.element`));
+    const inner = declarations.filter(({ path }) => path.length > 0);
+    if (shapes.includes('map') || (inner.length === 0 && hasDataKeys(profile))) {
+      if (profile.mostKeys > 0)
+        this.notes.push(`The column ${quoted(name)} became a MAP, because its keys look like data.`);
+      const key = profile.keys && profile.mostKeys === 0 ? this.#typeOf(profile.keys, [], `${name}.key`) : STRING;
+      return mapOf(key, this.#typeOf(profile.mapValues(), [], `${name}.value`));
+    }
+    return profile.children.size > 0 ? { kind: 'struct', fields: this.fieldsOf(profile, inner, `${name}.`) } : STRING;
+  }
+
+  #primitiveOf({ text, declared }: ColumnProfile, name: string): Type {
+    const inferred = text.facts.size > 0 ? inferType(text, name, this.#options) : undefined;
+    if (inferred?.reason) this.notes.push(`The column ${quoted(name)} stays text, because ${inferred.reason}.`);
+    const types = [...declared, ...(inferred ? [inferred.type] : [])];
+    const type = commonType(types);
+    const found = [...new Set(types.map(typeSql))].sort();
+    if (found.length > 1)
+      this.notes.push(
+        `The column ${quoted(name)} is ${typeSql(type)}, because files give it as ${found.join(' and ')}.`,
+      );
+    return type;
+  }
+}
+
+export function inferSchema(
+  profile: ColumnProfile,
+  declarations: readonly Declaration[],
+  options: InputOptions,
+): InferredSchema {
+  const inference = new SchemaInference(options);
+  const { fields, notes } = withDistinctFullNames(inference.fieldsOf(profile, declarations, ''));
+  return { fields, notes: [...inference.notes, ...notes] };
 }

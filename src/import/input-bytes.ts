@@ -1,13 +1,12 @@
 // The bytes of an input, which can be read more than once, even from a pipe.
 
 import { createReadStream } from 'node:fs';
-import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
 import { abortable } from '../concurrency.js';
 import { ChronopartError, messageOf, throwIfAborted } from '../errors.js';
 import { localStorage } from '../storage/local.js';
 import { appendSpill, closeSpill, openSpill, readSpill, type SpillFile } from '../storage/spill.js';
 import { type Source, storageError, storedSource } from '../storage/storage.js';
+import { type Compression, compressionOf, decompressed } from './decompress.js';
 import type { InputFile } from './find-files.js';
 import { inputError } from './input-options.js';
 
@@ -73,7 +72,7 @@ export class InputBytes {
   readonly #file: InputFile;
   #piped: Spool | undefined;
   #unzipped: Spool | undefined;
-  #isZipped: boolean | undefined;
+  #head: Buffer | undefined;
 
   constructor(file: InputFile) {
     this.name = file.path === '-' ? 'standard input' : file.path;
@@ -82,24 +81,21 @@ export class InputBytes {
 
   /** From the start, unzipped. */
   async *chunks(): AsyncGenerator<Buffer> {
-    if (!(await this.#zipped())) return yield* this.#stored();
+    const compression = await this.#compression();
+    if (!compression) return yield* this.#stored();
     try {
-      yield* pipeline(
-        Readable.from(this.#stored(), { objectMode: false }),
-        createGunzip({ chunkSize: CHUNK_BYTES / 4 }),
-        () => {},
-      );
+      yield* decompressed(this.#stored(), compression);
     } catch (error) {
       throw error instanceof ChronopartError
         ? error
-        : inputError('INVALID_INPUT', this.name, undefined, `its gzip data is damaged: ${messageOf(error)}`);
+        : inputError('INVALID_INPUT', this.name, undefined, `its ${compression} data is damaged: ${messageOf(error)}`);
     }
   }
 
   /** For formats that are read from the end. */
   async source(): Promise<Source> {
     const { path, bytes } = this.#file;
-    if (await this.#zipped()) {
+    if (await this.#compression()) {
       this.#unzipped ??= new Spool(this.chunks());
       return this.#unzipped.whole(this.name);
     }
@@ -112,9 +108,9 @@ export class InputBytes {
     this.#unzipped = undefined;
   }
 
-  async #zipped(): Promise<boolean> {
-    this.#isZipped ??= (await headOf(this.#stored(), 2)).toString('hex') === '1f8b';
-    return this.#isZipped;
+  async #compression(): Promise<Compression | undefined> {
+    this.#head ??= await headOf(this.#stored(), 4);
+    return compressionOf(this.#head);
   }
 
   async *#stored(): AsyncGenerator<Buffer> {

@@ -18,11 +18,11 @@ export function elementsOf({ element, encoded, children }: SchemaNode): object[]
   return [{ name: element.name, repetition_type: element.repetition_type, type: PHYSICAL.fixed, type_length: 12 }];
 }
 
-function leafFields(fields: readonly ArrowField[]): ArrowField[] {
+export function leafFields(fields: readonly ArrowField[]): ArrowField[] {
   return fields.flatMap((field) => (field.type.children?.length ? leafFields(field.type.children) : [field]));
 }
 
-function leafData(data: Data): Data[] {
+export function leafData(data: Data): Data[] {
   return data.children.length > 0 ? data.children.flatMap(leafData) : [data];
 }
 

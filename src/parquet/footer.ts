@@ -2,7 +2,7 @@
 import type { Field, PrimitiveType } from '../schema/types.js';
 import { decimalBytes, type Scalar, toTwosComplement, valueToBytes } from '../schema/values.js';
 import { CODECS, type Codec } from './codecs.js';
-import { type Leaf, physicalOf, schemaElements } from './schema-layout.js';
+import { type Leaf, leavesOf, physicalOf, schemaElements } from './schema-layout.js';
 import { Sink } from './sink.js';
 import { type ColumnMetaData, ENCODING, encodeElement, MAGIC, writeFooter } from './thrift.js';
 import type { ColumnChunk, ColumnOptions, RowGroupSummary } from './write-row-group.js';
@@ -83,4 +83,9 @@ export function footerBytes(
     column_orders: leaves.map(() => ({ TYPE_ORDER: {} })),
   });
   return sink.written();
+}
+
+/** A whole file with these columns and no rows. */
+export function emptyFileBytes(fields: readonly Field[]): Uint8Array[] {
+  return [MAGIC, footerBytes([], fields, { leaves: leavesOf(fields), columns: [], codec: 'uncompressed' })];
 }

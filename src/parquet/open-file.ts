@@ -92,3 +92,8 @@ export async function openParquet(source: Source): Promise<ParquetFile> {
     return { source: cached, metadata: withTrueSizes(metadata, size - 8 - footer.length), columns: root.children };
   });
 }
+
+/** The keys and values that the file's writer has put in its footer. */
+export function writerMetadata({ metadata }: ParquetFile): Map<string, string> {
+  return new Map((metadata.key_value_metadata ?? []).map(({ key, value }) => [String(key), String(value ?? '')]));
+}

@@ -73,6 +73,7 @@ export interface FileMetaData<Element = SchemaElement> {
   readonly schema: readonly Element[];
   readonly num_rows: number;
   readonly row_groups: readonly RowGroup[];
+  readonly key_value_metadata?: readonly { readonly key: Text; readonly value?: Text | null }[] | null;
   readonly created_by?: Text | null;
   readonly column_orders?: readonly { readonly TYPE_ORDER: object | null }[] | null;
 }

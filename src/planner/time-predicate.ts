@@ -7,6 +7,19 @@ import type { TimeRanges } from './time-ranges.js';
 /** An engine whose SQL a time predicate is written in. */
 export type Dialect = 'spark' | 'trino';
 
+/** The words that Spark reserves under its ANSI keywords, and those that it may take for a constant or a join. */
+const SPARK_KEYWORDS = new Set(
+  `all and anti any as authorization between both call case cast check collate collation column constraint create cross
+   current_date current_time current_timestamp current_user distinct else end escape except execute exists false fetch
+   filter for foreign from full grant group having in inner intersect interval into is join lateral leading left like
+   limit minus natural not null offset on only or order outer overlaps primary recursive references right select semi
+   session_user some sql table then time to trailing true union unique unknown user using when where window with within`.split(
+    /\s+/,
+  ),
+);
+
+const sparkName = (name: string) => (SPARK_KEYWORDS.has(name.toLowerCase()) ? `\`${name}\`` : quoteName(name));
+
 /** Halves are nested, because parsers overflow their stack on a chain of a thousand terms. */
 function anyOf(terms: readonly string[]): string {
   if (terms.length <= 8) return terms.join(' OR ');
@@ -19,7 +32,7 @@ export function timePredicate(times: TimeRanges | undefined, dialect: Dialect): 
   if (!times) return 'true';
   const { kind } = lastOf(times.path).type;
   const column = times.path
-    .map(({ name }) => (dialect === 'spark' ? quoteName(name) : `"${name.replaceAll('"', '""')}"`))
+    .map(({ name }) => (dialect === 'spark' ? sparkName(name) : `"${name.replaceAll('"', '""')}"`))
     .join('.');
   const literal = (value: bigint) => {
     if (kind === 'date') return `DATE '${scalarText(Number(value), DATE)}'`;

@@ -54,13 +54,13 @@ test('key=value folders become columns, across formats, in one commit', async ()
   }
   const { rows, table, notes } = await loadPaths([root], { partitionBy: ['days(day)'] });
   expect(rows).toEqual([
-    ['1', '2024-03-15', 'a/b', null],
-    ['2', '2024-03-16', null, 'true'],
+    ['1', null, '2024-03-15', 'a/b'],
+    ['2', 'true', '2024-03-16', null],
   ]);
   expect([await planned(table), (await table.history()).length, notes]).toEqual([
     ['2024-03-15', '2024-03-16'],
     1,
-    [expect.stringContaining('README.md was skipped')],
+    [expect.stringContaining('README.md was skipped'), expect.stringContaining("'ID' and 'id'")],
   ]);
 });
 

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CsvScanner } from '../../src/import/csv/csv-scanner.js';
+import { CsvScanner, plainDialect } from '../../src/import/csv/csv-scanner.js';
 import { JsonSplitter } from '../../src/import/json/json-splitter.js';
 import { load } from '../support/loading.js';
 import { failure } from '../support/tables.js';
@@ -77,6 +77,18 @@ describe('dates', () => {
     'Fri Mar 15 2024 15:32:00 GMT+0100 (Central European Standard Time)',
     '20240315T143200Z',
     '20240315143200',
+    '202403151432',
+    '20240315143200000',
+    '2024-03-15_14-32-00',
+    '2024-03-15 1432',
+    '2024-03-15 10:32:00 America/New_York',
+    '2024-03-15 15:32:00 [Europe/Paris]',
+    'Freitag, 15. März 2024 um 14:32 Uhr',
+    'vendredi 15 mars 2024 à 14h32',
+    '15 de marzo de 2024, 2:32 p. m.',
+    '15 mrt. 2024 14:32',
+    '15 marca 2024 r. 14:32',
+    '2024. 3. 15. 14:32',
     '1710513120',
     '1710513120000',
     '1710513120000000',
@@ -140,13 +152,15 @@ describe('inference', () => {
       `${early('{"a":{"b":[1]},"m":1,"x":1.0}').join('\n')}\n{"id":9007199254740993,"m":{"k":1},"x":NaN}`,
     );
     expect([types, rows.at(-1)]).toEqual([
-      ['STRUCT<b: ARRAY<BIGINT>>', 'STRING', 'DOUBLE', 'BIGINT'],
-      [null, '{"k":1}', 'nan', '9007199254740993'],
+      ['STRUCT<b: ARRAY<BIGINT>>', 'BIGINT', 'STRING', 'DOUBLE'],
+      [null, '9007199254740993', '{"k":1}', 'nan'],
     ]);
   });
 
   test('1,234 alone is not guessed at', async () => {
-    await expect(load('a;b\n1;1,234')).rejects.toMatchObject(failure('AMBIGUOUS_INPUT', /decimal/));
+    await expect(load('a;b\n1;1,234', { types: { b: 'DOUBLE' } })).rejects.toMatchObject(
+      failure('AMBIGUOUS_INPUT', /decimal/),
+    );
     expect((await load('a;b\n1;1,234', { decimal: 'comma' })).rows).toEqual([['1', '1.234']]);
   });
 });
@@ -185,7 +199,7 @@ describe('where chunks end changes nothing', () => {
         fc.integer({ min: 1, max: 9 }),
         (rows, end, size) => {
           const field = (value) => (/^[^,"\n\r]*$/.test(value) ? value : `"${value.replaceAll('"', '""')}"`);
-          const scanner = new CsvScanner('test', ',');
+          const scanner = new CsvScanner('test', plainDialect(','));
           const found = [];
           for (const chunk of [
             ...inChunks(Buffer.from(rows.map((row) => row.map(field).join() + end).join('')), size),

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
 import { openCatalog } from '../../src/index.js';
 import { duck, parquetOf } from './duckdb.js';
 import { tempFile, tempFolder } from './files.js';
@@ -13,3 +15,15 @@ export async function loadPaths(paths, { definition, ...options } = {}) {
 }
 
 export const load = (content, options) => loadPaths([tempFile(options?.name ?? 'input', content)], options);
+
+/** A new folder with these files, by their paths in it. */
+export function folderWith(files) {
+  const root = tempFolder();
+  for (const [name, content] of Object.entries(files)) {
+    fs.mkdirSync(dirname(join(root, name)), { recursive: true });
+    fs.writeFileSync(join(root, name), content);
+  }
+  return root;
+}
+
+export const loadFolder = (files, options) => loadPaths([folderWith(files)], options);

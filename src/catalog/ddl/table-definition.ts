@@ -48,10 +48,16 @@ export interface TableDefinition<Column extends string = string> {
   readonly properties?: Readonly<Record<string, string | number | boolean>>;
 }
 
+/** In a field that stands alone, an odd name can mean only one thing, so `days(@timestamp)` needs no backticks. */
+function withQuotedColumn(text: string): string {
+  const [, transform, name] = /^\s*(\w+)\(\s*([^`'",()]*[^`'",()\s])\s*\)\s*$/.exec(text) ?? [];
+  return name === undefined || /^[\w.]+$/.test(name) ? text : `${transform}(\`${name}\`)`;
+}
+
 export function partitionSyntax(fields: TableDefinition['partitionBy'] = []): PartitionSyntax[] {
   return [fields].flat().flatMap((field) =>
     typeof field === 'string'
-      ? parsePartitionFields(field)
+      ? parsePartitionFields(withQuotedColumn(field))
       : {
           transform: String(field.transform),
           column: [field.column].flat().map(String),

@@ -17,14 +17,16 @@ import { note, printable, report, sizeText } from '../terminal.js';
 interface Flags extends GlobalOptions, FilterFlags, Omit<ImportOptions, 'where' | 'columns'> {
   readonly columns?: string;
   readonly null?: string[];
+  readonly type?: ImportOptions['types'];
   readonly all?: boolean;
 }
 
 /** Far above the usual limit, so that a dry run can show how far a write would pass it. */
 const MAX_DRY_PARTITIONS = 200_000;
 
-function schemaLines(heading: string, { columns }: ImportDetails): string[] {
-  return [heading, ...pairs(columns.map(({ name, type }) => [name, type])).map((line) => `  ${line}`), ''];
+function schemaLines(heading: string, { columns, timeZone }: ImportDetails): string[] {
+  const zone = timeZone === 'UTC' ? [] : [`Its partitions are pinned to ${printable(timeZone)}.`];
+  return [heading, ...pairs(columns.map(({ name, type }) => [name, type])).map((line) => `  ${line}`), ...zone, ''];
 }
 
 function outcome({ duplicate, addedRows, addedFiles, addedBytes, removedRows }: CommitResult): string {
@@ -46,6 +48,7 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
     ...flags,
     delimiter,
     nulls: flags.null,
+    types: flags.type,
     params: flags.param,
     columns: flags.columns === undefined ? undefined : columnNames(flags.columns),
   };

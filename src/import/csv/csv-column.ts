@@ -1,15 +1,16 @@
 // One CSV column on its way into a table's column.
 import { isUtf8 } from 'node:buffer';
 import type { ColumnBuilder } from '../../columns/column-builder.js';
-import { converterFor, notNull } from '../../convert/from-js.js';
+import { notNull } from '../../convert/from-js.js';
 import { ValueError } from '../../convert/value-error.js';
 import { type Field, isNested } from '../../schema/types.js';
 import type { Value } from '../../schema/values.js';
 import type { Zone } from '../../time/zone.js';
-import type { ColumnProfile } from '../column-profile.js';
 import type { ReadContext } from '../file-reader.js';
-import { parseRecord } from '../json/json-splitter.js';
-import { jsonConverter, textConverter } from '../text/text-converter.js';
+import { jsonConverter } from '../json/json-converter.js';
+import { JsonParser } from '../json/json-parser.js';
+import { textConverter } from '../text/text-converter.js';
+import type { TextEvidence, TextSource } from '../text/text-evidence.js';
 import { BARE, type CsvScanner, ESCAPED } from './csv-scanner.js';
 import { quickDate, quickDouble, quickInteger, setQuickTimestamp } from './quick-values.js';
 
@@ -24,6 +25,13 @@ const SHORTCUTS: Readonly<Record<string, number>> = {
   string: STRING,
 };
 
+/** How a file's text is read. `watch` is where to record it, while a new table's types still rest on a sample. */
+interface TextReading {
+  readonly watch: TextEvidence | undefined;
+  readonly source: TextSource;
+  readonly nulls: readonly string[];
+}
+
 export class CsvColumn {
   readonly field: Field;
   /** The field's place in the table. */
@@ -31,25 +39,25 @@ export class CsvColumn {
   readonly #shortcut: number;
   readonly #zone: Zone | undefined;
   readonly #convert: (text: string) => Value;
-  readonly #watch: ColumnProfile | undefined;
-  readonly #nulls: readonly string[];
+  readonly #reading: TextReading;
 
-  constructor(field: Field, context: ReadContext, watch: ColumnProfile | undefined, nulls: readonly string[]) {
+  constructor(field: Field, target: number, context: ReadContext, reading: TextReading) {
     const { type } = field;
-    const conventions = context.conventions(field.id);
-    const hasPoint = conventions.decimal === 'point' || (conventions.decimal === undefined && conventions.assumesPoint);
-    // A column that is text only for want of values must still show its values to the watcher.
-    const isSettled = !watch || type.kind !== 'string' || watch.kinds.has('text');
+    const { watch, nulls } = reading;
+    const conventions = context.conventions(field);
+    const mark = conventions.options.decimal ?? conventions.decimal ?? (conventions.assumesPoint ? 'point' : undefined);
+    // A column that is text only for want of other values must still show its values to the watcher.
+    const isSettled = !watch || type.kind !== 'string' || watch.has('text');
+    const mayBeNull = nulls.some((text) => type.kind === 'string' || /\d/.test(text));
     this.field = field;
-    this.target = context.fields.indexOf(field);
+    this.target = target;
     this.#shortcut =
-      nulls.length === 0 && isSettled && (hasPoint || type.kind !== 'double') ? (SHORTCUTS[type.kind] ?? NONE) : NONE;
+      !mayBeNull && isSettled && (mark === 'point' || type.kind !== 'double') ? (SHORTCUTS[type.kind] ?? NONE) : NONE;
     this.#zone = type.kind === 'timestamptz' ? context.zone : undefined;
-    this.#watch = watch;
-    this.#nulls = nulls;
+    this.#reading = reading;
     if (isNested(type)) {
-      const convert = converterFor(type, context.zone, (leaf, id) => jsonConverter(leaf, context.conventions(id)));
-      this.#convert = (text) => (text.trim() === '' ? null : convert(parseRecord(text)));
+      const [parser, convert] = [new JsonParser(), jsonConverter(field, context)];
+      this.#convert = (text) => (text.trim() === '' ? null : convert(parser.parse(text)));
     } else this.#convert = textConverter(type, conventions);
   }
 
@@ -63,8 +71,11 @@ export class CsvColumn {
     const text = scanner.text(index);
     if (!isClean && !isUtf8(scanner.bytes.subarray(start, end)))
       throw new ValueError(text, 'is not valid UTF-8, though earlier text in the file is.');
-    const isNull = quoting === BARE && (start === end || this.#nulls.includes(text.trim()));
-    if (!isNull) this.#watch?.observeText(text);
+    const { watch, source, nulls } = this.#reading;
+    const isNullWord = nulls.includes(text.trim());
+    if (!isNullWord) watch?.observe(text, source);
+    // In a column of text, quotes keep a value from being taken for null.
+    const isNull = quoting === BARE ? start === end || isNullWord : isNullWord && this.field.type.kind !== 'string';
     const value = isNull ? null : this.#convert(text);
     if (value === null && this.field.required) throw notNull();
     builder.set(row, value);

@@ -38,7 +38,7 @@ export function quickInteger(bytes: Uint8Array, start: number, end: number): num
 export function quickDouble(bytes: Uint8Array, start: number, end: number): number {
   let mark = start;
   while (mark < end && bytes[mark] !== POINT) mark++;
-  if (end - start > 16) return Number.NaN;
+  if (end - start > 16 || mark === end - 1) return Number.NaN;
   const scale = POWERS[Math.max(0, end - mark - 1)];
   const value = (Math.abs(quickInteger(bytes, start, mark)) * scale + digits(bytes, mark + 1, end)) / scale;
   return bytes[start] === MINUS ? -value : value;
@@ -76,7 +76,7 @@ export function setQuickTimestamp(
   if (days === null || Math.abs(days) > 100_000 || hour > 23 || minute > 59 || second > 59) return false;
   let at = start + 19;
   let fraction = 0;
-  if (at < end && bytes[at] === POINT) {
+  if (at + 1 < end && bytes[at] === POINT) {
     const first = ++at;
     while (at < end && bytes[at] >= ZERO && bytes[at] <= ZERO + 9) at++;
     const kept = Math.min(at - first, 6);

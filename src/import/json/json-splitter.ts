@@ -1,9 +1,9 @@
 // Splitting JSON Lines, a JSON array, or JSON values one after another into records, without holding the whole file.
-import { parse } from 'lossless-json';
-import { ValueError } from '../../convert/value-error.js';
-import { messageOf } from '../../errors.js';
+
 import { MAX_NESTING } from '../../schema/types.js';
+import { quoted } from '../../text.js';
 import { inputError, MAX_RECORD_BYTES, recordTooLong } from '../input-options.js';
+import { JsonOutline } from './json-outline.js';
 
 export interface JsonRecord {
   readonly line: number;
@@ -12,23 +12,6 @@ export interface JsonRecord {
 
 const [LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = [10, 13, 32, 34, 44, 92];
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
-
-/** Numbers keep their text. */
-export function parseRecord(text: string): unknown {
-  // The parser would set the object's prototype, and the value would be lost.
-  if (/"__proto__"\s*:/.test(text)) throw new ValueError(text, 'has the key __proto__, which is not supported.');
-  try {
-    // Python writes these three bare, though JSON has no such words.
-    const hasBare = /[:,[]\s*(NaN|-?Infinity)\s*[,\]}]/.test(text);
-    return parse(
-      hasBare
-        ? text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/g, (match, word) => (word ? `"${word}"` : match))
-        : text,
-    );
-  } catch (error) {
-    throw new ValueError(text, `is not valid JSON: ${messageOf(error)}.`);
-  }
-}
 
 export class JsonSplitter {
   readonly #file: string;
@@ -43,10 +26,16 @@ export class JsonSplitter {
   #inArray = false;
   #inString = false;
   #previous = 0;
+  /** Whether the wrapper that is open has had its array of rows. */
+  #hasRows = false;
+  readonly #outline = new JsonOutline();
+  readonly #wrapper: readonly string[] | undefined;
 
-  constructor(file: string, byLine: boolean) {
+  /** `wrapper` has the keys that lead to the array of rows, if objects are wrapped around it. */
+  constructor(file: string, byLine: boolean, wrapper?: readonly string[]) {
     this.#file = file;
-    this.#byLine = byLine;
+    this.#byLine = byLine && !wrapper;
+    this.#wrapper = wrapper;
   }
 
   *split(chunk: Buffer): Generator<JsonRecord> {
@@ -64,12 +53,12 @@ export class JsonSplitter {
 
   *end(): Generator<JsonRecord> {
     if (this.#recordLine !== 0) yield this.#take();
-    if (this.#inArray)
+    if (this.#inArray || this.#outline.path.length > 0)
       throw inputError(
         'INVALID_INPUT',
         this.#file,
         this.#line,
-        'the file ends before its array does. It may have been cut short.',
+        `the file ends before its ${this.#inArray ? 'array' : 'object'} does. It may have been cut short.`,
       );
   }
 
@@ -88,11 +77,31 @@ export class JsonSplitter {
     this.#previous = byte === BACKSLASH && this.#previous === BACKSLASH ? 0 : byte;
   }
 
-  /** Passes over spaces, commas and the outer array's brackets, to where a record begins. */
+  #opensRows(byte: number, wrapper: readonly string[]): boolean {
+    const { path } = this.#outline;
+    const isOutside = path.length === 0 && byte > SPACE && byte !== OPEN_OBJECT;
+    const event = this.#outline.step(byte);
+    // Any other object would be passed over with the wrappers, and lost.
+    if (path.length === 1 && event === 'object') this.#hasRows = false;
+    const opens = event === 'array' && path.length === wrapper.length + 1 && wrapper.every((key, i) => path[i] === key);
+    this.#hasRows ||= opens;
+    if (isOutside || (event === 'close' && path.length === 0 && !this.#hasRows))
+      throw inputError(
+        'INVALID_INPUT',
+        this.#file,
+        this.#line,
+        `this is not an object with rows under ${quoted(wrapper.join('.'))}, as the first one is.`,
+      );
+    return opens;
+  }
+
+  /** Passes over spaces, commas, any wrapper and the outer array's brackets, to where a record begins. */
   #skipGap(chunk: Buffer, from: number): number {
     for (let at = from; at < chunk.length; at++) {
       const byte = chunk[at];
-      if (!this.#byLine && byte === (this.#inArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.#inArray = !this.#inArray;
+      if (this.#wrapper && (!this.#inArray || byte === CLOSE_ARRAY))
+        this.#inArray = this.#opensRows(byte, this.#wrapper);
+      else if (!this.#byLine && byte === (this.#inArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.#inArray = !this.#inArray;
       else if (byte > SPACE && byte !== COMMA) {
         this.#recordLine = this.#line;
         return at;
@@ -106,6 +115,11 @@ export class JsonSplitter {
   #findEnd(chunk: Buffer, from: number): number {
     for (let at = from; at < chunk.length; at++) {
       const byte = chunk[at];
+      // Most bytes are none of those that matter here.
+      if (byte > QUOTE && byte !== COMMA && ((byte | 0x20) < OPEN_OBJECT || byte > CLOSE_OBJECT)) {
+        this.#previous = byte;
+        continue;
+      }
       const isEscaped = this.#previous === BACKSLASH;
       const isBare = this.#depth === 0 && !this.#inString;
       if ((byte === LF || byte === CR) && (this.#byLine || isBare)) return at;

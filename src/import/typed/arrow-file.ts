@@ -1,0 +1,57 @@
+// Opening an Arrow IPC stream or file. Feather is another name for the file.
+
+import { ChronopartError, messageOf } from '../../errors.js';
+import { asBuffer } from '../../schema/values.js';
+import type { InputBytes } from '../input-bytes.js';
+import { inputError } from '../input-options.js';
+import type { TypedFile } from './typed-file.js';
+
+/** Arrow's codecs are shared by the whole process, so any that the user has registered stay. */
+async function loadArrow() {
+  const arrow = await import('apache-arrow');
+  const { compressionRegistry: codecs, CompressionType } = arrow;
+  // Each result is copied, because Arrow needs its buffers aligned.
+  if (!codecs.get(CompressionType.LZ4_FRAME)) {
+    const { decompressFrameSync } = await import('lz4-napi');
+    codecs.set(CompressionType.LZ4_FRAME, { decode: (bytes) => new Uint8Array(decompressFrameSync(asBuffer(bytes))) });
+  }
+  if (!codecs.get(CompressionType.ZSTD)) {
+    const { decompress } = await import('fzstd');
+    codecs.set(CompressionType.ZSTD, { decode: (bytes) => new Uint8Array(decompress(bytes)) });
+  }
+  return arrow;
+}
+
+export function arrowFile(input: InputBytes, hasFooter: boolean): TypedFile {
+  const blame = (error: unknown) =>
+    error instanceof ChronopartError
+      ? error
+      : inputError('INVALID_INPUT', input.name, undefined, `its Arrow data is damaged: ${messageOf(error)}`);
+  async function open() {
+    const { RecordBatchReader } = await loadArrow();
+    if (!hasFooter) return (await RecordBatchReader.from(input.chunks())).open({ autoDestroy: false });
+    // Read by its footer, so that a file which was cut short is noticed.
+    const source = await input.source();
+    return (await RecordBatchReader.from(await source.read(0, source.bytes))).open();
+  }
+  return {
+    async schema() {
+      try {
+        const reader = await open();
+        const { schema } = reader;
+        await reader.cancel();
+        if (!schema) throw new Error('it has no schema');
+        return schema;
+      } catch (error) {
+        throw blame(error);
+      }
+    },
+    async *batches() {
+      try {
+        for await (const batch of await open()) yield batch.data;
+      } catch (error) {
+        throw blame(error);
+      }
+    },
+  };
+}
