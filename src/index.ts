@@ -6,7 +6,7 @@ export type { ColumnDefinition, PartitionDefinition, TableDefinition } from './c
 export type { ImportDetails, ImportOptions, ImportResult } from './catalog/import-files.js';
 export type { RestOptions } from './catalog/rest/rest-client.js';
 export type { CommitResult, PartitionLoss } from './commit/commit-result.js';
-export type { ColumnName, InputRow, JsonRow, Rows, SelectedRow } from './convert/row-types.js';
+export type { ColumnName, InputRow, InputValue, JsonRow, Rows, SelectedRow } from './convert/row-types.js';
 export type { DateInput, Nullable } from './dates/arguments.js';
 export {
   addMonths,

@@ -36,6 +36,14 @@ export class ColumnBuilder {
     if (this.#width === 0) this.#offsets[row + 1] = this.#offsets[row];
   }
 
+  /** Makes the rows from `start` up to `end` null. */
+  setNulls(start: number, end: number): void {
+    if (start === end) return;
+    this.#valid.fill(0, start, end);
+    this.#hasNulls = true;
+    if (this.#width === 0) this.#offsets.fill(this.#offsets[start], start + 1, end + 1);
+  }
+
   setInt32(row: number, value: number): void {
     this.#valid[row] = 1;
     this.#view.setInt32(4 * row, value, true);

@@ -20,7 +20,8 @@ const MILLIS_PER_DAY = 86_400_000;
 
 /** Marks text that stands for bytes, so that other text is never taken for base64. */
 export const BYTES_PREFIX = 'base64:';
-const NOT_FINITE = ['NaN', 'Infinity', '-Infinity'];
+/** The doubles that JSON has no number for. */
+const SPECIAL_DOUBLES = ['NaN', 'Infinity', '-Infinity', '-0'];
 
 function toLong(input: unknown): bigint | null {
   if (typeof input === 'bigint') return fitsLong(input) ? input : null;
@@ -36,7 +37,7 @@ function toInt(input: unknown): number | null {
 }
 
 function toDouble(input: unknown): number | null {
-  if (typeof input === 'string') return NOT_FINITE.includes(input) ? Number(input) : null;
+  if (typeof input === 'string') return SPECIAL_DOUBLES.includes(input) ? Number(input) : null;
   if (typeof input !== 'bigint') return typeof input === 'number' ? input : null;
   const value = Number(input);
   return Number.isFinite(value) && BigInt(value) === input ? value : null;

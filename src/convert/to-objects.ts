@@ -86,7 +86,8 @@ function stringReader({ bytes, offsets, length }: BytesColumn): Reader {
 
 function primitiveReader(column: Column, type: PrimitiveType, name: string, isJson: boolean): Reader {
   const read = valueReader({ ...column, valid: null }, type) as (row: number) => Scalar;
-  const jsonNumber = (value: number) => (isJson && !Number.isFinite(value) ? String(value) : value);
+  const jsonNumber = (value: number) =>
+    !isJson ? value : Object.is(value, -0) ? '-0' : Number.isFinite(value) ? value : String(value);
   switch (type.kind) {
     case 'string':
       return stringReader(column as BytesColumn);

@@ -1,6 +1,7 @@
 // Calling SQL's date functions with JavaScript values.
 
 import { dayNumberOf } from '../convert/from-js.js';
+import { ChronopartError } from '../errors.js';
 import type { Expr, Session } from '../expr/expr.js';
 import { applyFunction } from '../expr/functions/function-table.js';
 import { intervalLiteral, parameterLiteral } from '../expr/literals.js';
@@ -28,6 +29,7 @@ export function dateArgument(input: Nullable<DateInput>, session: Session): Expr
 }
 
 export function callFunction(name: string, options: TimeOptions, args: (session: Session) => Expr[]): Value {
+  checkZoneOption(options);
   const session = sessionOf(options, false);
   return evaluateConstant(applyFunction(name, args(session), session));
 }
@@ -58,7 +60,18 @@ export function fromSql<Signature>(
 ): Signature {
   return ((...inputs: unknown[]): Value => {
     const options = isOptions(inputs.at(-1)) ? (inputs.pop() as TimeOptions) : {};
+    checkZoneOption(inputs[required.length + optional.length]);
     const kinds = [...required, ...optional.filter((_, i) => inputs[required.length + i] !== undefined)];
     return callFunction(name, options, (session) => kinds.map((kind, i) => kind(inputs[i] as never, session)));
   }) as Signature;
+}
+
+/** A zone that was given in the wrong way would leave the result in UTC without a word. */
+export function checkZoneOption(options: unknown): void {
+  const isMisspelt =
+    isOptions(options) &&
+    options.timeZone === undefined &&
+    Object.keys(options).some((key) => /^(timezone|time_zone|tz)$/.test(key));
+  if (typeof options === 'string' || isMisspelt)
+    throw new ChronopartError('INVALID_ARGUMENT', "Give a zone in the last argument as { timeZone: 'Asia/Tokyo' }.");
 }

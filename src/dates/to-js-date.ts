@@ -6,11 +6,12 @@ import { ChronopartError } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import { floorDiv } from '../time/micros.js';
 import { getZone } from '../time/zone-ids.js';
-import type { Nullable } from './arguments.js';
+import { checkZoneOption, type Nullable } from './arguments.js';
 
 /**
- * Turns the result of a date function into a `Date`. A number is days since 1970, and gives the start of that day in
- * `timeZone`, by default UTC. A bigint is microseconds since 1970, and is floored to milliseconds.
+ * Turns a date or a timestamp that a date function gave into a `Date`. A number is days since 1970, and gives the start of that day in
+ * `timeZone`, by default UTC. A bigint is microseconds since 1970, and is floored to milliseconds. It is not for
+ * counts such as those of `unixSeconds` and `unixMillis`.
  *
  * @throws `OVERFLOW` if a `Date` cannot hold the result, and `INVALID_ARGUMENT` if the value is of neither kind.
  * @example
@@ -25,6 +26,7 @@ export function toJsDate(value: Nullable<number | bigint>, options?: TimeOptions
     const message = `toJsDate takes days as a number or microseconds as a bigint, but was given ${showValue(value)}.`;
     throw new ChronopartError('INVALID_ARGUMENT', message);
   }
+  checkZoneOption(options);
   const zone = getZone(options?.timeZone);
   const millis =
     typeof value === 'bigint' ? Number(floorDiv(value, 1000n)) : zone.startOfDay(dayNumberOf(value)) * 1000;

@@ -69,10 +69,34 @@ export function chooseSnapshot(
   );
 }
 
+const MEANT_OPTIONS: Readonly<Record<string, string>> = {
+  where: 'where',
+  filter: 'where',
+  snapshotid: 'snapshotId',
+  snapshot: 'snapshotId',
+  asof: 'asOf',
+  timezone: 'timeZone',
+};
+
+/** A read that ignored one of these would give the wrong rows. */
+function refuseMisspelt(options: QueryOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    const meant = Object.hasOwn(MEANT_OPTIONS, name.toLowerCase()) ? MEANT_OPTIONS[name.toLowerCase()] : name;
+    if (value !== undefined && !(meant in options))
+      throw new ChronopartError(
+        'INVALID_ARGUMENT',
+        `There is no option ${quoted(name)}. Did you mean ${quoted(meant)}?`,
+      );
+  }
+}
+
 export async function openQuery(handle: TableHandle, options: QueryOptions): Promise<Query> {
   if (typeof options !== 'object' || options === null) {
     throw new ChronopartError('INVALID_ARGUMENT', 'Options must be an object, as in { where: "id = 1" }.');
   }
+  if (isFilter(options))
+    throw new ChronopartError('INVALID_ARGUMENT', 'A filter goes in the option where, as in { where: filter }.');
+  refuseMisspelt(options);
   const newest = await handle.store.load();
   const session = sessionFor(handle, newest, options);
   const snapshot = chooseSnapshot(newest, options, session.zone);

@@ -150,8 +150,12 @@ export class Table<Row = unknown> {
    * @example
    * for await (const { id, ts } of events.rows({ where: 'hour(ts) = 9', select: ['id', 'ts'] })) console.log(id, ts);
    */
+  rows(
+    options?: RowsOptions<ColumnName<Row>> & { readonly select?: undefined; readonly as?: 'objects' },
+  ): AsyncIterableIterator<Row & SelectedRow<Row, ColumnName<Row>>>;
+  /** Streams the selected columns of the matching rows as plain objects. */
   rows<Column extends ColumnName<Row> = ColumnName<Row>>(
-    options?: RowsOptions<ColumnName<Row>> & { readonly select?: readonly Column[]; readonly as?: 'objects' },
+    options: RowsOptions<ColumnName<Row>> & { readonly select?: readonly Column[]; readonly as?: 'objects' },
   ): AsyncIterableIterator<SelectedRow<Row, Column>>;
   /** Streams the matching rows as objects that `JSON.stringify` keeps whole, and that `append` takes back. */
   rows<Column extends ColumnName<Row> = ColumnName<Row>>(

@@ -47,7 +47,7 @@ export function memoryBytes(memory: number | string = '256MB'): number {
   if (bytes >= MIN_MEMORY) return bytes;
   throw new ChronopartError(
     'INVALID_ARGUMENT',
-    `The memory budget in ${option('memory')} must be a size of at least 1MB, such as 256MB, but is ${showValue(memory)}.`,
+    `${option('memory')} must be a size of at least 1MB, such as 256MB, but is ${showValue(memory)}.`,
   );
 }
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { addMonths, dateTrunc, toJsDate } from '../../src/index.js';
+import { addMonths, dateTrunc, filter, hour, toJsDate } from '../../src/index.js';
 import { tempFile } from '../support/files.js';
 import { allRows, failure, newTable, thrownBy } from '../support/tables.js';
 
@@ -26,6 +26,7 @@ const CASES = [
   ['FLOAT', 0.1, 0.1],
   ['FLOAT', Number.NaN, Number.NaN, 'NaN'],
   ['DOUBLE', -Infinity, -Infinity, '-Infinity'],
+  ['DOUBLE', -0, -0, '-0'],
   ['BOOLEAN', false, false],
   ['STRING', 'base64:AA==', 'base64:AA=='],
   ['STRING', 'née 🙂', 'née 🙂'],
@@ -96,6 +97,14 @@ test('what cannot be given as asked is refused', async () => {
   await expect(allRows(table.rows({ signal: AbortSignal.abort() }))).rejects.toMatchObject(failure('ABORTED'));
   for (const row of [{ b: 'AP8=' }, { b: 'base64:*' }, { n: '9223372036854775808' }])
     await expect(table.append(row)).rejects.toMatchObject(failure('INVALID_ROW'));
+});
+
+test('a filter or a zone in the wrong place is refused, not ignored', async () => {
+  const { table } = await newTable('(id INT)');
+  for (const options of [filter.eq('id', 1), { filter: 'id = 1' }, { asof: 0 }])
+    await expect(table.count(options)).rejects.toMatchObject(failure('INVALID_ARGUMENT'));
+  for (const call of [hour, toJsDate])
+    for (const zone of ['Asia/Tokyo', { timezone: 'Asia/Tokyo' }]) expect(() => call(0n, zone)).toThrow(/timeZone/);
 });
 
 test('toJsDate turns days and microseconds into Dates', () => {

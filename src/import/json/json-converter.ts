@@ -33,8 +33,11 @@ function nestedConverter(type: NestedType, context: ReadContext): JsonConverter 
   if (type.kind === 'struct') {
     const convert = objectConverter(type.fields, context);
     return (value) => {
-      if (value instanceof Map) return convert(value);
-      throw refuse(value, 'an object');
+      if (!(value instanceof Map)) throw refuse(value, 'an object');
+      const tuple = new Array<Value>(type.fields.length).fill(null);
+      const { columns, values } = convert(value);
+      for (let i = 0; i < columns.length; i++) tuple[columns[i]] = values[i];
+      return tuple;
     };
   }
   const [first, second] = type.fields.map((field, i) =>
@@ -76,8 +79,14 @@ function namingConverter(field: Field, context: ReadContext, isKey = false): Jso
   };
 }
 
-/** Converts an object to its fields' values, in order. A missing key is null, and an unknown one is refused. */
-export function objectConverter(fields: readonly Field[], context: ReadContext): (object: JsonObject) => Value[] {
+/** The values that an object has, and the positions of their fields. */
+interface SparseRow {
+  readonly columns: number[];
+  readonly values: Value[];
+}
+
+/** A key that no field has is refused. */
+export function objectConverter(fields: readonly Field[], context: ReadContext): (object: JsonObject) => SparseRow {
   const converters = fields.map((field) => namingConverter(field, context));
   const positions = new Map(fields.map((field, i) => [field, i]));
   const required = fields.filter((field) => field.required);
@@ -92,7 +101,7 @@ export function objectConverter(fields: readonly Field[], context: ReadContext):
   const setBy = new Float64Array(fields.length);
   let serial = 0;
   return (object) => {
-    const tuple = new Array<Value>(fields.length).fill(null);
+    const row: SparseRow = { columns: [], values: [] };
     serial++;
     for (const [key, value] of object) {
       const position = known.get(key) ?? positionOf(key, value);
@@ -104,10 +113,11 @@ export function objectConverter(fields: readonly Field[], context: ReadContext):
         ).within(key);
       }
       setBy[position] = serial;
-      tuple[position] = converters[position](value);
+      row.columns.push(position);
+      row.values.push(converters[position](value));
     }
     for (const field of required)
-      if (tuple[positions.get(field) as number] === null) throw notNull().within(field.name);
-    return tuple;
+      if (setBy[positions.get(field) as number] !== serial) throw notNull().within(field.name);
+    return row;
   };
 }

@@ -1,7 +1,7 @@
 // Reading a JSON file into batches.
 import { isUtf8 } from 'node:buffer';
 import type { Batch } from '../../columns/column.js';
-import { RowCollector } from '../../convert/row-collector.js';
+import { SparseCollector } from '../../convert/sparse-collector.js';
 import { ValueError } from '../../convert/value-error.js';
 import type { ChronopartError } from '../../errors.js';
 import { MAX_COLUMNS } from '../../schema/types.js';
@@ -67,15 +67,16 @@ export class JsonReader implements FileReader {
 
   async *read(context: ReadContext): AsyncGenerator<Batch> {
     const parser = new JsonParser();
-    const toTuple = objectConverter(context.fields, context);
-    const collector = new RowCollector(context.fields);
+    const convert = objectConverter(context.fields, context);
+    const collector = new SparseCollector(context.fields);
     for await (const records of this.#records()) {
       for (const record of records) {
         if (context.isAbandoned()) return;
         try {
           const row = objectOf(parser, record);
           if (context.profile) this.#observe(context.profile, row, record);
-          collector.push(toTuple(row));
+          const { columns, values } = convert(row);
+          collector.push(columns, values, record.bytes.length);
         } catch (error) {
           if (!(error instanceof ValueError)) throw error;
           context.reject(error, { line: lineOf(error, record) }, () => record.bytes.toString());

@@ -69,8 +69,23 @@ function normalised(input: string): string {
   );
 }
 
+const ISO =
+  /^(\d{4})-(\d\d)-(\d\d)(?:[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d)(?:\.(\d{1,6})\d*)?(Z|[+-](?:0\d|1[0-7]):[0-5]\d)?)?$/;
+
+/** The commonest form, read several times quicker than by trying each of the others. */
+function readIso(text: string): WrittenDate | undefined {
+  const match = ISO.exec(text);
+  const date = match && toValidDays(Number(match[1]), Number(match[2]), Number(match[3]));
+  if (!match || date === null) return undefined;
+  const seconds = Number(match[4]) * 3600 + Number(match[5]) * 60 + Number(match[6]);
+  const time = match[4] ? BigInt(seconds * 1e6 + Number((match[7] ?? '').padEnd(6, '0'))) : undefined;
+  return { days: inEveryOrder(date), isDayFirst: false, certainty: 'sure', time, zone: match[8] };
+}
+
 /** Reads a date, with or without a time. If the text is none, it gives the part that was not understood, as a clause. */
 export function readDateOrReason(input: string): WrittenDate | string {
+  const usual = readIso(input);
+  if (usual) return usual;
   let reason: string | undefined;
   const text = input.length >= 6 && input.length <= 100 && /\d/.test(input) ? normalised(input) : '';
   for (const { pattern, certainty } of text ? FORMS : []) {

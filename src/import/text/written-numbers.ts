@@ -57,7 +57,7 @@ export function readNumber(input: string, expectsCommas = false): WrittenNumber 
   if (input.length > MAX_LENGTH) return null;
   if (/^-?\d+$/.test(input))
     return { point: input, comma: input, certainty: /^-?0\d/.test(input) ? 'declared' : 'sure' };
-  if (!/^\D{0,6}\d/.test(input)) return null;
+  if (!/^\D{0,6}\d/.test(input) || /[:/]|\d-\d/.test(input)) return null;
   const text = input.replace('−', '-');
   const marks = readMarks(text);
   if (!marks) return readAmount(text);

@@ -17,6 +17,7 @@ export const isAbbreviation = (text: string) => /^[A-Za-z]{3,5}$/.test(text) && 
 
 /** The zone that the text means whatever the session's zone is, or null. */
 export function readZone(text: string): Zone | null {
+  if (text === 'Z' || /^[+-][\d:]+$/.test(text)) return findZone(text);
   // An offset may be followed by its name, as in +0100 (CET) or +01:00[Europe/Paris].
   const name = text.replace(/(?<=\d|^Z(?=\[)) ?(\(.*\)|\[.*\]|[A-Z]{3,5})$/, '').replace(/^[[(](.*)[\])]$/, '$1');
   const upper = name.toUpperCase();

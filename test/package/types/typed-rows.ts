@@ -30,7 +30,7 @@ await events.append([{ id: 1n }]);
 // @ts-expect-error A value has the wrong type.
 await events.append([{ id: 'one', ts }]);
 
-for await (const row of events.rows()) hasType<Event>()(row);
+for await (const row of events.rows()) row satisfies Event;
 for await (const row of events.rows({ select: ['id'] })) hasType<Pick<Event, 'id'>>()(row);
 for await (const row of events.rows({ as: 'json', select: ['ts', 'id', 'tags'] })) {
   hasType<string>()(row.ts);
@@ -55,6 +55,19 @@ events.rows({ where: filter.or(filter.isNull('kind'), filter.not(filter.in('knid
 hasType<Table<Event>>()(await catalog.createTable<Event>('t', { columns: [{ name: 'id', type: 'BIGINT' }] }));
 // @ts-expect-error A defined column is not in the row type.
 await catalog.createTable<Event>('t', { columns: [{ name: 'di', type: 'BIGINT' }] });
+
+// @ts-expect-error Text is not a row.
+await events.append('hello');
+await events.append({ id: 1, ts: Date.now(), tags: { a: 1n } });
+
+async function copyRecent<Row extends { ts: Date }>(table: Table<Row>, column: keyof Row & string): Promise<Row[]> {
+  const rows: Row[] = [];
+  for await (const row of table.rows({ where: filter.gt('ts', ts) })) if (row.ts > ts) rows.push(row);
+  await table.append(table.rows());
+  table.rows({ select: [column] });
+  return rows;
+}
+await copyRecent(events, 'id');
 
 const countRows = (table: Table) => table.count();
 await countRows(events);
