@@ -6,6 +6,7 @@ export type { ColumnDefinition, PartitionDefinition, TableDefinition } from './c
 export type { ImportDetails, ImportOptions, ImportResult } from './catalog/import-files.js';
 export type { RestOptions } from './catalog/rest/rest-client.js';
 export type { CommitResult, PartitionLoss } from './commit/commit-result.js';
+export type { MergeSchemaOptions, RowOptions } from './convert/row-options.js';
 export type { ColumnName, InputRow, InputValue, JsonRow, Rows, SelectedRow } from './convert/row-types.js';
 export type { DateInput, Nullable } from './dates/arguments.js';
 export {
@@ -84,9 +85,18 @@ export type { SnapshotInfo } from './table/history.js';
 export type { PartitionInfo } from './table/list-partitions.js';
 export type { Plan, PlannedFile } from './table/plan.js';
 export type { RollbackOptions, RollbackResult } from './table/rollback.js';
+export type { TableWriter } from './table/streaming/table-writer.js';
+export type { CheckpointOption, TableWriterOptions, WriterCommit } from './table/streaming/writer-options.js';
 export type { Table } from './table/table.js';
 export type { VerifyResult } from './table/verify.js';
-export type { OverwriteOptions, OverwriteResult, WriteMode, WriteOptions } from './table/write.js';
+export type {
+  CommitOptions,
+  OverwriteOptions,
+  OverwriteResult,
+  UpsertOptions,
+  WriteMode,
+  WriteOptions,
+} from './table/write.js';
 export type { CommitFilesOptions, WriteFilesOptions, WrittenFiles } from './table/written-files.js';
 export type { CustomTransform, CustomTransformOutput, CustomTransformValues } from './transforms/custom-transforms.js';
 export type { SizedTransformFunction, TransformFunction, TransformInput } from './transforms/public-transforms.js';

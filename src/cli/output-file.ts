@@ -35,11 +35,12 @@ export function formatOfFile(path: string): keyof typeof ROW_FORMATS {
 /** The file appears only when it is whole, so a failure leaves an earlier one as it was. */
 export async function writeOutput(path: string, pieces: AsyncIterable<string | Uint8Array>): Promise<void> {
   // A device or a pipe must not be replaced by a file, nor a link by what it leads to.
-  const isSpecial = (await stat(path).catch(() => undefined))?.isFile() === false;
+  const earlier = await stat(path).catch(() => undefined);
+  const isSpecial = earlier?.isFile() === false;
   const target = await realpath(path).catch(() => path);
   const temporary = isSpecial ? undefined : `${target}.${randomUUID()}.tmp`;
   try {
-    await pipeline(pieces, createWriteStream(temporary ?? path));
+    await pipeline(pieces, createWriteStream(temporary ?? path, { mode: earlier?.mode }));
     if (temporary) await rename(temporary, target);
   } catch (error) {
     if (temporary) await rm(temporary, { force: true });

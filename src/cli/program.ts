@@ -9,6 +9,12 @@ function wholeNumber(text: string): number {
   throw new InvalidArgumentError('It must be a whole number.');
 }
 
+function milliseconds(text: string): number {
+  const [, count, unit] = /^(\d+(?:\.\d+)?)(ms|s|m)$/.exec(text) ?? [];
+  if (count) return Number(count) * (unit === 'ms' ? 1 : unit === 's' ? 1000 : 60_000);
+  throw new InvalidArgumentError('It must be a time such as 500ms, 5s or 1m.');
+}
+
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 const where = () => new Option('--where <expr>', 'a Spark SQL condition');
 
@@ -29,6 +35,8 @@ const param = () =>
   new Option('--param <name=value>', 'a value for :name in the condition; may be repeated').argParser(namedValue);
 
 const snapshot = () => new Option('--snapshot <id>', 'use this snapshot');
+const sinceSnapshot = () =>
+  new Option('--since-snapshot <id>', 'take only the rows that were appended after this snapshot');
 const asOf = () => new Option('--as-of <time>', 'use the snapshot that was current at this time').conflicts('snapshot');
 const dryRun = () => new Option('--dry-run', 'show what would happen, and change nothing');
 
@@ -101,6 +109,8 @@ export function buildProgram(): Command {
       "write events export.csv --partition-by 'days(created)'",
       'write events logs/ --rejects bad.jsonl',
       'write events march.parquet --mode overwrite-partitions',
+      'write orders changes.csv --mode upsert --on id',
+      "write logs --follow --merge-schema --partition-by 'hours(time)'",
     ],
     async () => (await import('./commands/write-command.js')).write,
   )
@@ -114,17 +124,39 @@ export function buildProgram(): Command {
         'append',
         'overwrite',
         'overwrite-partitions',
+        'upsert',
       ]),
     )
     .addOption(onlyWhere('with --mode overwrite, the rows to replace (default: all)'))
     .addOption(param())
     .option('--strict', 'with --mode overwrite, refuse new rows that do not match --where')
+    .option('--on <columns>', "with --mode upsert, the key (default: the table's identifier fields)")
+    .option('--merge-schema', 'add a column for each new name, and widen types')
+    .option(
+      '--max-new-columns <count>',
+      'with --merge-schema, refuse to add more columns than this (default: 500)',
+      wholeNumber,
+    )
     .option('--rejects <file>', 'set bad rows aside in this file, with their reasons, and load the rest')
     .option('--idempotency-key <key>', 'do nothing if a write with this key has been committed')
     .addOption(memory())
     .option('--max-partitions <count>', 'refuse to touch more partitions than this (default: 10000)', wholeNumber)
     .option('--dry-run', 'show the columns and the rows that each partition would gain and lose, and write nothing')
     .addOption(all())
+    .optionsGroup('Following a stream:')
+    .addOption(
+      new Option('--follow', 'commit the lines of standard input as they arrive').conflicts([
+        'dryRun',
+        'idempotencyKey',
+      ]),
+    )
+    .option(
+      '--max-delay <time>',
+      'the longest that a line waits for its commit, such as 500ms (default: 5s)',
+      milliseconds,
+    )
+    .option('--max-rows <count>', 'commit as soon as this many lines have come', wholeNumber)
+    .option('--maintain', 'compact the table and expire its old snapshots meanwhile')
     .optionsGroup('Reading (found from the data unless given):')
     .addOption(choice('--format <format>', "the files' format", INPUT_FORMATS))
     .option('--encoding <name>', 'the encoding of text, such as shift_jis')
@@ -164,7 +196,8 @@ export function buildProgram(): Command {
     .addOption(where())
     .addOption(param())
     .addOption(snapshot())
-    .addOption(asOf());
+    .addOption(asOf())
+    .addOption(sinceSnapshot());
 
   define(
     program,
@@ -181,6 +214,7 @@ export function buildProgram(): Command {
     .addOption(param())
     .addOption(snapshot())
     .addOption(asOf())
+    .addOption(sinceSnapshot())
     .option('--select <columns>', 'the columns to print, separated by commas')
     .option('--limit <rows>', 'the most rows to print', wholeNumber)
     .option('--count', 'print only the number of rows')

@@ -30,11 +30,12 @@ export interface VersionFlags {
 
 export interface FilterFlags extends VersionFlags {
   readonly where?: string;
+  readonly sinceSnapshot?: string;
   readonly param?: Readonly<Record<string, string>>;
 }
 
-export function queryOptions({ where, param, snapshot, asOf }: FilterFlags): QueryOptions {
-  return { where, params: param, snapshotId: snapshot, asOf };
+export function queryOptions({ where, param, snapshot, asOf, sinceSnapshot }: FilterFlags): QueryOptions {
+  return { where, params: param, snapshotId: snapshot, asOf, sinceSnapshot };
 }
 
 /** Splits at commas outside backticks. */

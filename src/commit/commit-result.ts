@@ -13,6 +13,8 @@ export interface CommitResult {
   readonly addedFiles: number;
   readonly removedFiles: number;
   readonly addedBytes: number;
+  /** Only with `onReject` or `rejects`: the rows that were set aside. */
+  readonly rejectedRows?: number;
   /** Only from a dry run of a delete or an overwrite: the rows that each partition would lose. */
   readonly removedByPartition?: readonly PartitionLoss[];
 }

@@ -8,6 +8,7 @@ import type { TableState } from '../iceberg/table-state.js';
 import type { Update } from '../iceberg/updates.js';
 import { removeQuietly } from '../storage/storage.js';
 import { RetryPolicy } from './retry-policy.js';
+import { inTurn } from './turns.js';
 
 /**
  * What a later state shows of a request that was sent. `refused` means that it did not land and never can. `pending`
@@ -134,14 +135,17 @@ export async function commit(handle: TableHandle, base: TableState, operation: O
   const policy = new RetryPolicy(base.metadata.properties);
   const open = new OpenRequests();
   const discardFiles = () => removeQuietly(base.storage, operation.files ?? []);
+  const step = async (): Promise<Committed | Unconfirmed | 'outdated'> => {
+    const state = await store.load();
+    if (await open.haveLanded(operation, state)) return { state, changed: true };
+    if (!isSameTable(base, state)) throw conflict(name, 'the table was replaced by another meanwhile');
+    if (policy.isExhausted) throw conflict(name, 'other writers kept committing first');
+    checkCommittable(name, state);
+    return attempt(handle, state, operation);
+  };
   try {
     for (; ; await policy.wait()) {
-      const state = await store.load();
-      if (await open.haveLanded(operation, state)) return { state, changed: true };
-      if (!isSameTable(base, state)) throw conflict(name, 'the table was replaced by another meanwhile');
-      if (policy.isExhausted) throw conflict(name, 'other writers kept committing first');
-      checkCommittable(name, state);
-      const result = await attempt(handle, state, operation);
+      const result = await inTurn(`commit ${base.metadata.location}`, step);
       if (result === 'outdated') continue;
       if ('sentFrom' in result) open.add(result);
       else {

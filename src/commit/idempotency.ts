@@ -3,9 +3,11 @@
 
 import { createHash } from 'node:crypto';
 import { ChronopartError } from '../errors.js';
-import { ancestry, type Snapshot, type TableMetadata } from '../iceberg/metadata.js';
+import type { Snapshot, TableMetadata } from '../iceberg/metadata.js';
 import { applyUpdates, type Update } from '../iceberg/updates.js';
 import { option } from '../text.js';
+import { correctedCheckpoints } from './checkpoints.js';
+import { sequenceOf, visibleHistory } from './visible-history.js';
 
 export const KEY_FIELD = 'chronopart.idempotency-key';
 /** The table's UUID, so that a copy of the property in a clone means nothing, then `digest:sequence` pairs. */
@@ -24,8 +26,6 @@ function digestOf(key: string): string {
   return createHash('sha256').update(key).digest('base64url').slice(0, 16);
 }
 
-const sequenceOf = (snapshot: Snapshot) => snapshot['sequence-number'] ?? 0;
-
 /** A snapshot that Spark cherry-picked has the key of the one that it repeats. */
 function keyOf(metadata: TableMetadata, { summary }: Snapshot): string | undefined {
   const source = summary?.['source-snapshot-id'];
@@ -37,26 +37,6 @@ function readLedger({ properties, 'table-uuid': uuid }: TableMetadata): Ledger {
   const [owner, ...pairs] = properties[KEY_LEDGER]?.split(',') ?? [];
   const entries = owner === uuid ? pairs.map((pair) => pair.split(':')) : [];
   return new Map(entries.map(([digest, sequence]) => [Number(sequence), digest]));
-}
-
-/** The current snapshot's history, as far as it can be seen. */
-function visibleHistory(metadata: TableMetadata) {
-  const ancestors = ancestry(metadata, metadata['current-snapshot-id']);
-  const visible = new Set(ancestors.map(sequenceOf));
-  const oldest = ancestors.at(-1);
-  // REPLACE TABLE starts a history with no parent, and leaves the earlier snapshots listed.
-  const wasReplaced =
-    oldest &&
-    oldest['parent-snapshot-id'] === undefined &&
-    metadata.snapshots.some((snapshot) => sequenceOf(snapshot) < sequenceOf(oldest));
-  const hiddenBefore = !oldest || wasReplaced ? 0 : sequenceOf(oldest);
-  return {
-    ancestors,
-    hasHiddenPart: hiddenBefore > 1,
-    isVisible: (sequence: number) => visible.has(sequence),
-    /** False for a commit that was rolled back: the history that can be seen passes over its number, or ends below it. */
-    mayInclude: (sequence: number) => visible.has(sequence) || sequence < hiddenBefore,
-  };
 }
 
 /** Only the current snapshot's history counts, so a write that was rolled back can be made again. */
@@ -82,8 +62,15 @@ export function ledgerShows(metadata: TableMetadata, key: string, sequence: numb
   return readLedger(metadata).get(sequence) === digestOf(key);
 }
 
-/** The updates, and one more if the ledger must change with them. It drops the keys of commits that were rolled back. */
+/** The updates, and those that keep the ledger and writers' checkpoints in step with the history. */
 export function withLedger(metadata: TableMetadata, updates: readonly Update[]): readonly Update[] {
+  const corrected = correctedCheckpoints(metadata, () => applyUpdates(metadata, updates));
+  const first: Update[] = Object.keys(corrected).length > 0 ? [{ action: 'set-properties', updates: corrected }] : [];
+  return [...first, ...withKeys(metadata, updates)];
+}
+
+/** The updates, and one more if the ledger must change with them. It drops the keys of commits that were rolled back. */
+function withKeys(metadata: TableMetadata, updates: readonly Update[]): readonly Update[] {
   const isUnkeyedCommit = updates.some((each) => each.action === 'add-snapshot' && !each.snapshot.summary?.[KEY_FIELD]);
   if (isUnkeyedCommit && metadata.properties[KEY_LEDGER] === undefined) return updates;
   const [before, after] = [visibleHistory(metadata), visibleHistory(applyUpdates(metadata, updates))];

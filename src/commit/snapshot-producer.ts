@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { addedEntries, type DataFile } from '../iceberg/data-file.js';
 import { newManifestListUri } from '../iceberg/locations.js';
 import { manifestListBytes } from '../iceberg/manifest-list.js';
-import type { Snapshot } from '../iceberg/metadata.js';
+import type { Properties, Snapshot } from '../iceberg/metadata.js';
 import { type OperationName, summaryOf } from '../iceberg/snapshot-summary.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import type { TableState } from '../iceberg/table-state.js';
@@ -15,7 +15,9 @@ import type { CommitResult } from './commit-result.js';
 import { NOTHING_DONE } from './commit-result.js';
 import { KEY_FIELD, wasWritten, withLedger } from './idempotency.js';
 import { type FileChanges, nextManifests } from './next-manifests.js';
+import { adoptSchema } from './schema-race.js';
 import { snapshotFate } from './snapshot-fate.js';
+import type { CommitMark } from './writer-identity.js';
 
 export interface SnapshotChange {
   /** Files of new rows. */
@@ -33,6 +35,8 @@ export interface SnapshotChange {
     removals(state: TableState): Promise<readonly ListedFile[]>;
   };
   readonly idempotencyKey?: string;
+  /** With a mark, a snapshot is made even if it has no files. */
+  readonly mark?: CommitMark;
   readonly signal?: AbortSignal;
   readonly dryRun?: boolean;
 }
@@ -51,13 +55,14 @@ async function writeSnapshot(
   state: TableState,
   edit: Omit<FileChanges, 'sequenceNumber'>,
   { rewrite, idempotencyKey }: SnapshotChange,
+  marked: Properties | undefined,
 ): Promise<Snapshot> {
   const { metadata, snapshot: parent } = state;
   const sequenceNumber = metadata['last-sequence-number'] + 1;
   const manifests = await nextManifests(state, { ...edit, sequenceNumber });
   const list = newManifestListUri(state, edit.snapshotId);
   const removed = edit.removed.map(({ entry }) => entry);
-  const summary = summaryOf(state, rewrite?.operation ?? 'append', edit.added, removed);
+  const summary = { ...summaryOf(state, rewrite?.operation ?? 'append', edit.added, removed), ...marked };
   const snapshot: Snapshot = {
     'snapshot-id': edit.snapshotId,
     'parent-snapshot-id': parent?.['snapshot-id'],
@@ -78,7 +83,7 @@ export async function commitSnapshot(
   base: TableState,
   change: SnapshotChange,
 ): Promise<CommitResult> {
-  const { added, rewrite, idempotencyKey, signal } = change;
+  const { added, rewrite, idempotencyKey, signal, mark } = change;
   const snapshotId = (randomBytes(8).readBigUInt64LE() >> 1n) | 1n;
   const files = [...added, ...(rewrite?.moved ?? [])];
   let removed: readonly ListedFile[] = [];
@@ -90,6 +95,7 @@ export async function commitSnapshot(
     removedFiles: removed.length,
     addedBytes: files.reduce((sum, file) => sum + file.file_size_in_bytes, 0),
   });
+  const isEmpty = () => files.length + removed.length === 0 && !mark;
   const validate = async (state: TableState) => {
     if (files.length > 0 && !state.specs.has(base.spec.id))
       throw conflict(handle.name, 'its partition spec was removed meanwhile');
@@ -100,15 +106,28 @@ export async function commitSnapshot(
     await validate(base);
     return { snapshotId: null, ...counts() };
   }
-  const prepare = async (state: TableState, scratch: string[]): Promise<readonly Update[]> => {
-    const { metadata } = state;
-    if (wasWritten(metadata, idempotencyKey)) return [];
+  const prepare = async (current: TableState, scratch: string[]): Promise<readonly Update[]> => {
+    const { metadata } = current;
+    if (wasWritten(metadata, idempotencyKey) || mark?.hasLanded(metadata)) return [];
+    const { state, updates: ofSchema } = adoptSchema(handle.name, base, current);
     await validate(state);
-    if (files.length + removed.length === 0) return [];
+    if (isEmpty()) return [];
     const isChecked = state.specs.get(base.spec.id)?.derivationDigest === base.spec.derivationDigest;
     const entries = addedEntries(files, base.spec.id, snapshotId).map((entry) => ({ ...entry, isChecked }));
-    const snapshot = await writeSnapshot(state, { snapshotId, added: entries, removed, scratch }, change);
-    return withLedger(metadata, [{ action: 'add-snapshot', snapshot }, moveMain(metadata, snapshotId)]);
+    const marked = mark?.entries(metadata);
+    const snapshot = await writeSnapshot(
+      state,
+      { snapshotId, added: entries, removed, scratch },
+      change,
+      marked?.summary,
+    );
+    const ofMark: Update[] = marked ? [{ action: 'set-properties', updates: marked.properties }] : [];
+    return withLedger(metadata, [
+      ...ofSchema,
+      { action: 'add-snapshot', snapshot },
+      moveMain(metadata, snapshotId),
+      ...ofMark,
+    ]);
   };
   const { state, changed } = await commit(handle, base, {
     prepare,
@@ -117,6 +136,6 @@ export async function commitSnapshot(
     signal,
   });
   // A table that is created with no rows has changed, but has no snapshot.
-  if (changed && files.length + removed.length > 0) return { snapshotId: String(snapshotId), ...counts() };
+  if (changed && !isEmpty()) return { snapshotId: String(snapshotId), ...counts() };
   return { ...NOTHING_DONE, duplicate: wasWritten(state.metadata, idempotencyKey) };
 }

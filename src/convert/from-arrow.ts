@@ -161,3 +161,23 @@ export function importVector(vector: Vector): { readonly type: Type; readonly ch
     throw error instanceof ValueError ? error.at({ row: error.row + 1 }) : error;
   }
 }
+
+/** Converts Arrow rows, narrowing any slice with a bad row down to that row, so that the others still go through in bulk. */
+export function* siftRows(
+  rows: Data,
+  convert: (rows: Data) => Batch,
+  onBadRow: (error: ValueError, row: Data, index: number) => void,
+  first = 0,
+): Generator<Batch> {
+  let batch: Batch | undefined;
+  try {
+    batch = convert(rows);
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+    if (rows.length <= 1) return onBadRow(error, rows, first);
+  }
+  if (batch) return yield batch;
+  const step = Math.ceil(rows.length / 16);
+  for (let start = 0; start < rows.length; start += step)
+    yield* siftRows(rows.slice(start, Math.min(step, rows.length - start)), convert, onBadRow, first + start);
+}

@@ -163,8 +163,12 @@ export function notNull(row?: number): ValueError {
   return new ValueError(null, 'is not allowed in a NOT NULL column.', row);
 }
 
+export class UnknownColumn extends ValueError {}
+
 export function unknownColumn(name: string, value: unknown, fields: readonly Field[]): ValueError {
-  return new ValueError(value, `is in a column that the table does not have.${columnHint(fields, name)}`).within(name);
+  return new UnknownColumn(value, `is in a column that the table does not have.${columnHint(fields, name)}`).within(
+    name,
+  );
 }
 
 function isIterable(input: unknown): input is Iterable<unknown> {

@@ -1,9 +1,10 @@
 // Adding plain objects to columns. The commonest values are stored directly, and any other goes through from-js.ts.
 import type { ColumnBuilder } from '../columns/column-builder.js';
-import type { Field } from '../schema/types.js';
+import { type Field, isTimestamp, type PrimitiveType } from '../schema/types.js';
 import type { Zone } from '../time/zone.js';
 import { type Converter, fieldConverter, tupleConverter } from './from-js.js';
 import type { RowCollector } from './row-collector.js';
+import { looksLikeSeconds } from './row-options.js';
 import { ValueError } from './value-error.js';
 
 const [OTHER, INT, LONG, DOUBLE, TIMESTAMP, STRING] = [0, 1, 2, 3, 4, 5];
@@ -21,7 +22,8 @@ function setDirectly(builder: ColumnBuilder, shortcut: number, row: number, inpu
   if (typeof input === 'string') return shortcut === STRING && builder.setAscii(row, input);
   if (shortcut === TIMESTAMP) {
     const millis = input instanceof Date ? input.getTime() : input;
-    if (!Number.isInteger(millis) || Math.abs(millis as number) > 9e12) return false;
+    if (!Number.isInteger(millis) || Math.abs(millis as number) > 9e12 || looksLikeSeconds(millis as number))
+      return false;
     builder.setInt64(row, (millis as number) * 1000);
   } else if (typeof input !== 'number') return false;
   else if (shortcut === DOUBLE) builder.setDouble(row, input);
@@ -31,11 +33,25 @@ function setDirectly(builder: ColumnBuilder, shortcut: number, row: number, inpu
   return true;
 }
 
+export interface ObjectRules {
+  readonly zone: Zone;
+  /** Gives the converter for each primitive field. */
+  readonly leaf: (type: PrimitiveType, id: number) => Converter;
+  /** Whether numbers in timestamp columns count something else than they usually do. */
+  readonly hasEpochUnit: boolean;
+}
+
 /** Gives a function that adds one object to the collector, or throws a ValueError. */
-export function objectAdder(collector: RowCollector, fields: readonly Field[], zone: Zone): (input: unknown) => void {
-  const toTuple = tupleConverter(fields, zone);
-  const converters: Converter[] = fields.map((field) => fieldConverter(field, zone));
-  const shortcuts = fields.map((field) => SHORTCUTS[field.type.kind] ?? OTHER);
+export function objectAdder(
+  collector: RowCollector,
+  fields: readonly Field[],
+  { zone, leaf, hasEpochUnit }: ObjectRules,
+): (input: unknown) => void {
+  const toTuple = tupleConverter(fields, zone, leaf);
+  const converters: Converter[] = fields.map((field) => fieldConverter(field, zone, leaf));
+  const shortcuts = fields.map(({ type }) =>
+    hasEpochUnit && isTimestamp(type) ? OTHER : (SHORTCUTS[type.kind] ?? OTHER),
+  );
   const indexes = new Map(fields.map((field, index) => [field.name, index]));
   /** The keys of the last object and their columns. The next object nearly always has the same. */
   const keys: string[] = [];

@@ -1,20 +1,22 @@
 // Rows as the library is given them: Arrow tables and batches, plain objects, and iterables of those.
 
+import type { Data, RecordBatch, Table } from 'apache-arrow';
 import type { Batch } from '../columns/column.js';
 import { ChronopartError } from '../errors.js';
-import type { Field } from '../schema/types.js';
-import { UTC, type Zone } from '../time/zone.js';
 import { isArrowTable, isRecordBatch } from './arrow-types.js';
-import { importRows, slicesOf } from './from-arrow.js';
-import { isPlainObject, objectAdder } from './from-objects.js';
-import { coalesced, RowCollector } from './row-collector.js';
+import type { TypedBatches } from './conform.js';
+import { slicesOf } from './from-arrow.js';
+import { isPlainObject } from './from-objects.js';
+import { RowBuffer, type RowTarget } from './row-buffer.js';
+import { coalesced } from './row-collector.js';
+import type { RowOptions } from './row-options.js';
 import type { Rows } from './row-types.js';
 import { ValueError } from './value-error.js';
 
 const MAX_DEPTH = 8;
 
 /** An Arrow row is iterable too, but it is one row. */
-function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterable<unknown> {
+export function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterable<unknown> {
   if (typeof input !== 'object' || input === null || ArrayBuffer.isView(input) || input instanceof Map) return false;
   return (
     Symbol.asyncIterator in input ||
@@ -23,7 +25,7 @@ function isCollection(input: unknown): input is Iterable<unknown> | AsyncIterabl
 }
 
 /** Recognises the usual row, a plain object, with fewer property reads than `isCollection` needs. */
-function isPlainRow(input: unknown): boolean {
+export function isPlainRow(input: unknown): boolean {
   return (
     isPlainObject(input) &&
     (input as Partial<Iterable<unknown>>)[Symbol.iterator] === undefined &&
@@ -31,64 +33,110 @@ function isPlainRow(input: unknown): boolean {
   );
 }
 
-async function* convert(rows: Rows, fields: readonly Field[], zone: Zone): AsyncGenerator<Batch> {
-  const collector = new RowCollector(fields);
-  const addObject = objectAdder(collector, fields, zone);
-  let count = 0;
-  const addRow = (row: unknown) => {
-    addObject(row);
-    count++;
-    return collector.isFull;
-  };
-  /** Kept out of the generator below, where a loop runs several times slower. Returns the index reached. */
-  const addPlainRows = (items: readonly unknown[], from: number): number => {
-    let next = from;
-    while (next < items.length && !collector.isFull && isPlainRow(items[next])) addRow(items[next++]);
-    return next;
-  };
-  async function* walk(input: unknown, depth: number): AsyncGenerator<Batch> {
-    if (isArrowTable(input) || isRecordBatch(input)) {
-      yield* collector.take();
-      for (const batch of isArrowTable(input) ? input.batches : [input]) {
-        // Arrow gives a Date no zone tag, so here an untagged timestamp is an instant, not a local time.
-        for (const slice of slicesOf(batch)) {
-          yield importRows(slice, fields, { zone, naiveZone: UTC });
-          count += slice.length;
-        }
-      }
-    } else if (!isCollection(input)) {
-      if (addRow(input)) yield* collector.take();
-    } else if (depth > MAX_DEPTH) {
-      throw new ChronopartError('LIMIT_EXCEEDED', `Rows may be nested in at most ${MAX_DEPTH} iterables.`);
-    } else if (Array.isArray(input)) {
-      for (
-        let next = addPlainRows(input, 0);
-        next < input.length || collector.isFull;
-        next = addPlainRows(input, next)
-      ) {
-        yield* collector.isFull ? collector.take() : walk(input[next++], depth + 1);
-      }
-    } else if (Symbol.iterator in input && !(Symbol.asyncIterator in input)) {
-      for (const item of input) {
-        if (!isPlainRow(item) && (isCollection(item) || isRecordBatch(item))) yield* walk(item, depth + 1);
-        else if (addRow(item)) yield* collector.take();
-      }
-    } else {
-      for await (const item of input) {
-        if (!isPlainRow(item) && (isCollection(item) || isRecordBatch(item))) yield* walk(item, depth + 1);
-        else if (addRow(item)) yield* collector.take();
-      }
+/** The slices of an Arrow table or record batch, each with a function that gives one of its rows as an object. */
+export function* arrowSlices(input: Table | RecordBatch): Generator<[slice: Data, rowAt: (index: number) => unknown]> {
+  for (const batch of isArrowTable(input) ? input.batches : [input]) {
+    let start = 0;
+    for (const slice of slicesOf(batch)) {
+      const first = start;
+      yield [slice, (index) => batch.get(first + index)?.toJSON()];
+      start += slice.length;
     }
-  }
-  try {
-    yield* walk(rows, 1);
-    yield* collector.take();
-  } catch (error) {
-    throw error instanceof ValueError ? error.at({ row: count + error.row + 1 }) : error;
   }
 }
 
-/** The rows as batches with a column for each field. A row that does not fit is an `INVALID_ROW` error. */
-export function batchesOf(rows: Rows, fields: readonly Field[], zone: Zone): AsyncIterable<Batch> {
-  return coalesced(convert(rows, fields, zone));
+/** The rows of one write. A row that does not fit is an `INVALID_ROW` error, unless `onReject` takes it. */
+export class RowInput {
+  rejected = 0;
+  readonly #rows: Rows;
+  readonly #options: RowOptions;
+  /** What `onReject` has returned since the last batch. */
+  readonly #settling: unknown[] = [];
+
+  constructor(rows: Rows, options: RowOptions) {
+    this.#rows = rows;
+    this.#options = options;
+  }
+
+  /** With `holdBytes`, about that much is gathered at a time, in memory of its own. Without, each batch is passed on at once. */
+  async *read(target: RowTarget, holdBytes?: number): AsyncGenerator<TypedBatches> {
+    const buffer = new RowBuffer(target, this.#options);
+    const isReady = holdBytes === undefined ? () => buffer.hasFullBatch : () => buffer.bytes >= holdBytes;
+    for await (const _ of this.#fill(buffer, isReady, holdBytes !== undefined)) {
+      await Promise.all(this.#settling.splice(0));
+      yield buffer.take();
+    }
+  }
+
+  #reject(error: unknown, row: () => unknown, number: number): void {
+    if (!(error instanceof ValueError)) throw error;
+    const { onReject } = this.#options;
+    if (!onReject) throw error.at({ row: number });
+    this.rejected++;
+    const result = onReject(row(), error.at({ row: number }));
+    if (!(result instanceof Promise)) return;
+    // Its failure is reported when it is awaited.
+    result.catch(() => {});
+    this.#settling.push(result);
+  }
+
+  /** Adds all the rows to the buffer, pausing whenever it is ready to be taken, and at the end. */
+  async *#fill(buffer: RowBuffer, isReady: () => boolean, copies: boolean): AsyncGenerator<void> {
+    const reject = this.#reject.bind(this);
+    let count = 0;
+    const addRow = (row: unknown) => {
+      count++;
+      try {
+        buffer.add(row);
+      } catch (error) {
+        reject(error, () => row, count);
+      }
+      return isReady();
+    };
+    /** Kept out of the generator below, where a loop runs several times slower. Returns the index reached. */
+    const addPlainRows = (items: readonly unknown[], from: number): number => {
+      let next = from;
+      while (next < items.length && isPlainRow(items[next])) if (addRow(items[next++])) break;
+      return next;
+    };
+    const isNested = (item: unknown) => !isPlainRow(item) && (isCollection(item) || isRecordBatch(item));
+    async function* walk(input: unknown, depth: number): AsyncGenerator<void> {
+      if (isArrowTable(input) || isRecordBatch(input)) {
+        for (const [slice, rowAt] of arrowSlices(input)) {
+          buffer.addArrow(slice, copies, (error, index) => reject(error, () => rowAt(index), count + index + 1));
+          count += slice.length;
+          if (isReady()) yield;
+        }
+      } else if (!isCollection(input)) {
+        if (addRow(input)) yield;
+      } else if (depth > MAX_DEPTH) {
+        throw new ChronopartError('LIMIT_EXCEEDED', `Rows may be nested in at most ${MAX_DEPTH} iterables.`);
+      } else if (Array.isArray(input)) {
+        for (let next = addPlainRows(input, 0); next < input.length || isReady(); next = addPlainRows(input, next)) {
+          if (isReady()) yield;
+          else yield* walk(input[next++], depth + 1);
+        }
+      } else if (Symbol.iterator in input && !(Symbol.asyncIterator in input)) {
+        for (const item of input) {
+          if (isNested(item)) yield* walk(item, depth + 1);
+          else if (addRow(item)) yield;
+        }
+      } else {
+        for await (const item of input) {
+          if (isNested(item)) yield* walk(item, depth + 1);
+          else if (addRow(item)) yield;
+        }
+      }
+    }
+    yield* walk(this.#rows, 1);
+    yield;
+  }
+}
+
+/** The rows as batches with a column for each of the target's fields. */
+export function batchesOf(input: RowInput, target: RowTarget): AsyncIterable<Batch> {
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const part of input.read(target)) yield* part.batches;
+  }
+  return coalesced(batches());
 }

@@ -20,6 +20,8 @@ export class RowCollector {
   length = 0;
   /** Whether it is time to `take`. */
   isFull = false;
+  /** Roughly the memory that the rows take. It is brought up to date every few rows. */
+  bytes = 0;
   readonly #fields: readonly Field[];
   /** Small at first, so that a small write allocates little. */
   #capacity = 64;
@@ -31,7 +33,8 @@ export class RowCollector {
 
   endRow(): void {
     const length = ++this.length;
-    this.isFull = length === this.#capacity || ((length & 15) === 0 && this.#textBytes() >= COLLECT_BYTES);
+    if (length < 16 || (length & 15) === 0) this.bytes = this.#textBytes() + 8 * length * this.builders.length;
+    this.isFull = length === this.#capacity || this.bytes >= COLLECT_BYTES;
   }
 
   push(tuple: readonly Value[]): void {
@@ -45,6 +48,7 @@ export class RowCollector {
     this.#capacity = Math.max(16, Math.min(8 * length, Math.ceil(COLLECT_VALUES / builders.length)));
     this.builders = this.#fields.map((field) => new ColumnBuilder(field.type, this.#capacity));
     this.length = 0;
+    this.bytes = 0;
     this.isFull = false;
     yield { length, columns: builders.map((builder) => builder.finish(length)) };
   }

@@ -1,10 +1,12 @@
 // The error for one value that does not fit its column, while it travels up to whoever knows the row's place.
 import { inspect } from 'node:util';
-import { ChronopartError } from '../errors.js';
+import { ChronopartError, type ErrorCode } from '../errors.js';
 import { clip, quoted } from '../text.js';
 
 /** A value that its column cannot hold. Each level that it passes through adds its field's name and its own row. */
 export class ValueError extends Error {
+  /** The code of the error that the user gets. */
+  readonly code: ErrorCode = 'INVALID_ROW';
   /** The value as a message shows it. */
   readonly shown: string;
   readonly path: string[] = [];
@@ -32,7 +34,7 @@ export class ValueError extends Error {
     const position = place.line === undefined ? `row ${place.row}` : `line ${place.line}`;
     const where = [place.file, position, column && `column ${quoted(column)}`].filter(Boolean).join(', ');
     const message = `${place.file ? where : where[0].toUpperCase() + where.slice(1)}: ${shown} ${this.message}`;
-    return new ChronopartError('INVALID_ROW', message, { ...place, column, value: shown });
+    return new ChronopartError(this.code, message, { ...place, column, value: shown });
   }
 }
 

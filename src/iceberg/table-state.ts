@@ -19,6 +19,7 @@ import type { Snapshot, TableMetadata } from './metadata.js';
 import { currentSnapshot } from './metadata-file.js';
 import { NAME_MAPPING, parseNameMapping } from './name-mapping.js';
 import { fieldsFromJson } from './schema-json.js';
+import type { Update } from './updates.js';
 
 export interface TableState {
   readonly metadata: TableMetadata;
@@ -37,6 +38,10 @@ export interface TableState {
   readonly zone: Zone;
   readonly snapshot: Snapshot | undefined;
   readonly nameMapping: readonly MappedField[] | undefined;
+  /** If present, only the files that these snapshots added count as the table's. */
+  readonly appends?: readonly Snapshot[];
+  /** Present if the schema is not committed yet: the metadata that it grew from, and the updates that make it. */
+  readonly uncommitted?: { readonly from: TableMetadata; readonly updates: readonly Update[] };
 }
 
 function schemaFields(metadata: TableMetadata, id: number): Field[] {

@@ -4,20 +4,20 @@
 import type { Batch } from '../columns/column.js';
 import { coalesced } from '../convert/row-collector.js';
 import { ValueError } from '../convert/value-error.js';
-import { ChronopartError } from '../errors.js';
+import type { ChronopartError } from '../errors.js';
 import { fullNames } from '../schema/fields.js';
-import type { Field } from '../schema/types.js';
+import { type Field, MAX_COLUMNS } from '../schema/types.js';
 import { quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import { type FindColumn, findColumn, looseName } from './column-names.js';
 import { ColumnProfile, collectEvidence } from './column-profile.js';
 import { openReader } from './detect-format.js';
-import type { Expectation, FileReader, Place, ReadContext } from './file-reader.js';
+import type { Expectation, FileReader, ReadContext } from './file-reader.js';
 import { type FolderValue, findFiles, type InputFile } from './find-files.js';
 import { folderColumns, observeFolders } from './folder-columns.js';
 import { InputBytes } from './input-bytes.js';
 import { checkInputOptions, type InputOptions } from './input-options.js';
-import type { Rejects } from './rejects.js';
+import type { RejectSink } from './rejects.js';
 import { AmbiguousValue } from './text/ambiguous-value.js';
 import { conventionsOf } from './text/conventions.js';
 import type { TextEvidence } from './text/text-evidence.js';
@@ -37,7 +37,7 @@ interface Member {
 }
 
 export interface ReadOptions {
-  readonly rejects?: Rejects;
+  readonly rejects?: Pick<RejectSink, 'add' | 'takesAmbiguous'>;
   /** Whether the columns were inferred from this dataset's profile. */
   readonly isInferred: boolean;
   /** Folder keys that are no columns, such as the table's own partition fields. */
@@ -52,13 +52,8 @@ interface Reading extends ReadOptions {
   /** By field id: the evidence of all files together, and the full names. */
   readonly pooled: ReadonlyMap<number, TextEvidence>;
   readonly names: ReadonlyMap<number, string>;
-}
-
-function errorFor(valueError: ValueError, place: Place & { file: string }): ChronopartError {
-  const error = valueError.at(place);
-  return valueError instanceof AmbiguousValue
-    ? new ChronopartError('AMBIGUOUS_INPUT', error.message, error.context)
-    : error;
+  /** The evidence of the files that assume a decimal point, or of those that do not. */
+  pooledOfKind(assumesPoint: boolean): ReadonlyMap<number, TextEvidence>;
 }
 
 function namesIn(profile: ColumnProfile | undefined, names = new Set<string>()): Set<string> {
@@ -98,6 +93,10 @@ export class Dataset {
     return new Dataset(await findFiles(paths, notes), options, notes);
   }
 
+  static ofBytes(file: InputFile, options: InputOptions): Dataset {
+    return new Dataset([file], options, new Set());
+  }
+
   get paths(): string[] {
     return this.#all.map(({ located }) => located.path);
   }
@@ -117,6 +116,15 @@ export class Dataset {
     return this.#members.reduce((all, member) => all.merge(member.profile, true), new ColumnProfile());
   }
 
+  /** The same, without the columns that only folders give and that have one of these lower-case names. */
+  profileWithout(folderKeys: ReadonlySet<string>): ColumnProfile {
+    const profile = new ColumnProfile();
+    for (const child of this.profile.children.values())
+      if (child.position < MAX_COLUMNS || !folderKeys.has(child.name.toLowerCase()))
+        profile.child(child.name).merge(child);
+    return profile;
+  }
+
   /** Why a file gave the sample no row, if one did not. */
   get problem(): ChronopartError | undefined {
     return this.#members.find(({ reader }) => reader?.problem)?.reader?.problem;
@@ -131,7 +139,7 @@ export class Dataset {
     const isPartitioned = ({ profile }: Member) =>
       [...profile.children.keys()].some((name) => partitioning.has(looseName(name)));
     const isStray = (member: Member) =>
-      partitioning.size > 0 && member.located.wasFound && member.profile.children.size > 0 && !isPartitioned(member);
+      partitioning.size > 0 && this.#all.length > 1 && member.profile.children.size > 0 && !isPartitioned(member);
     for (const member of this.#all) {
       member.input.signal = signal;
       member.reader ??= await openReader(member.input, this.#options, expectation, this.#openingNotes);
@@ -162,13 +170,21 @@ export class Dataset {
   async *#read(fields: readonly Field[], zone: Zone, options: ReadOptions): AsyncGenerator<Batch> {
     const inputNames = this.#members.reduce((names, { profile }) => namesIn(profile, names), new Set<string>());
     const find: FindColumn = (among, name) => findColumn(among, name, inputNames);
-    const pooled = this.#members.reduce((byId, { profile }) => collectEvidence(byId, fields, profile, find), new Map());
+    const pool = (members: readonly Member[]) =>
+      members.reduce((byId, { profile }) => collectEvidence(byId, fields, profile, find), new Map());
+    const pooled = pool(this.#members);
+    const [withSemicolons, others] = [false, true].map((kind) =>
+      this.#members.filter(({ reader }) => (reader?.assumesPoint ?? true) === kind),
+    );
+    const ofKinds =
+      withSemicolons.length > 0 && others.length > 0 ? [pool(withSemicolons), pool(others)] : [pooled, pooled];
+    const pooledOfKind = (assumesPoint: boolean) => ofKinds[Number(assumesPoint)];
     const names = new Map(fullNames(fields).map(([name, { id }]) => [id, name]));
     for (const [index, member] of this.#members.entries()) {
       this.#current = index;
       yield* this.#readFile(
         member,
-        this.#contextFor(member, { ...options, fields, zone, find, pooled, names }),
+        this.#contextFor(member, { ...options, fields, zone, find, pooled, pooledOfKind, names }),
         options,
       );
       await member.input.close(false);
@@ -191,7 +207,7 @@ export class Dataset {
       constants = folderColumns(input.name, values, context);
     } catch (error) {
       if (error instanceof AmbiguousValue && context.resample()) return;
-      throw error instanceof ValueError ? errorFor(error, { file: input.name, row: 1 }) : error;
+      throw error instanceof ValueError ? error.at({ file: input.name, row: 1 }) : error;
     }
     const rest = constants.size === 0 ? fields : fields.filter((field) => !constants.has(field));
     for await (const batch of reader.read({ ...context, fields: rest })) {
@@ -204,7 +220,7 @@ export class Dataset {
     }
   }
 
-  #contextFor({ reader, profile, input, isComplete }: Member, reading: Reading): ReadContext {
+  #contextFor({ reader, profile, input, isComplete, located }: Member, reading: Reading): ReadContext {
     const { fields, zone, find, pooled, names, rejects, isInferred } = reading;
     const own = this.#members.length === 1 ? pooled : collectEvidence(new Map(), fields, profile, find);
     const note = (sentence: string) => void this.#readingNotes.add(sentence);
@@ -222,21 +238,32 @@ export class Dataset {
       isAbandoned: () => this.contradictsSample,
       conventions: ({ id, name }) => {
         let lastChoice: string | undefined;
-        return conventionsOf(own.get(id), pooled.get(id), {
-          zone,
-          options: this.#options,
-          assumesPoint: reader?.assumesPoint ?? true,
-          isYears: /year/i.test(name),
-          note(choice) {
-            if (choice !== lastChoice) note(`In the column ${quoted(names.get(id) ?? name)}, ${choice}.`);
-            lastChoice = choice;
+        return conventionsOf(
+          {
+            own: own.get(id),
+            alike: reading.pooledOfKind(reader?.assumesPoint ?? true).get(id),
+            pooled: pooled.get(id),
           },
-        });
+          {
+            zone,
+            options: this.#options,
+            assumesPoint: reader?.assumesPoint ?? true,
+            isYears: /year/i.test(name),
+            note(choice) {
+              if (choice !== lastChoice) note(`In the column ${quoted(names.get(id) ?? name)}, ${choice}.`);
+              lastChoice = choice;
+            },
+          },
+        );
       },
       reject: (valueError, place, record) => {
         if (this.contradictsSample || ((isInferred || valueError instanceof AmbiguousValue) && resample())) return;
-        const error = errorFor(valueError, { file: input.name, ...place });
-        if (!rejects || error.code === 'AMBIGUOUS_INPUT') throw error;
+        const error = valueError.at({
+          file: input.name,
+          ...place,
+          ...(place.line && { line: place.line + (located.lineOffset ?? 0) }),
+        });
+        if (!rejects || (error.code === 'AMBIGUOUS_INPUT' && !rejects.takesAmbiguous)) throw error;
         rejects.add(error, record());
       },
     };

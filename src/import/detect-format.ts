@@ -47,7 +47,7 @@ async function openText(
       /^\s*(\{\s*["}]|\[\s*[{\]])/.test(text) || (/\.(nd)?jsonl?(\.gz|\.zstd?)?$/i.test(name) && text.trim() !== '');
     if (format ? format.startsWith('json') : isJson) {
       const isNamedLines = format === 'jsonl' || /\.(ndjson|jsonl)(\.gz|\.zstd?)?$/i.test(name);
-      const wrapper = await findWrapper(chunks(), new Set(columns.map(looseName)), isNamedLines);
+      const wrapper = await findWrapper(name, chunks(), new Set(columns.map(looseName)), isNamedLines);
       if (wrapper)
         notes.add(
           `${name}: the rows were read from its key ${quoted(wrapper.join('.'))}, and any other keys were left out.`,

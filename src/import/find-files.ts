@@ -20,8 +20,9 @@ export interface InputFile {
   readonly path: string;
   /** Absent for a pipe. */
   readonly bytes?: number;
-  /** Whether it was found in a folder or by a pattern, and not named by the user. */
-  readonly wasFound: boolean;
+  /** For a run of lines from a stream: its bytes, and what to add to a line's number in it. */
+  readonly content?: Buffer;
+  readonly lineOffset?: number;
   readonly folderValues: readonly FolderValue[];
 }
 
@@ -62,7 +63,7 @@ class FileFinder {
   }
 
   async add(path: string): Promise<void> {
-    if (path === '-') return void this.files.push({ path, wasFound: false, folderValues: [] });
+    if (path === '-') return void this.files.push({ path, folderValues: [] });
     const before = this.files.length;
     const isPattern = GLOB.test(path) && !(await lstat(path).catch(() => false));
     if (isPattern) await this.#addMatches(path);
@@ -83,7 +84,6 @@ class FileFinder {
     this.files.push({
       path,
       bytes: stats.isFile() ? stats.size : undefined,
-      wasFound: false,
       folderValues: folderValuesOf(path, undefined),
     });
   }
@@ -125,7 +125,7 @@ class FileFinder {
     if (stats.isDirectory()) return this.#addFolder(path, root, above);
     const name = basename(path);
     if (stats.isFile() && (anyEnding || DATA_ENDING.test(name) || !name.includes('.')) && !DOCUMENT.test(name))
-      this.files.push({ path, bytes: stats.size, wasFound: true, folderValues: folderValuesOf(path, root) });
+      this.files.push({ path, bytes: stats.size, folderValues: folderValuesOf(path, root) });
     else this.#notes.add(`${path} was skipped: it is not named like a data file.`);
   }
 

@@ -114,7 +114,8 @@ export class InputBytes {
   }
 
   async *#stored(): AsyncGenerator<Buffer> {
-    const { path, bytes } = this.#file;
+    const { path, bytes, content } = this.#file;
+    if (content) return yield content;
     try {
       if (bytes === undefined) {
         this.#piped ??= new Spool(abortable(path === '-' ? process.stdin : createReadStream(path), this.signal));

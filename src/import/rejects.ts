@@ -6,15 +6,29 @@ import { storageError } from '../storage/storage.js';
 
 const FLUSH_LENGTH = 1 << 16;
 
+/** Where rows that do not fit are set aside. */
+export interface RejectSink {
+  /** Whether a value with two readings goes here too, and does not stop the write. */
+  readonly takesAmbiguous?: boolean;
+  add(error: ChronopartError, record: string): void;
+  /** Is called once every row has been read, before the commit. */
+  finish(): void;
+  close(): void;
+}
+
+export function rejectLine({ context, message }: ChronopartError, record: string): string {
+  return `${JSON.stringify({ ...context, reason: message, record })}\n`;
+}
+
 /** Written under another name, so that a write which fails leaves an earlier file as it was. */
-export class Rejects {
-  count = 0;
+export class Rejects implements RejectSink {
+  readonly takesAmbiguous = false;
   readonly #path: string;
   readonly #temporary: string | undefined;
   #descriptor: number | undefined;
   #pending = '';
 
-  /** With no path, rows are only counted. */
+  /** With no path, rows are dropped, as in a dry run. */
   constructor(path: string | undefined) {
     this.#path = path ?? '';
     if (path === undefined) return;
@@ -24,9 +38,8 @@ export class Rejects {
     this.#descriptor = this.#attempt(() => fs.openSync(this.#temporary ?? path, 'w'));
   }
 
-  add({ context, message }: ChronopartError, record: string): void {
-    this.count++;
-    this.#pending += `${JSON.stringify({ ...context, reason: message, record })}\n`;
+  add(error: ChronopartError, record: string): void {
+    this.#pending += rejectLine(error, record);
     if (this.#pending.length > FLUSH_LENGTH) this.#flush();
   }
 

@@ -2,9 +2,10 @@
 
 import { chunked } from '../arrays.js';
 import { readAhead } from '../concurrency.js';
-import { CONTENT, compareEntries, comparePartitions, type ManifestEntry } from '../iceberg/data-file.js';
+import { CONTENT, compareEntries, comparePartitions, type ManifestEntry, STATUS } from '../iceberg/data-file.js';
 import { parseManifest } from '../iceberg/manifest.js';
 import { liveFiles, type ManifestFile, readManifestList, readReferenced } from '../iceberg/manifest-list.js';
+import type { Snapshot } from '../iceberg/metadata.js';
 import type { BlockFilter, Summarized } from '../iceberg/partition-summaries.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { deleteFinder, readDeleteFiles } from './delete-files.js';
@@ -46,11 +47,60 @@ function without<T>(all: readonly T[], some: readonly T[], keyOf: (item: T) => s
   return all.filter((item) => !keys.has(keyOf(item)));
 }
 
+/** Each snapshot's own manifests list the files that it added, even if a compaction has replaced them since. */
+async function selectAppended(
+  state: TableState,
+  appends: readonly Snapshot[],
+  selector: FileSelector,
+  observer?: SkipObserver,
+): Promise<SelectedFiles> {
+  const manifests: ManifestFile[] = [];
+  for await (const [snapshot, listed] of readAhead(appends, (each) => readManifestList(state, each)))
+    manifests.push(
+      ...listed.filter(
+        (each) =>
+          each.content === CONTENT.data &&
+          each.added_snapshot_id === snapshot['snapshot-id'] &&
+          each.added_files_count !== 0,
+      ),
+    );
+  let totalFiles = 0;
+  const wanted = manifests.filter((manifest) => {
+    if (typeof manifest.added_files_count !== 'number' || selector.mightMatch(manifest)) return true;
+    totalFiles += manifest.added_files_count;
+    observer?.skippedManifest(manifest);
+    return false;
+  });
+  const tasks: FileTask[] = [];
+  for await (const [manifest, bytes] of readAhead(wanted, (each) => readReferenced(state, each.manifest_path))) {
+    for (const entry of parseManifest(state, manifest, bytes)) {
+      if (entry.status !== STATUS.added || entry.snapshotId !== manifest.added_snapshot_id) continue;
+      totalFiles++;
+      judge(entry, manifest, selector, tasks, observer);
+    }
+  }
+  tasks.sort((a, b) => compareEntries(a.entry, b.entry));
+  return { tasks, totalFiles, manifestsRead: wanted.length, totalManifests: manifests.length };
+}
+
+function judge(
+  entry: ManifestEntry,
+  manifest: ManifestFile,
+  selector: FileSelector,
+  tasks: FileTask[],
+  observer?: SkipObserver,
+): void {
+  const matching = entry.file.record_count === 0 ? 'none' : selector.rowsMatching(entry);
+  if (matching === 'none') observer?.skippedFile(entry);
+  else tasks.push({ entry, manifest: manifest.manifest_path, allRowsMatch: matching === 'all' });
+}
+
 export async function selectFiles(
   state: TableState,
   selector: FileSelector,
   observer?: SkipObserver,
 ): Promise<SelectedFiles> {
+  if (state.appends) return selectAppended(state, state.appends, selector, observer);
   let [totalFiles, totalManifests] = [0, 0];
   const isWanted: BlockFilter = (block) => {
     if (selector.mightMatch(block)) return true;
@@ -87,9 +137,7 @@ export async function selectFiles(
     }
     for (const entry of entries) {
       totalFiles++;
-      const matching = entry.file.record_count === 0 ? 'none' : selector.rowsMatching(entry);
-      if (matching === 'none') observer?.skippedFile(entry);
-      else tasks.push({ entry, manifest: manifest.manifest_path, allRowsMatch: matching === 'all' });
+      judge(entry, manifest, selector, tasks, observer);
     }
   }
   tasks.sort((a, b) => compareEntries(a.entry, b.entry));

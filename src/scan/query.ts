@@ -12,6 +12,7 @@ import type { TableHandle } from '../iceberg/table-handle.js';
 import { stateAt, type TableState } from '../iceberg/table-state.js';
 import { option, quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
+import { appendsSince } from './appends-since.js';
 
 /** Which rows a call applies to. */
 export interface FilterOptions<Column extends string = string> extends TimeOptions {
@@ -30,7 +31,13 @@ export interface VersionOptions {
 }
 
 /** Which rows to read, and from which version of the table. */
-export interface QueryOptions<Column extends string = string> extends FilterOptions<Column>, VersionOptions {}
+export interface QueryOptions<Column extends string = string> extends FilterOptions<Column>, VersionOptions {
+  /**
+   * Takes only the rows that were appended after this snapshot; null means all rows. The call fails with `NOT_FOUND` if
+   * the history since then has expired, and with `UNSUPPORTED` if rows were overwritten or deleted in it.
+   */
+  readonly sinceSnapshot?: string | bigint | null;
+}
 
 export interface Query {
   readonly state: TableState;
@@ -75,6 +82,9 @@ const MEANT_OPTIONS: Readonly<Record<string, string>> = {
   snapshotid: 'snapshotId',
   snapshot: 'snapshotId',
   asof: 'asOf',
+  since: 'sinceSnapshot',
+  sincesnapshot: 'sinceSnapshot',
+  sincesnapshotid: 'sinceSnapshot',
   timezone: 'timeZone',
 };
 
@@ -90,17 +100,23 @@ function refuseMisspelt(options: QueryOptions): void {
   }
 }
 
-export async function openQuery(handle: TableHandle, options: QueryOptions): Promise<Query> {
+export async function openQuery(
+  handle: TableHandle,
+  options: QueryOptions,
+  adjust = (state: TableState) => state,
+): Promise<Query> {
   if (typeof options !== 'object' || options === null) {
     throw new ChronopartError('INVALID_ARGUMENT', 'Options must be an object, as in { where: "id = 1" }.');
   }
   if (isFilter(options))
     throw new ChronopartError('INVALID_ARGUMENT', 'A filter goes in the option where, as in { where: filter }.');
   refuseMisspelt(options);
-  const newest = await handle.store.load();
+  const newest = adjust(await handle.store.load());
   const session = sessionFor(handle, newest, options);
   const snapshot = chooseSnapshot(newest, options, session.zone);
-  const state = snapshot ? stateAt(newest, snapshot) : newest;
+  const version = snapshot ? stateAt(newest, snapshot) : newest;
+  const since = options.sinceSnapshot ?? undefined;
+  const state = since === undefined ? version : { ...version, appends: appendsSince(version, since) };
   const { sql, params } = isFilter(options.where) ? options.where : { sql: options.where, params: options.params };
   return { state, filter: bindFilter(sql, state.fields, session, params) };
 }

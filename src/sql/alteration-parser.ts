@@ -9,7 +9,14 @@ type Path = readonly string[];
 export type Position = { readonly after: string | null };
 
 export type Alteration =
-  | { readonly kind: 'add-column'; readonly parent: Path; readonly column: ColumnSyntax; readonly position?: Position }
+  | {
+      readonly kind: 'add-column';
+      readonly parent: Path;
+      readonly column: ColumnSyntax;
+      readonly position?: Position;
+      readonly ifNotExists: boolean;
+    }
+  | { readonly kind: 'identifiers'; readonly columns: readonly Path[]; readonly isDrop: boolean }
   | { readonly kind: 'drop-column'; readonly path: Path; readonly ifExists: boolean }
   | { readonly kind: 'rename-column'; readonly path: Path; readonly to: string }
   | {
@@ -42,18 +49,26 @@ function readAdd(cursor: Cursor): Alteration[] {
     cursor.expect('FIELD');
     return [{ kind: 'partition-field', add: readPartitionField(cursor) }];
   }
+  const forAll = cursor.accept('IF', 'NOT', 'EXISTS');
   return several(cursor, () => {
+    const ifNotExists = cursor.accept('IF', 'NOT', 'EXISTS') || forAll;
     const path = cursor.path('a column name');
     return {
       kind: 'add-column',
       parent: path.slice(0, -1),
       column: readColumnBody(cursor, path[path.length - 1]),
       position: readPosition(cursor),
+      ifNotExists,
     };
   });
 }
 
+function readIdentifiers(cursor: Cursor, isDrop: boolean): Alteration[] {
+  return [{ kind: 'identifiers', columns: several(cursor, () => cursor.path('a column name')), isDrop }];
+}
+
 function readDrop(cursor: Cursor): Alteration[] {
+  if (cursor.accept('IDENTIFIER', 'FIELDS')) return readIdentifiers(cursor, true);
   if (cursor.choose('COLUMN', 'COLUMNS', 'PARTITION') === 'PARTITION') {
     cursor.expect('FIELD');
     return [{ kind: 'partition-field', drop: readPartitionField(cursor) }];
@@ -94,6 +109,7 @@ export function readAlterations(cursor: Cursor): Alteration[] {
       return [{ kind: 'partition-field', drop, add: readPartitionField(cursor) }];
     }
     case 'SET':
+      if (cursor.accept('IDENTIFIER', 'FIELDS')) return readIdentifiers(cursor, false);
       cursor.expect('TBLPROPERTIES');
       return [{ kind: 'set-properties', properties: readProperties(cursor) }];
     case 'UNSET':

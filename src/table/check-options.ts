@@ -28,12 +28,26 @@ const OTHER_NAMES: Readonly<Record<string, string>> = {
   retainLast: 'keep keeplast retain minsnapshots minsnapshotstokeep',
   orphans: 'removeorphans deleteorphans skiporphans keeporphans noorphans orphanfiles',
   snapshotId: 'snapshot',
+  on: 'keys keycolumns joincols joincolumns primarykey by',
+  mergeSchema: 'evolveschema schemaevolution addcolumns',
+  maxDelayMs: 'delay interval flushinterval flushintervalms',
   partitionBy: 'partitioning partitionspec',
   properties: 'tblproperties props',
 };
 
 /** Options of other calls that choose rows or snapshots. A call that ignored one would do something else than was meant. */
-const CHOOSING = ['where', 'limit', 'files', 'snapshotId', 'asOf', 'mode', 'overwrite', 'idempotencyKey', 'branch'];
+const CHOOSING = [
+  'where',
+  'limit',
+  'files',
+  'snapshotId',
+  'asOf',
+  'sinceSnapshot',
+  'mode',
+  'overwrite',
+  'idempotencyKey',
+  'branch',
+];
 
 const plain = (name: string) => name.toLowerCase().replace(/[^a-z]/g, '');
 
@@ -58,7 +72,7 @@ export function checkOptions(
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || ignored.includes(name)) continue;
     if (known.includes(name)) {
-      if (['strict', 'orphans'].includes(name) && typeof value !== 'boolean')
+      if (['strict', 'orphans', 'mergeSchema', 'maintain'].includes(name) && typeof value !== 'boolean')
         throw refuse(`The option ${name} must be true or false, but is ${showValue(value)}.`);
       continue;
     }

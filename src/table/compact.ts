@@ -24,7 +24,7 @@ export interface CompactOptions<Column extends string = string>
     DryRunOption {}
 
 /** The writer fills files to more than half the target, so compacting again finds nothing to do. */
-function smallFiles(state: TableState, partition: readonly FileTask[]): FileTask[] {
+export function smallFiles(state: TableState, partition: readonly FileTask[]): FileTask[] {
   const target = numberProperty(state.metadata.properties, 'write.target-file-size-bytes');
   return partition.filter(({ entry }) => entry.file.file_size_in_bytes <= target / 2);
 }
@@ -56,8 +56,19 @@ function chooseFiles(state: TableState, tasks: readonly FileTask[]): FileTask[] 
 
 export async function compact(handle: TableHandle, options: CompactOptions): Promise<CommitResult> {
   checkOptions('compact', options, [...FILTER_OPTIONS, ...WRITER_OPTIONS], ['idempotencyKey']);
-  const { state: base, filter } = await openChange(handle, options);
-  const chosen = chooseFiles(base, (await planFiles(base, filter)).tasks);
+  const { state, filter } = await openChange(handle, options);
+  const find = async (version: TableState) => (await planFiles(version, filter)).tasks;
+  return rewriteFiles(handle, state, chooseFiles(state, await find(state)), find, options);
+}
+
+/** Replaces some files with as few as their rows need. `find` gives the files of a later state that may include them. */
+export async function rewriteFiles(
+  handle: TableHandle,
+  base: TableState,
+  chosen: readonly FileTask[],
+  find: (state: TableState) => Promise<readonly FileTask[]>,
+  options: WriterOptions & DryRunOption,
+): Promise<CommitResult> {
   const rewriting = forRewriting(base);
   const settings = { ...options, maxPartitions: options.maxPartitions ?? Infinity };
   // Even with no file to rewrite, there may be delete files that apply to nothing.
@@ -65,7 +76,7 @@ export async function compact(handle: TableHandle, options: CompactOptions): Pro
     chosen.length > 0 ? await writeFiles(readAllRows(base, chosen, rewriting.visible), rewriting, settings) : [];
   // Rows that were added meanwhile are no conflict: their files simply stay as they are.
   const removals = async (state: TableState) =>
-    sameSnapshot(base, state) ? chosen : checkStillLive(handle.name, chosen, (await planFiles(state, filter)).tasks);
+    sameSnapshot(base, state) ? chosen : checkStillLive(handle.name, chosen, await find(state));
   return commitSnapshot(handle, base, {
     added: [],
     rewrite: { operation: 'replace', moved, removedRows: 0, removals },

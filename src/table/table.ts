@@ -1,7 +1,7 @@
 // The public face of a table. Each method hands over to the file of its operation.
+
 import type { RecordBatch } from 'apache-arrow';
 import type { CommitResult } from '../commit/commit-result.js';
-import { batchesOf } from '../convert/from-rows.js';
 import type { ColumnName, JsonRow, Rows, SelectedRow } from '../convert/row-types.js';
 import { arrowBatch, arrowSchema } from '../convert/to-arrow.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
@@ -20,16 +20,20 @@ import { history, type SnapshotInfo } from './history.js';
 import { type PartitionInfo, partitionInfo } from './list-partitions.js';
 import { type Plan, publicPlan } from './plan.js';
 import { type RollbackOptions, type RollbackResult, rollback } from './rollback.js';
+import { readCheckpoint } from './streaming/named-writers.js';
+import { openWriter, type TableWriter } from './streaming/table-writer.js';
+import type { TableWriterOptions } from './streaming/writer-options.js';
 import { type VerifyResult, verify } from './verify.js';
 import {
   OVERWRITE_OPTIONS,
   type OverwriteOptions,
   type OverwriteResult,
-  stageWrite,
+  type UpsertOptions,
   WRITE_OPTIONS,
   type WriteMode,
   type WriteOptions,
 } from './write.js';
+import { writeRows } from './write-rows.js';
 import {
   type CommitFilesOptions,
   commitFiles,
@@ -87,9 +91,44 @@ export class Table<Row = unknown> {
     return this.#write('overwrite-partitions', rows, options);
   }
 
+  /**
+   * Adds rows, and removes the table's rows that have the same keys, in one atomic snapshot. If several new rows have one
+   * key, the last wins. When another writer changes the same rows meanwhile, it starts again by itself.
+   *
+   * @throws `INVALID_ROW` as `append` does, and also for a null in a key. `INVALID_ARGUMENT` if there is no key.
+   * @example
+   * await orders.upsert([{ id: 7n, status: 'shipped' }], { on: ['id'] });
+   */
+  upsert(rows: Rows<Row>, options: UpsertOptions<ColumnName<Row>> = {}): Promise<CommitResult> {
+    return this.#write('upsert', rows, options);
+  }
+
+  /**
+   * Starts a writer for a running service, which takes rows one by one and commits them together from time to time.
+   *
+   * @throws `INVALID_ARGUMENT` for a wrong option.
+   * @example
+   * const writer = events.writer({ maxDelayMs: 1000, maintain: true });
+   * await writer.write(event);
+   * await writer.close();
+   */
+  writer(options: TableWriterOptions = {}): TableWriter<Row> {
+    return openWriter(this.#handle, options);
+  }
+
+  /**
+   * The checkpoint that was committed with the latest rows of the writer of this name, or null if there is none.
+   *
+   * @example
+   * const offset = Number((await events.checkpoint('consumer')) ?? -1) + 1;
+   */
+  checkpoint(name: string): Promise<string | null> {
+    return readCheckpoint(this.#handle, name);
+  }
+
   /** Writes rows to files without committing them, for a worker to send the result to whoever calls `commitFiles`. */
   writeFiles(rows: Rows<Row>, options: WriteFilesOptions = {}): Promise<WrittenFiles> {
-    return writeUncommitted(this.#handle, (fields, zone) => batchesOf(rows, fields, zone), options);
+    return writeUncommitted(this.#handle, rows, options);
   }
 
   /** Appends the files of many `writeFiles` calls as one snapshot. Repeating the call adds nothing. */
@@ -207,12 +246,16 @@ export class Table<Row = unknown> {
     return verify(await this.#handle.store.load(), deep);
   }
 
-  async #write(mode: WriteMode, rows: Rows, options: OverwriteOptions): Promise<CommitResult> {
+  async #write(mode: WriteMode, rows: Rows, options: OverwriteOptions & UpsertOptions): Promise<CommitResult> {
     const call = mode === 'overwrite-partitions' ? 'overwritePartitions' : mode;
     // `write` explains a filter in the wrong place, and a mode that says the same as the method is no slip.
     const ignored = ['where', ...((options as { mode?: unknown } | null)?.mode === mode ? ['mode'] : [])];
-    checkOptions(call, options, mode === 'overwrite' ? OVERWRITE_OPTIONS : WRITE_OPTIONS, ignored);
-    const staged = await stageWrite(this.#handle, mode, (fields, zone) => batchesOf(rows, fields, zone), options);
-    return staged.commit();
+    checkOptions(
+      call,
+      options,
+      mode === 'overwrite' ? OVERWRITE_OPTIONS : mode === 'upsert' ? [...WRITE_OPTIONS, 'on'] : WRITE_OPTIONS,
+      ignored,
+    );
+    return writeRows(this.#handle, mode, rows, { ...options, mark: undefined, growSchema: undefined });
   }
 }

@@ -4,7 +4,9 @@ import type { Batch } from '../columns/column.js';
 import { type CommitResult, NOTHING_DONE } from '../commit/commit-result.js';
 import { wasWritten } from '../commit/idempotency.js';
 import { commitSnapshot } from '../commit/snapshot-producer.js';
+import type { CommitMark } from '../commit/writer-identity.js';
 import { abortable } from '../concurrency.js';
+import { ROW_OPTIONS, type RowOptions } from '../convert/row-options.js';
 import { ChronopartError } from '../errors.js';
 import { constantOf } from '../expr/nodes.js';
 import { batchEvaluator } from '../expr/row-evaluator.js';
@@ -26,7 +28,10 @@ import { rowsInPartitions, rowsMatchingFilter } from './copy-on-write/row-select
 import { openChange } from './open-change.js';
 
 /** The options of `table.append()` and of the other writes. */
-export interface WriteOptions extends WriterOptions, TimeOptions, DryRunOption {
+export interface WriteOptions extends CommitOptions, RowOptions {}
+
+/** The options that every write takes, whether its rows come from a program or from files. */
+export interface CommitOptions extends WriterOptions, TimeOptions, DryRunOption {
   /** Names this write. If the table already has a write with this key, nothing is written. */
   readonly idempotencyKey?: string;
 }
@@ -37,6 +42,23 @@ export interface OverwriteOptions<Column extends string = string> extends WriteO
   readonly strict?: boolean;
 }
 
+/** The options of `table.upsert()`. */
+export interface UpsertOptions<Column extends string = string> extends WriteOptions {
+  /** The columns of the key, where a dot leads into a struct. By default, the table's identifier fields. */
+  readonly on?: Column | readonly (Column | `${Column}.${string}`)[];
+}
+
+/** The options of a write in any mode, and those that only other parts of chronopart give. */
+export interface AnyWriteOptions
+  extends CommitOptions,
+    FilterOptions,
+    Pick<OverwriteOptions, 'strict'>,
+    Pick<UpsertOptions, 'on'> {
+  /** Gives the visible fields that the table is to have after the write. */
+  readonly growSchema?: (state: TableState) => readonly Field[];
+  readonly mark?: CommitMark;
+}
+
 /** What an overwrite did, and whether its new rows all match its filter. */
 export interface OverwriteResult extends CommitResult {
   /** New rows that do not match `where`. Running the same overwrite again would add them a second time. */
@@ -45,26 +67,26 @@ export interface OverwriteResult extends CommitResult {
   readonly notes: readonly string[];
 }
 
-export const WRITE_OPTIONS = [...WRITER_OPTIONS, ...TIME_OPTIONS, 'idempotencyKey'];
+export const WRITE_OPTIONS = [...WRITER_OPTIONS, ...TIME_OPTIONS, ...ROW_OPTIONS, 'idempotencyKey'];
 export const OVERWRITE_OPTIONS = [...WRITE_OPTIONS, ...FILTER_OPTIONS, 'strict'];
 
-/** Whether new rows are added, replace the rows that match a filter, or replace the partitions that they fall in. */
-export type WriteMode = 'append' | 'overwrite' | 'overwrite-partitions';
+/** Whether new rows are added, replace the rows that match a filter, the partitions that they fall in, or the rows with their keys. */
+export type WriteMode = 'append' | 'overwrite' | 'overwrite-partitions' | 'upsert';
 
 /** Opens the input, once the table's columns and the session zone are known. */
-export type OpenInput = (fields: readonly Field[], zone: Zone) => AsyncIterable<Batch>;
+export type OpenInput = (state: TableState, zone: Zone) => AsyncIterable<Batch>;
 
 /** Writes the input as files of the query's table, without committing them. */
 export function writeInput({ state, filter }: Query, input: OpenInput, options: WriterOptions): Promise<DataFile[]> {
-  return writeFiles(abortable(input(state.visible, filter.session.zone), options.signal), state, options);
+  return writeFiles(abortable(input(state, filter.session.zone), options.signal), state, options);
 }
 
 /** Passes the input on, and reports the number, from 1, of each row that does not match the query's filter. */
 function watchingFilter({ state, filter }: Query, input: OpenInput, onOutside: (row: number) => void): OpenInput {
   if (constantOf(filter.expr) === true) return input;
-  return async function* (fields, zone) {
+  return async function* (_, zone) {
     let before = 0;
-    for await (const batch of input(fields, zone)) {
+    for await (const batch of input(state, zone)) {
       const matches = batchEvaluator(filter.expr, withDerived(batch, state), state.fields);
       for (let row = 0; row < batch.length; row++) if (matches(row) !== true) onOutside(before + row + 1);
       before += batch.length;
@@ -93,16 +115,13 @@ function withRowsOutside(result: CommitResult, count: number): OverwriteResult {
   return { ...result, rowsOutsideFilter, notes: rowsOutsideFilter > 0 ? [note] : [] };
 }
 
-export async function stageWrite(
-  handle: TableHandle,
-  mode: WriteMode,
-  input: OpenInput,
-  options: OverwriteOptions,
-): Promise<StagedWrite> {
-  if (!['append', 'overwrite', 'overwrite-partitions'].includes(mode))
+export function checkMode(mode: WriteMode, options: AnyWriteOptions): void {
+  if (mode !== 'upsert' && options.on !== undefined)
+    throw new ChronopartError('INVALID_ARGUMENT', `A key in ${option('on')} goes with upsert, not with ${mode}.`);
+  if (!['append', 'overwrite', 'overwrite-partitions', 'upsert'].includes(mode))
     throw new ChronopartError(
       'INVALID_ARGUMENT',
-      `${option('mode')} must be append, overwrite or overwrite-partitions.`,
+      `${option('mode')} must be append, overwrite, overwrite-partitions or upsert.`,
     );
   if (mode !== 'overwrite' && options.where !== undefined)
     throw new ChronopartError(
@@ -114,18 +133,29 @@ export async function stageWrite(
       'INVALID_ARGUMENT',
       `The overwrite has parameters but no filter in ${option('where')}, so it would replace every row. Nothing was changed.`,
     );
-  const query = await openChange(handle, options);
+}
+
+/** For any mode but upsert. */
+export async function stageWrite(
+  handle: TableHandle,
+  mode: WriteMode,
+  input: OpenInput,
+  options: AnyWriteOptions,
+): Promise<StagedWrite> {
+  checkMode(mode, options);
+  const query = await openChange(handle, options, options.growSchema);
   const { state } = query;
-  const { signal, idempotencyKey, dryRun } = options;
+  const { signal, idempotencyKey, dryRun, mark } = options;
   let outside = 0;
   const watched = watchingFilter(query, input, (row) => {
     if (options.strict) throw outsideFilter(row);
     outside++;
   });
-  const added = wasWritten(state.metadata, idempotencyKey) ? undefined : await writeInput(query, watched, options);
+  const isDone = wasWritten(state.metadata, idempotencyKey) || mark?.hasLanded(state.metadata);
+  const added = isDone ? undefined : await writeInput(query, watched, options);
   async function commit(): Promise<CommitResult> {
     if (!added) return { ...NOTHING_DONE, duplicate: true };
-    if (mode === 'append') return commitSnapshot(handle, state, { added, idempotencyKey, signal, dryRun });
+    if (mode === 'append') return commitSnapshot(handle, state, { added, idempotencyKey, signal, dryRun, mark });
     const selection = mode === 'overwrite' ? rowsMatchingFilter(query) : rowsInPartitions(state, added);
     return replaceRows(handle, state, selection, { ...options, onProgress: undefined, added, allowsNewRows: false });
   }

@@ -5,6 +5,9 @@ import { type CommitResult, NOTHING_DONE } from '../commit/commit-result.js';
 import { wasWritten } from '../commit/idempotency.js';
 import { commitSnapshot } from '../commit/snapshot-producer.js';
 import { forEachConcurrently } from '../concurrency.js';
+import { batchesOf, RowInput } from '../convert/from-rows.js';
+import { checkRowOptions, type MergeSchemaOptions, ROW_OPTIONS, type RowOptions } from '../convert/row-options.js';
+import type { Rows } from '../convert/row-types.js';
 import { ChronopartError, messageOf } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { DataFile } from '../iceberg/data-file.js';
@@ -19,6 +22,7 @@ import type { WriterOptions } from '../writer/writer-options.js';
 import { checkOptions, type DryRunOption, TIME_OPTIONS, WRITER_OPTIONS } from './check-options.js';
 import { openChange } from './open-change.js';
 import { type OpenInput, type WriteOptions, writeInput } from './write.js';
+import { rowTarget } from './write-rows.js';
 
 /** Files that are written but not yet part of the table. It survives `JSON.stringify`. */
 export interface WrittenFiles {
@@ -33,7 +37,7 @@ export interface WrittenFiles {
 }
 
 /** The options of `table.writeFiles()`. */
-export type WriteFilesOptions = WriterOptions & TimeOptions & DryRunOption;
+export type WriteFilesOptions = WriterOptions & TimeOptions & DryRunOption & Omit<RowOptions, keyof MergeSchemaOptions>;
 /** The options of `table.commitFiles()`. */
 export type CommitFilesOptions = Pick<WriteOptions, 'idempotencyKey' | 'signal' | 'dryRun'>;
 
@@ -58,10 +62,17 @@ function decodeFile(text: string, { fields }: PartitionSpec): DataFile {
 
 export async function writeUncommitted(
   handle: TableHandle,
-  input: OpenInput,
+  rows: Rows,
   options: WriteFilesOptions,
 ): Promise<WrittenFiles> {
-  checkOptions('writeFiles', options, [...WRITER_OPTIONS, ...TIME_OPTIONS], ['idempotencyKey']);
+  checkOptions('writeFiles', options, [...WRITER_OPTIONS, ...TIME_OPTIONS, ...ROW_OPTIONS], ['idempotencyKey']);
+  checkRowOptions(options);
+  if ((options as RowOptions).mergeSchema)
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      'writeFiles cannot merge schemas, because workers could give one field id to different columns. Add the columns first, with ADD COLUMN IF NOT EXISTS.',
+    );
+  const input: OpenInput = (state, zone) => batchesOf(new RowInput(rows, options), rowTarget(handle, state, zone));
   const query = await openChange(handle, options);
   const { state } = query;
   const files = await writeInput(query, input, options);

@@ -16,7 +16,12 @@ test.each([
   ['backslashes as MySQL writes them', 'n,s\n1,a\\,b\\tc\n2,d\\\ne', ['a,b\tc', 'd\ne'], /backslashes/],
   ['a backslash that escapes nothing', 'n,s\n1,"C:\\"\n2,"a\\\\b"', ['C:\\', 'a\\\\b']],
   ['no quoting', 'n\ts\n1\t"open\n2\t"x" y', ['"open', '"x" y'], /ordinary text/],
-  ['one stray quote among quoted fields', 'n\ts\n1\t"a"\n2\t"b"\n3\t"5" nails', ['b', '"5" nails']],
+  [
+    'one stray quote among quoted fields',
+    'n\ts\n1\t"a"\n2\t"b"\n3\t"5" nails',
+    ['b', '"5" nails'],
+    /line 4, keeps its quotes/,
+  ],
   ['comments', '# made by x, v2\nn,s\n1,a\n# half way, now\n#end\n2,b', ['a', 'b'], /2 comment lines/],
   ['a row that begins with #', 'n,s\n#1,a\n#2,b', ['a', 'b']],
   ['a log with a #Fields line', '#Version: 1\n#Fields: n s\n1 -\n#Fields: n s\n2 "b c"', [null, 'b c'], /#Fields/],

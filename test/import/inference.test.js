@@ -65,6 +65,14 @@ test("one column's marks and order do not settle another's", async () => {
     await expect(load(content, { types })).rejects.toMatchObject(failure('AMBIGUOUS_INPUT'));
 });
 
+test('a file of another kind settles neither a decimal mark nor the order of dotted dates', async () => {
+  const us = 'd,v\n03/15/2024,1.5';
+  expect((await loadFolder({ 'de.csv': 'd;v\n03.04.2024;2', 'us.csv': us })).rows[0]).toEqual(['2024-04-03', '2.0']);
+  await expect(loadFolder({ 'de.csv': 'd;v\n03.04.2024;1.234', 'us.csv': us })).rejects.toMatchObject(
+    failure('AMBIGUOUS_INPUT'),
+  );
+});
+
 test('a note names the value that kept a column as text, and what was chosen', async () => {
   const content = 'n,d\n1,13/02/2024\n2,01/02/2024\nN/A,01/02/2024';
   expect((await load(content)).notes).toEqual([

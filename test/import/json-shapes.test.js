@@ -51,10 +51,17 @@ test.each([
 test.each([
   ['{"meta":{"n":[1]},"result":{"items":[{"id":1},{"id":2}]},"next":null}', 2],
   ['{"Records":[]}\n{"Records":[{"id":1}]}\n{"Records":[{"id":2},{"id":3}]}', 3],
+  ['{"data":null}\n{"data":[{"id":1}]}\n{"data":null}', 1],
   ['{"requestId":"x","Records":[]}', 0],
   [`{"data":[${`{"id":1,"s":"${'x'.repeat(1 << 20)}"},`.repeat(20)}{"id":2}]}`, 21],
 ])('rows inside a wrapper: case %#', async (content, addedRows) => {
   expect((await load(content, { definition: '(id INT, s STRING)' })).addedRows).toBe(addedRows);
+});
+
+test('a later line with the expected names shows that the lines are not wrappers', async () => {
+  const [first, second] = ['{"events":[{"id":1}]}', '{"id":2,"events":[]}'];
+  for (const content of [`${first}\n${second}`, `${second}\n${first}`])
+    expect((await load(content, { partitionBy: 'id' })).addedRows).toBe(2);
 });
 
 test('an object that has an array among its own values is one row', async () => {
@@ -66,7 +73,7 @@ test.each([
   ['{"data":[{"id":1}],\n"next":', /input, line 2.*cut short/],
   ['[{"id":1},\n{"id":\n\noops}]', /input, line 4.*expected a value, but found 'oops/],
   ['{"id":1,\n"s":}', /input, line 2.*not valid JSON/],
-  ['{"data":[{"id":1}]}\n{"id":2}', /input, line 2.*not an object with rows under 'data'/],
+  ['{"data":[{"id":1}]}\n{"other":2}', /input, line 2.*not an object with rows under 'data'/],
 ])('broken JSON is reported with its file and line: case %#', async (content, message) => {
   await expect(load(content, { partitionBy: 'id' })).rejects.toThrow(message);
 });

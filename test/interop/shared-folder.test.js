@@ -337,3 +337,36 @@ test('an idempotency key holds after Spark cherry-picks its snapshot', async () 
   await spark('INSERT INTO picked VALUES (3)', `CALL system.cherrypick_snapshot('default.picked', ${snapshotId})`);
   expect(await table.append({ id: 2 }, { idempotencyKey: 'job' })).toMatchObject({ duplicate: true });
 });
+
+test("upserts leave the rows that Spark's MERGE does", async () => {
+  const definition = '(id INT, shop STRING, ts TIMESTAMP, n INT) PARTITIONED BY (days(ts))';
+  const table = await ours('upserted', definition);
+  await theirs('merged', definition);
+  for (const round of [0, 1, 2]) {
+    const rows = Array.from({ length: 60 }, (_, n) => ({
+      id: (n * n + 7 * round) % 23,
+      shop: `s${n % 2}`,
+      ts: `2024-03-1${(n + round) % 4} 00:00:00`,
+      n: 100 * round + n,
+    }));
+    await table.upsert(rows, { on: ['id', 'shop'] });
+    const values = rows.map(({ id, shop, ts, n }) => `(${id}, '${shop}', TIMESTAMP '${ts}Z', ${n})`);
+    await spark(`MERGE INTO merged t USING (SELECT id, shop, max_by(ts, n) ts, max(n) n FROM VALUES ${values} v(id, shop, ts, n) GROUP BY id, shop) s
+      ON t.id = s.id AND t.shop = s.shop WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *`);
+  }
+  const rowsOf = (name) => spark(`SELECT id, shop, unix_seconds(ts) ts, n FROM ${name} ORDER BY n`);
+  expect(await rowsOf('upserted')).toEqual(await rowsOf('merged'));
+});
+
+test("a checkpoint outlives Spark's compaction and expiry, and Spark reads the columns that the writer added", async () => {
+  const table = await ours('streamed', '(id INT)');
+  const writer = table.writer({ name: 'w', mergeSchema: true, maxRows: 1 });
+  await writer.write({ id: 1 }, { checkpoint: 'a' });
+  await writer.write({ id: 2 ** 40, geo: { lat: 1.5 } }, { checkpoint: 'b' });
+  await writer.close();
+  await spark(
+    "CALL system.rewrite_data_files(table => 'default.streamed', options => map('min-input-files', '1'))",
+    "CALL system.expire_snapshots('default.streamed', TIMESTAMP '2100-01-01')",
+  );
+  expect([await table.checkpoint('w'), await sparkIds('streamed', 'geo.lat = 1.5')]).toEqual(['b', [2 ** 40]]);
+});

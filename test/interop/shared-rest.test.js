@@ -195,3 +195,23 @@ describe('idempotency keys hold', () => {
     expect(await write(await direct.loadTable('cloned'), 2)).toMatchObject({ duplicate: false });
   });
 });
+
+test('a writer commits its new columns once through an outage and a lost answer', async () => {
+  const [table, rival] = await fresh('outage');
+  const errors = [];
+  const writer = table.writer({ mergeSchema: true, onError: (error) => errors.push(error.code) });
+  await writer.write({ id: 2, page: '/' });
+  let hasLanded = false;
+  proxy.handle = async (request, forward) => {
+    if (errors.length > 0 || (request.method === 'GET' && !hasLanded)) return forward(request);
+    if (!hasLanded) await forward(request);
+    hasLanded = true;
+    return { status: 503 };
+  };
+  await writer.close();
+  expect([errors, await ids(rival), await spark('SELECT page FROM outage WHERE id = 2')]).toEqual([
+    ['COMMIT_UNKNOWN'],
+    [1, 2],
+    [{ page: '/' }],
+  ]);
+});

@@ -1,10 +1,13 @@
 // Compiles in strict mode and runs the examples, and the code in the README and the docs.
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { BIN, run } from '../support/command.js';
+import { openCatalog } from '../../src/index.js';
+import { BIN, run, start } from '../support/command.js';
 import { promisedBy } from '../support/examples.js';
 import { ROOT, tempFolder } from '../support/files.js';
+import { ids } from '../support/tables.js';
 
 const read = (path) => fs.readFileSync(join(ROOT, path), 'utf8');
 const inFolder = (folder, ending) =>
@@ -73,6 +76,33 @@ describe('the examples', () => {
       expect(await run(process.execPath, [join(ROOT, path.replace(/ts$/, 'js'))])).toBe(promisedBy(read(path)));
     },
   );
+
+  test('the collector keeps every event that it has answered, through a kill and a restart', async () => {
+    const warehouse = tempFolder();
+    const answered = [];
+    let id = 0;
+    for (const signal of ['SIGKILL', 'SIGTERM']) {
+      const { child, done } = start(process.execPath, [join(ROOT, 'examples/collector.js'), warehouse, '0']);
+      const url = `http://127.0.0.1:${/\d+/.exec(await once(child.stdout, 'data'))[0]}/events`;
+      const post = (event) =>
+        fetch(url, { method: 'POST', body: JSON.stringify(event), headers: { connection: 'close' } }).then(
+          ({ status }) => status,
+          () => 0,
+        );
+      expect(await post({ ts: 'never' })).toBe(400);
+      const target = answered.length + 200;
+      const client = async () => {
+        for (let own = id++; (await post({ id: own, ts: new Date(), [`key${own % 3}`]: 'x' })) === 204; own = id++)
+          if (answered.push(own) === target) child.kill(signal);
+      };
+      await Promise.all(Array.from({ length: 16 }, client));
+      expect(await done).toMatchObject(signal === 'SIGKILL' ? { signal } : { code: 0, stderr: '' });
+    }
+    const table = await (await openCatalog({ warehouse })).loadTable('events');
+    const stored = await ids(table);
+    expect(stored).toEqual(expect.arrayContaining(answered));
+    expect([new Set(stored).size, (await table.history()).length < answered.length / 2]).toEqual([stored.length, true]);
+  });
 
   test('npm start can be run twice, and draws the timeline in the README', async () => {
     const [, timeline] = /^```text\n(.*?)^```/ms.exec(read('README.md'));

@@ -1,7 +1,9 @@
 // Changes to a table's columns. Files stay as they are: they are read by field id.
+
 import { lastOf } from '../../arrays.js';
+import { widens } from '../../schema/evolution.js';
 import { allFields, assignIds, findField, fullNames, resolvePath } from '../../schema/fields.js';
-import { type Field, isNested, type Type, typeSql } from '../../schema/types.js';
+import { type Field, isNested, typeSql } from '../../schema/types.js';
 import type { Alteration, Position } from '../../sql/alteration-parser.js';
 import { quoted } from '../../text.js';
 import { findTransform } from '../../transforms/registry.js';
@@ -28,15 +30,6 @@ function placed(siblings: readonly Field[], field: Field, position: Position | u
   const before =
     position.after === null ? -1 : siblings.indexOf(resolvePath(siblings, [position.after], 'INVALID_DEFINITION')[0]);
   return siblings.toSpliced(before + 1, 0, field);
-}
-
-function widens(from: Type, to: Type): boolean {
-  if (from.kind === 'decimal' && to.kind === 'decimal')
-    return to.scale === from.scale && to.precision >= from.precision;
-  return (
-    (!isNested(from) && typeSql(from) === typeSql(to)) ||
-    ['int long', 'float double'].includes(`${from.kind} ${to.kind}`)
-  );
 }
 
 /** Refuses a new column name that a partition field of any spec has, unless that field is the column itself. */
@@ -94,6 +87,7 @@ function editFor(draft: TableDraft, change: ColumnAlteration, references: Refere
     if (!inStruct && (change.kind !== 'change-column' || change.position))
       throw badDefinition(`Only the type of what ${quoted(parent.name)} holds can be changed.`);
     if (change.kind === 'add-column') {
+      if (change.ifNotExists && findField(siblings, change.column.name)) return siblings;
       if (change.column.required)
         throw badDefinition(
           `The new column ${quoted(change.column.name)} cannot be NOT NULL: existing rows have no value for it.`,

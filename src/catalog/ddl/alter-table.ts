@@ -1,32 +1,24 @@
 // ALTER TABLE, as a function from a table's state to the updates that make the change.
 
+import { lastOf } from '../../arrays.js';
 import { commit } from '../../commit/commit.js';
-import { checkColumnProperties, evolveColumnProperties } from '../../iceberg/column-properties.js';
+import { checkColumnProperties } from '../../iceberg/column-properties.js';
 import { DERIVED_PREFIX } from '../../iceberg/derivations.js';
 import { toJson } from '../../iceberg/exact-json.js';
-import { evolveNameMapping, NAME_MAPPING } from '../../iceberg/name-mapping.js';
 import { checkedProperties } from '../../iceberg/properties.js';
-import { type SchemaJson, schemaToJson } from '../../iceberg/schema-json.js';
+import { identifierIds, propertiesAfter, propertyUpdates, schemaUpdates } from '../../iceberg/schema-change.js';
 import type { TableHandle } from '../../iceberg/table-handle.js';
 import type { TableState } from '../../iceberg/table-state.js';
 import type { Update } from '../../iceberg/updates.js';
 import { sessionFor } from '../../scan/query.js';
-import { checkFields, checkFullNames } from '../../schema/fields.js';
+import { checkFields, checkFullNames, resolvePath } from '../../schema/fields.js';
+import { isFloating, isNested } from '../../schema/types.js';
 import type { Alteration } from '../../sql/alteration-parser.js';
+import { quoted } from '../../text.js';
 import type { Zone } from '../../time/zone.js';
 import { alterColumns, checkPartitionNames } from './alter-columns.js';
 import { checkSettable, userProperties } from './new-table.js';
-import { addPartitionField, dropPartitionField, type TableDraft } from './partition-fields.js';
-
-function schemaUpdates({ metadata, fields }: TableState, draft: TableDraft, current: SchemaJson | undefined): Update[] {
-  if (toJson(schemaToJson(draft.fields, 0)) === toJson(schemaToJson(fields, 0))) return [];
-  const id = Math.max(...metadata.schemas.map((schema) => schema['schema-id'])) + 1;
-  const schema = schemaToJson(draft.fields, id, current);
-  return [
-    { action: 'add-schema', schema, 'last-column-id': draft.lastColumnId },
-    { action: 'set-current-schema', 'schema-id': -1 },
-  ];
-}
+import { addPartitionField, badDefinition, dropPartitionField, type TableDraft } from './partition-fields.js';
 
 function specUpdates({ metadata, spec }: TableState, { partitionFields: fields }: TableDraft): Update[] {
   const specs = metadata['partition-specs'];
@@ -42,27 +34,23 @@ function specUpdates({ metadata, spec }: TableState, { partitionFields: fields }
 }
 
 /** Besides the properties that were set or unset, those that name columns follow the schema. */
-function propertyUpdates(
-  { metadata, fields, nameMapping }: TableState,
-  draft: TableDraft,
-  unset: readonly string[],
-): Update[] {
-  const before = metadata.properties;
-  const mapping = nameMapping && JSON.stringify(evolveNameMapping(nameMapping, fields, draft.fields));
-  const after: Record<string, string> = {
-    ...evolveColumnProperties(before, fields, draft.fields),
-    ...(mapping && mapping !== JSON.stringify(nameMapping) && { [NAME_MAPPING]: mapping }),
-    ...draft.properties,
-  };
+function propertyChanges(state: TableState, draft: TableDraft, unset: readonly string[]): Update[] {
+  const after = { ...propertiesAfter(state, draft.fields), ...draft.properties };
   for (const key of unset) delete after[key];
   checkColumnProperties(draft.properties, draft.fields);
   // Some properties are valid only together.
   if (Object.keys(draft.properties).some((key) => key.includes('compression-'))) checkedProperties(after);
-  const changed = Object.entries(after).filter(([key, value]) => before[key] !== value);
-  const removals = Object.keys(before).filter((key) => !Object.hasOwn(after, key));
-  const updates: Update[] =
-    changed.length > 0 ? [{ action: 'set-properties', updates: Object.fromEntries(changed) }] : [];
-  return removals.length > 0 ? [...updates, { action: 'remove-properties', removals }] : updates;
+  return propertyUpdates(state.metadata.properties, after);
+}
+
+/** Iceberg spec, "Identifier Field IDs". */
+function identifierId({ fields }: TableDraft, name: readonly string[]): number {
+  const path = resolvePath(fields, name, 'INVALID_DEFINITION');
+  const { id, type } = lastOf(path);
+  if (path.every((field) => field.required) && !isNested(type) && !isFloating(type)) return id;
+  throw badDefinition(
+    `${quoted(name.join('.'))} cannot be an identifier field, which must be NOT NULL and neither nested nor floating.`,
+  );
 }
 
 function updatesFor(state: TableState, alterations: readonly Alteration[], zone: Zone): Update[] {
@@ -76,10 +64,9 @@ function updatesFor(state: TableState, alterations: readonly Alteration[], zone:
     properties: {},
     history: metadata['partition-specs'].flatMap((spec) => spec.fields),
   };
-  const current = metadata.schemas.find((schema) => schema['schema-id'] === metadata['current-schema-id']);
   const sortOrder = metadata['sort-orders'].find((order) => order['order-id'] === metadata['default-sort-order-id']);
   const references = {
-    identifiers: current?.['identifier-field-ids'] ?? [],
+    identifiers: identifierIds(metadata),
     sorted: sortOrder?.fields.map((field) => field['source-id']) ?? [],
   };
   // The property of a derivation that fits no column, as a clone may have, can be removed.
@@ -90,20 +77,25 @@ function updatesFor(state: TableState, alterations: readonly Alteration[], zone:
       draft.properties = { ...draft.properties, ...userProperties(change.properties) };
     else if (change.kind === 'unset-properties')
       removals.push(...change.keys.map((key) => (isInUse(key) ? checkSettable(key) : key)));
-    else if (change.kind !== 'partition-field') alterColumns(draft, change, references);
+    else if (change.kind === 'identifiers') {
+      const ids = change.columns.map((column) => identifierId(draft, column));
+      references.identifiers = change.isDrop
+        ? references.identifiers.filter((id) => !ids.includes(id))
+        : [...new Set(ids)];
+    } else if (change.kind !== 'partition-field') alterColumns(draft, change, references);
     else {
       const index = change.drop && dropPartitionField(draft, change.drop);
       if (change.add) addPartitionField(draft, change.add, zone, index);
     }
   }
-  const schema = schemaUpdates(state, draft, current);
+  const schema = schemaUpdates(state, draft.fields, draft.lastColumnId, references.identifiers);
   if (schema.length > 0) {
     checkFields(draft.fields);
     checkFields(draft.fields.filter((field) => !draft.derivations.has(field.id)));
     checkFullNames(draft.fields);
     checkPartitionNames(draft, state.fields);
   }
-  return [...schema, ...specUpdates(state, draft), ...propertyUpdates(state, draft, removals)];
+  return [...schema, ...specUpdates(state, draft), ...propertyChanges(state, draft, removals)];
 }
 
 export async function alterTable(handle: TableHandle, alterations: readonly Alteration[]): Promise<void> {

@@ -1,6 +1,8 @@
 // From a table's definition to its first schema and partition spec.
 
+import { CHECKPOINT_PREFIX } from '../../commit/checkpoints.js';
 import { EXPIRED_KEYS, KEY_LEDGER } from '../../commit/idempotency.js';
+import { RECENT_WRITERS } from '../../commit/writer-identity.js';
 import { ChronopartError } from '../../errors.js';
 import { checkColumnProperties } from '../../iceberg/column-properties.js';
 import { DERIVED_PREFIX } from '../../iceberg/derivations.js';
@@ -24,7 +26,10 @@ const DEFAULT_PROPERTIES: Properties = {
 
 /** Properties that chronopart or Iceberg maintains, which are no part of a definition. */
 export function isManaged(key: string): boolean {
-  return key.startsWith(DERIVED_PREFIX) || [EXPIRED_KEYS, KEY_LEDGER, NAME_MAPPING].includes(key);
+  return (
+    [DERIVED_PREFIX, CHECKPOINT_PREFIX].some((prefix) => key.startsWith(prefix)) ||
+    [RECENT_WRITERS, EXPIRED_KEYS, KEY_LEDGER, NAME_MAPPING].includes(key)
+  );
 }
 
 export function checkSettable(key: string): string {

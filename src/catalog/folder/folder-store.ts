@@ -225,6 +225,22 @@ export class FolderStore implements TableStore {
   }
 }
 
+const VERSIONS_MAX = 'write.metadata.previous-versions-max';
+/** About how much the earlier versions may take, and what each snapshot adds to one. */
+const VERSIONS_BYTES = 2 << 20;
+const SNAPSHOT_BYTES = 700;
+const MIN_VERSIONS = 5;
+
+/** Each version repeats the whole history, so unless the table says how many to keep, fewer are kept of a long one. */
+function versionsToKeep({ properties, snapshots }: TableMetadata, before: TableMetadata): number {
+  const most = Math.max(1, numberProperty(properties, VERSIONS_MAX));
+  if (VERSIONS_MAX in properties || !flagProperty(properties, 'write.metadata.delete-after-commit.enabled'))
+    return most;
+  // After an expiry, the earlier versions mostly describe what is gone.
+  if (snapshots.length < before.snapshots.length / 2) return MIN_VERSIONS;
+  return Math.min(most, Math.max(MIN_VERSIONS, Math.floor(VERSIONS_BYTES / (SNAPSHOT_BYTES * snapshots.length))));
+}
+
 function withLog(metadata: TableMetadata, { metadataLocation, metadata: before }: TableState): TableMetadata {
   if (metadataLocation === undefined) return metadata;
   const log = [
@@ -233,8 +249,6 @@ function withLog(metadata: TableMetadata, { metadataLocation, metadata: before }
   ];
   return {
     ...metadata,
-    'metadata-log': log.slice(
-      -Math.max(1, numberProperty(metadata.properties, 'write.metadata.previous-versions-max')),
-    ),
+    'metadata-log': log.slice(-versionsToKeep(metadata, before)),
   };
 }

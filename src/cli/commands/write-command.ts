@@ -1,4 +1,5 @@
 // The write command.
+
 import type { Command } from 'commander';
 import { type ImportDetails, type ImportOptions, importFiles } from '../../catalog/import-files.js';
 import { displayName, splitName, tableName } from '../../catalog/names.js';
@@ -13,8 +14,11 @@ import { lossLines, partitionLines, partitionsInTimeOrder } from '../partition-v
 import { withProgress } from '../progress.js';
 import { columnNames, contextFrom, type FilterFlags, type GlobalOptions } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
+import type { FollowFlags } from './follow.js';
 
-interface Flags extends GlobalOptions, FilterFlags, Omit<ImportOptions, 'where' | 'columns'> {
+interface Flags extends GlobalOptions, FilterFlags, FollowFlags, Omit<ImportOptions, 'where' | 'columns' | 'on'> {
+  readonly follow?: boolean;
+  readonly on?: string;
   readonly columns?: string;
   readonly null?: string[];
   readonly type?: ImportOptions['types'];
@@ -40,6 +44,13 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
   if (flags.where !== undefined && flags.mode !== 'overwrite')
     command.error('error: --where goes with --mode overwrite');
   if (flags.strict && flags.mode !== 'overwrite') command.error('error: --strict goes with --mode overwrite');
+  if (flags.on !== undefined && flags.mode !== 'upsert') command.error('error: --on goes with --mode upsert');
+  if (flags.follow && given.some((path) => path !== '-'))
+    command.error('error: --follow reads standard input; pipe a file into it with tail -F');
+  if (flags.follow && (flags.mode?.startsWith('overwrite') || flags.format === 'parquet' || flags.format === 'arrow'))
+    command.error('error: --follow appends or upserts lines of JSON or CSV');
+  if (!flags.follow && (flags.maintain || flags.maxDelay !== undefined || flags.maxRows !== undefined))
+    command.error('error: --max-delay, --max-rows and --maintain go with --follow');
   const context = await contextFrom(flags);
   const name = tableName(splitName(table));
   const shown = printable(displayName(name));
@@ -49,9 +60,11 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
     delimiter,
     nulls: flags.null,
     types: flags.type,
+    on: flags.on === undefined ? undefined : columnNames(flags.on),
     params: flags.param,
     columns: flags.columns === undefined ? undefined : columnNames(flags.columns),
   };
+  if (flags.follow) return (await import('./follow.js')).follow(context, name, settings);
   let share = () => 0;
   let written: { readonly state: TableState; readonly files: readonly DataFile[] } | undefined;
   const limit = flags.maxPartitions ?? DEFAULT_MAX_PARTITIONS;

@@ -1,10 +1,12 @@
 // One CSV column on its way into a table's column.
+
 import { isUtf8 } from 'node:buffer';
 import type { ColumnBuilder } from '../../columns/column-builder.js';
 import { notNull } from '../../convert/from-js.js';
 import { ValueError } from '../../convert/value-error.js';
 import { type Field, isNested } from '../../schema/types.js';
 import type { Value } from '../../schema/values.js';
+import { option } from '../../text.js';
 import type { Zone } from '../../time/zone.js';
 import type { ReadContext } from '../file-reader.js';
 import { jsonConverter } from '../json/json-converter.js';
@@ -70,7 +72,7 @@ export class CsvColumn {
       return;
     const text = scanner.text(index);
     if (!isClean && !isUtf8(scanner.bytes.subarray(start, end)))
-      throw new ValueError(text, 'is not valid UTF-8, though earlier text in the file is.');
+      throw new ValueError(text, `is not valid UTF-8. If the file has another encoding, give ${option('encoding')}.`);
     const { watch, source, nulls } = this.#reading;
     const isNullWord = nulls.includes(text.trim());
     if (!isNullWord) watch?.observe(text, source);

@@ -32,6 +32,7 @@ export class CsvReader implements FileReader {
   /** What the latest pass over the file has skipped. */
   #comments = 0;
   #totalsLine: number | undefined;
+  #strayQuoteLine: number | undefined;
 
   constructor(source: CsvSource, options: InputOptions) {
     const { layout } = source;
@@ -107,6 +108,8 @@ export class CsvReader implements FileReader {
       yield `its quotes were read as ordinary text. If that is wrong, give ${option('quote', '"')}`;
     if (backslashes !== 'nowhere' && usual.backslashes === 'nowhere')
       yield `its backslashes were read as escapes. If that is wrong, give ${option('escape', 'none')}`;
+    if (this.#strayQuoteLine)
+      yield `a field that quotes do not enclose, as on line ${this.#strayQuoteLine}, keeps its quotes, and other fields lose theirs. If all are ordinary text, give ${option('quote', 'none')}`;
     if (this.#comments > 0)
       yield `${plural(this.#comments, 'comment line')} ${this.#comments === 1 ? 'was' : 'were'} skipped`;
     if (this.#totalsLine) yield `line ${this.#totalsLine} is a totals row, and was left out`;
@@ -125,6 +128,7 @@ export class CsvReader implements FileReader {
       const { builders, length: row } = collector;
       const fits = hasRightWidth(scanner, this.#layout);
       if ((scanner.hasStrayQuote || (!fits && /["\\]/.test(scanner.raw()))) && context.resample()) return false;
+      if (scanner.hasStrayQuote) this.#strayQuoteLine ??= scanner.line;
       let i = -1;
       try {
         if (this.#isNullRow(scanner)) {

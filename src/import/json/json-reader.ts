@@ -5,7 +5,7 @@ import { SparseCollector } from '../../convert/sparse-collector.js';
 import { ValueError } from '../../convert/value-error.js';
 import type { ChronopartError } from '../../errors.js';
 import { MAX_COLUMNS } from '../../schema/types.js';
-import { grouped, quoted } from '../../text.js';
+import { grouped, option, quoted } from '../../text.js';
 import type { ColumnProfile } from '../column-profile.js';
 import type { FileReader, ReadContext } from '../file-reader.js';
 import { type InputOptions, inputError } from '../input-options.js';
@@ -23,7 +23,8 @@ export interface JsonLayout {
 
 function objectOf(parser: JsonParser, { bytes }: JsonRecord): JsonObject {
   const text = bytes.toString();
-  if (!isUtf8(bytes)) throw new ValueError(text, 'is not valid UTF-8, though earlier text in the file is.');
+  if (!isUtf8(bytes))
+    throw new ValueError(text, `is not valid UTF-8. If the file has another encoding, give ${option('encoding')}.`);
   const value = parser.parse(text);
   if (!(value instanceof Map)) throw new ValueError(text, 'is not a JSON object.');
   return value;

@@ -26,7 +26,7 @@ export class JsonSplitter {
   #inArray = false;
   #inString = false;
   #previous = 0;
-  /** Whether the wrapper that is open has had its array of rows. */
+  /** Whether the wrapper that is open has had the key of its rows. */
   #hasRows = false;
   readonly #outline = new JsonOutline();
   readonly #wrapper: readonly string[] | undefined;
@@ -84,7 +84,8 @@ export class JsonSplitter {
     // Any other object would be passed over with the wrappers, and lost.
     if (path.length === 1 && event === 'object') this.#hasRows = false;
     const opens = event === 'array' && path.length === wrapper.length + 1 && wrapper.every((key, i) => path[i] === key);
-    this.#hasRows ||= opens;
+    // The last page may have null where the others have rows.
+    this.#hasRows ||= event === 'key' && path.length === wrapper.length && wrapper.every((key, i) => path[i] === key);
     if (isOutside || (event === 'close' && path.length === 0 && !this.#hasRows))
       throw inputError(
         'INVALID_INPUT',

@@ -1,6 +1,8 @@
 // Finding the rows in a file whose objects are wrapped around them, as in {"count": 2, "data": [...]}.
 
+import { ChronopartError } from '../../errors.js';
 import { MAX_NESTING } from '../../schema/types.js';
+import { quoted } from '../../text.js';
 import { looseName } from '../column-names.js';
 import { JsonOutline } from './json-outline.js';
 
@@ -21,21 +23,19 @@ interface Survey {
 
 const MAX_WRAPPER_DEPTH = 3;
 const MAX_KEYS = 10_000;
-/** How many empty pages may come before one with rows. */
-const MAX_VALUES = 1000;
 const [SPACE, OPEN_OBJECT, CLOSE_ARRAY] = Buffer.from(' {]');
 
 /** The keys that services put beside a page of rows. */
 const PAGING_KEY =
   /count|total|page|paging|next|prev|cursor|token|limit|offset|meta|links|more|took|timed_?out|^[_@]|^(status|ok|success|type|kind|object|code|message|errors?|warnings?|version|schema|size|url)$/i;
 
-/** Looks at the first value, and at later ones for as long as all its arrays are empty. */
-async function survey(chunks: AsyncIterable<Buffer>): Promise<Survey> {
+/** Looks at the first value, and at later ones for as long as they may all be wrappers around rows with expected names. */
+async function survey(chunks: AsyncIterable<Buffer>, expected: ReadonlySet<string>): Promise<Survey> {
   const found: Survey = { topKeys: new Set(), candidates: new Map(), hasSeveralValues: false };
   const { topKeys, candidates } = found;
   const outline = new JsonOutline();
   const { path } = outline;
-  const onlyEmptyArrays = () => candidates.size > 0 && [...candidates.values()].every(({ holds }) => !holds);
+  let mayBeWrappers = expected.size > 0;
   let open: Candidate | undefined;
   let values = 0;
   const look = (chunk: Buffer): boolean => {
@@ -43,7 +43,8 @@ async function survey(chunks: AsyncIterable<Buffer>): Promise<Survey> {
       const byte = chunk[at];
       if (path.length === 0 && byte > SPACE) {
         found.hasSeveralValues = values++ > 0;
-        if (byte !== OPEN_OBJECT || values > MAX_VALUES || (values > 1 && !onlyEmptyArrays())) return false;
+        if (byte !== OPEN_OBJECT || (values > 1 && !mayBeWrappers) || (values > MAX_KEYS && candidates.size === 0))
+          return false;
       }
       if (open && !open.holds && byte > SPACE && byte !== CLOSE_ARRAY)
         open.holds = byte === OPEN_OBJECT ? 'objects' : 'other';
@@ -53,6 +54,7 @@ async function survey(chunks: AsyncIterable<Buffer>): Promise<Survey> {
       if (open && path.length <= open.path.length) open = undefined;
       if (event === 'key') {
         const keys = path.length === 1 ? topKeys : open?.path.length === path.length - 2 ? open.keys : undefined;
+        if (keys === topKeys && expected.has(looseName(path[0] as string))) mayBeWrappers = false;
         if (keys && keys.size < MAX_KEYS) keys.add(path[path.length - 1] as string);
       } else if (event === 'array' && !open && path.length <= MAX_WRAPPER_DEPTH + 1 && candidates.size < MAX_KEYS) {
         const keys = path.slice(0, -1) as string[];
@@ -72,11 +74,12 @@ async function survey(chunks: AsyncIterable<Buffer>): Promise<Survey> {
  * unwrapped if it is one object with one such array, and nothing but paging beside it.
  */
 export async function findWrapper(
+  file: string,
   chunks: AsyncIterable<Buffer>,
   expected: ReadonlySet<string>,
   isJsonLines: boolean,
 ): Promise<readonly string[] | undefined> {
-  const { topKeys, candidates, hasSeveralValues } = await survey(chunks);
+  const { topKeys, candidates, hasSeveralValues } = await survey(chunks, expected);
   const score = (keys: Iterable<string>) => [...keys].filter((key) => expected.has(looseName(key))).length;
   const outer = score(topKeys);
   const withRows = [...candidates.values()].filter(({ holds }) => holds === 'objects');
@@ -84,6 +87,14 @@ export async function findWrapper(
     .map(({ path, keys }) => ({ path, score: score(keys) }))
     .sort((a, b) => b.score - a.score);
   if (best && best.score > outer && best.score !== rival?.score) return best.path;
+  if (best && best.score > outer) {
+    const names = [best, rival].map(({ path }) => quoted(path.join('.'))).join(' and ');
+    throw new ChronopartError(
+      'AMBIGUOUS_INPUT',
+      `${file}: both ${names} could hold the rows. Give a file with only one of them.`,
+      { file },
+    );
+  }
   const empty = [...candidates.values()].filter(({ holds }) => !holds);
   const only =
     withRows.length === 0

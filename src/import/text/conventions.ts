@@ -4,7 +4,7 @@
 import type { Zone } from '../../time/zone.js';
 import { DATE_ORDERS, type DateOrder, type DecimalMark, EPOCH_UNITS, type InputOptions } from '../input-options.js';
 import type { NumberMeaning } from './dates-as-numbers.js';
-import type { TextEvidence } from './text-evidence.js';
+import type { DateForms, TextEvidence } from './text-evidence.js';
 
 /** How one column of one file is written. */
 export interface Conventions {
@@ -13,7 +13,7 @@ export interface Conventions {
   /** What the user has said, which is never doubted. */
   readonly options: InputOptions;
   /** The orders that the column's dates may have. There are none if they contradict each other. */
-  readonly dateOrders: readonly DateOrder[];
+  readonly dateOrders: Readonly<Record<DateForms, readonly DateOrder[]>>;
   /** The decimal mark, and what numbers in a time column count, if the column shows just one. */
   readonly decimal?: DecimalMark;
   readonly numbers?: NumberMeaning;
@@ -29,21 +29,25 @@ const MEANINGS: readonly NumberMeaning[] = [...EPOCH_UNITS, 'calendar'];
 const onlyOf = <T>(readings: readonly T[]) => (readings.length === 1 ? readings[0] : undefined);
 const meaningsOf = (evidence?: TextEvidence) => MEANINGS.filter((meaning) => evidence?.has(`counts ${meaning}`));
 
-/** `own` is the column's evidence in this file, and `pooled` its evidence in every file. */
+/** A column's evidence in this file, in the files whose delimiters suggest the same decimal mark, and in every file. */
+type Sources = Readonly<Record<'own' | 'alike' | 'pooled', TextEvidence | undefined>>;
+
 export function conventionsOf(
-  own: TextEvidence | undefined,
-  pooled: TextEvidence | undefined,
+  { own, alike, pooled }: Sources,
   base: Pick<Conventions, 'zone' | 'options' | 'assumesPoint' | 'isYears' | 'note'>,
 ): Conventions {
-  const [ownOrders, ownMarks, ownMeanings] = [own?.dateOrders ?? DATE_ORDERS, own?.decimalMarks ?? [], meaningsOf(own)];
-  const [pooledOrders, pooledMark] = [pooled?.dateOrders ?? [], onlyOf(pooled?.decimalMarks ?? [])];
+  const [ownMarks, ownMeanings] = [own?.decimalMarks ?? [], meaningsOf(own)];
+  const ordersOf = (forms: DateForms) => {
+    const agreed = pooled?.dateOrders(forms) ?? [];
+    return agreed.length > 0 ? agreed : (own?.dateOrders(forms) ?? DATE_ORDERS);
+  };
   // A file of a kind that has points does not take the commas of another file, and does not ignore them either.
-  const isDisputed = ownMarks.length === 0 && base.assumesPoint && pooledMark === 'comma';
+  const isDisputed = ownMarks.length === 0 && base.assumesPoint && onlyOf(pooled?.decimalMarks ?? []) === 'comma';
   return {
     ...base,
     assumesPoint: base.assumesPoint && !isDisputed && ownMarks.length < 2,
-    dateOrders: pooledOrders.length > 0 ? pooledOrders : ownOrders,
-    decimal: ownMarks.length > 0 || isDisputed ? onlyOf(ownMarks) : pooledMark,
+    dateOrders: { open: ordersOf('open'), customary: ordersOf('customary') },
+    decimal: onlyOf(ownMarks.length > 0 || isDisputed ? ownMarks : (alike?.decimalMarks ?? [])),
     numbers: onlyOf(ownMeanings.length > 0 ? ownMeanings : meaningsOf(pooled)),
   };
 }

@@ -44,7 +44,8 @@ function daysOf(
 ): number | null {
   if (days.dmy === days.mdy && days.dmy === days.ymd) return days.dmy;
   if (options.dateOrder) return days[options.dateOrder];
-  const orders = isDayFirst && dateOrders.includes('dmy') ? (['dmy'] as const) : dateOrders;
+  const allowed = dateOrders[isDayFirst ? 'customary' : 'open'];
+  const orders = isDayFirst && allowed.includes('dmy') ? (['dmy'] as const) : allowed;
   const readings = orders.filter((order) => days[order] !== null);
   const valid = DATE_ORDERS.filter((order) => days[order] !== null);
   // A value that rules out one of the column's orders was not in the sample, which must then be taken again.
@@ -74,6 +75,8 @@ export function dateConverter(type: PrimitiveType, conventions: Conventions): (t
     const zone = date.zone === undefined ? undefined : readZone(date.zone, wall);
     if (zone === null)
       return `the zone ${quoted(date.zone ?? '')} is unknown, or has several meanings. Give its region as ${option('inputTimeZone')}`;
+    if (date.zone === 'CST' && zone?.fixedOffset === -21_600)
+      conventions.note('CST was read as the Central Standard Time of North America');
     if (type.kind === 'timestamp_ntz') return !zone || zone.fixedOffset === 0 ? wall : 'its offset would be lost';
     const micros =
       date.time === undefined ? microsOf(conventions.zone.startOfDay(days)) : (zone ?? conventions.zone).fromWall(wall);

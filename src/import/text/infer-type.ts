@@ -12,8 +12,8 @@ import {
   TIMESTAMP,
 } from '../../schema/types.js';
 import { option, quoted } from '../../text.js';
-import type { InputOptions } from '../input-options.js';
-import type { Fact, TextEvidence } from './text-evidence.js';
+import type { DateOrder, InputOptions } from '../input-options.js';
+import type { DateForms, Fact, TextEvidence } from './text-evidence.js';
 
 export interface InferredType {
   readonly type: PrimitiveType;
@@ -43,7 +43,6 @@ function numberType(evidence: TextEvidence, { decimal: given }: InputOptions): I
 }
 
 function dateType(evidence: TextEvidence, name: string, { dateOrder }: InputOptions): InferredType {
-  const orders = evidence.dateOrders;
   const type = evidence.has('time of day') ? TIMESTAMP : DATE;
   if (!evidence.has('sure date')) {
     const advice = option('types', { [name]: type === DATE ? 'DATE' : 'TIMESTAMP' });
@@ -51,14 +50,23 @@ function dateType(evidence: TextEvidence, name: string, { dateOrder }: InputOpti
       `${example(evidence, 'possible date')} may be a version or a code. To read it as dates, give ${advice}`,
     );
   }
-  if (dateOrder ? !orders.includes(dateOrder) : orders.length === 0)
-    return asText(`${example(evidence, `not ${dateOrder ?? 'dmy'}`)} does not have its parts in the order of the rest`);
-  const isOpen = evidence.has('open order') || (evidence.has('customary order') && !orders.includes('dmy'));
-  if (dateOrder || orders.length === 1 || !isOpen) return { type };
-  const value = example(evidence, evidence.has('open order') ? 'open order' : 'customary order');
-  return asText(
-    `${value} can be more than one date. To read it as dates, give ${orders.map((order) => option('dateOrder', order)).join(' or ')}`,
-  );
+  const reason = orderProblem(evidence, 'open', dateOrder) ?? orderProblem(evidence, 'customary', dateOrder);
+  return reason ? asText(reason) : { type };
+}
+
+function orderProblem(evidence: TextEvidence, forms: DateForms, given: DateOrder | undefined): string | undefined {
+  const orders = evidence.dateOrders(forms);
+  if (given ? !orders.includes(given) : orders.length === 0)
+    return `${example(evidence, `${forms} not ${given ?? 'dmy'}`)} does not have its parts in the order of the rest`;
+  if (
+    given ||
+    orders.length === 1 ||
+    !evidence.has(`${forms} order`) ||
+    (forms === 'customary' && orders.includes('dmy'))
+  )
+    return undefined;
+  const advice = orders.map((order) => option('dateOrder', order)).join(' or ');
+  return `${example(evidence, `${forms} order`)} can be more than one date. To read it as dates, give ${advice}`;
 }
 
 /** `name` is the column's full name, for advice. */
@@ -70,6 +78,13 @@ export function inferType(evidence: TextEvidence, name: string, options: InputOp
   if (kinds.length === 1 && first === 'boolean') return { type: BOOLEAN };
   if (kinds.length < 2 || evidence.typedCount < evidence.textCount) return { type: STRING };
   const usual = kinds.at(-1) === 'non-finite' ? 'number' : kinds.at(-1);
-  const advice = `If it stands for a missing value, give ${option('nulls', [evidence.facts.get(first) ?? ''])}`;
-  return asText(`${example(evidence, first)} is not a plain ${usual}. ${advice}`);
+  const value = evidence.facts.get(first) ?? '';
+  // A code, an amount or a quoted number is a real value, which must not be turned into a null.
+  if (/[1-9]/.test(value))
+    return asText(
+      `${quoted(value)} is not a plain, unquoted ${usual}. To convert the column, give its type in ${option('types')}`,
+    );
+  return asText(
+    `${quoted(value)} is not a plain ${usual}. If it stands for a missing value, give ${option('nulls', [value])}`,
+  );
 }

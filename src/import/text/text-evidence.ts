@@ -1,6 +1,7 @@
 // What a column's text shows: enough to choose its type, and to tell how its dates and numbers are written. Evidence is
 // only ever added, and each merge is a union or a maximum, so the order of rows and files cannot matter.
 
+import { shortestFloat } from '../../schema/decimal.js';
 import { fitsLong } from '../../time/micros.js';
 import { DATE_ORDERS, type DateOrder, DECIMAL_MARKS, type DecimalMark } from '../input-options.js';
 import { isPlainNumber, meaningOf, type NumberMeaning, readCalendarDigits } from './dates-as-numbers.js';
@@ -10,21 +11,24 @@ import { printsBack, readNonFinite, readNumber, type WrittenNumber } from './wri
 /** What a value would be if nothing declared its column's type. */
 export type Kind = 'boolean' | 'number' | 'date' | 'non-finite' | 'text';
 
+/** Dots and month names put the day first by custom, and other forms leave it open. Neither says anything of the other. */
+export type DateForms = 'open' | 'customary';
+
 /** Something that at least one value of a column shows. */
 export type Fact =
   | Kind
   | `${'sure' | 'possible'} date`
   | 'time of day'
-  | `not ${DateOrder}`
-  // A date that differs by the order of its parts, in a form with and without a customary order.
-  | `${'open' | 'customary'} order`
+  | `${DateForms} not ${DateOrder}`
+  // A date that differs by the order of its parts.
+  | `${DateForms} order`
   // A number that settles what the column's possible numbers are.
   | 'sure number'
   | 'possible number'
   // A number such as 1.250, in a file where points are the custom.
   | 'assumed point'
   | `only ${DecimalMark}`
-  | `${'fraction' | 'too wide for BIGINT' | 'too fine for DOUBLE'} with ${DecimalMark}`
+  | `${'fraction' | `too wide for ${'INT' | 'BIGINT'}` | `too fine for ${'FLOAT' | 'DOUBLE'}`} with ${DecimalMark}`
   | `counts ${NumberMeaning}`
   | 'unclear count';
 
@@ -32,6 +36,10 @@ export type Fact =
 export type TextSource = 'plain' | 'semicolons' | 'json string' | 'json number';
 
 const MAX_EXAMPLE = 100;
+const WIDTH_FACTS = {
+  point: ['too wide for INT with point', 'too fine for FLOAT with point'],
+  comma: ['too wide for INT with comma', 'too fine for FLOAT with comma'],
+} as const;
 
 export class TextEvidence {
   /** Each fact, with the value that sorts first among those that show it. */
@@ -55,8 +63,8 @@ export class TextEvidence {
   }
 
   /** The orders under which every date exists. */
-  get dateOrders(): DateOrder[] {
-    return DATE_ORDERS.filter((order) => !this.has(`not ${order}`));
+  dateOrders(forms: DateForms): DateOrder[] {
+    return DATE_ORDERS.filter((order) => !this.has(`${forms} not ${order}`));
   }
 
   /** The marks that some number needs. */
@@ -139,15 +147,24 @@ export class TextEvidence {
     this.#widen(mark, whole.length + Number(exponent ?? 0), (fraction?.length ?? 0) - Number(exponent ?? 0));
     if (fraction !== undefined || exponent !== undefined) this.#add(`fraction with ${mark}`, plain);
     else if (whole.length >= 19 && !fitsLong(BigInt(plain))) this.#add(`too wide for BIGINT with ${mark}`, plain);
+    if (plain.length >= 8) this.#observeWidth(mark, plain);
     if ((plain.length > 15 || exponent) && !printsBack(plain)) this.#add(`too fine for DOUBLE with ${mark}`, plain);
+  }
+
+  /** These two tell whether a column of an existing table must widen. */
+  #observeWidth(mark: DecimalMark, plain: string): void {
+    const [value, [ofInt, ofFloat]] = [Number(plain), WIDTH_FACTS[mark]];
+    if (Math.abs(value + 0.5) > 2 ** 31) this.#add(ofInt, plain);
+    if (!this.has(ofFloat) && Math.fround(value) !== value && shortestFloat(Math.fround(value)) !== value)
+      this.#add(ofFloat, plain);
   }
 
   #observeDate(text: string, { days, isDayFirst, certainty, time }: WrittenDate): void {
     if (certainty !== 'declared') this.#add(`${certainty} date`, text);
     if (time !== undefined) this.#add('time of day', text);
     if (days.dmy === days.mdy && days.dmy === days.ymd) return;
-    for (const order of DATE_ORDERS) if (days[order] === null) this.#add(`not ${order}`, text);
-    if (new Set(Object.values(days).filter((each) => each !== null)).size > 1)
-      this.#add(isDayFirst ? 'customary order' : 'open order', text);
+    const forms = isDayFirst ? 'customary' : 'open';
+    for (const order of DATE_ORDERS) if (days[order] === null) this.#add(`${forms} not ${order}`, text);
+    if (new Set(Object.values(days).filter((each) => each !== null)).size > 1) this.#add(`${forms} order`, text);
   }
 }

@@ -30,7 +30,7 @@ const MAYBE_LIST = /^[1-9]\d*,(?!0\d|\d0$)\d+$/;
 
 const CURRENCIES =
   'USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|INR|BRL|MXN|ZAR|HKD|SGD|KRW|TRY|RUB|zł|Kč|kr\\.?';
-const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}|${CURRENCIES}`;
+const CURRENCY = String.raw`[A-Z]{0,2}(?!¢)\p{Sc}|${CURRENCIES}`;
 const MONEY = new RegExp(String.raw`^([+-]?)(?:(${CURRENCY})\s?)?(.*?)(?:\s?(${CURRENCY}))?$`, 'u');
 
 function plain(match: RegExpExecArray | null): string | null {

@@ -35,6 +35,10 @@ export async function withPandasIndex(
   notes: Set<string>,
 ): Promise<TypedFile> {
   const { fields: stored, metadata } = await file.schema();
+  if (/"numpy_type": ?"period\[/.test(metadata.get('pandas') ?? ''))
+    notes.add(
+      `${name}: its periods of pandas were loaded as their numbers, which count from 1970. To get dates, save them with to_timestamp().`,
+    );
   const indexes = indexColumns(metadata.get('pandas'));
   const isExpected = (column: string) => expectation.columns.some((each) => looseName(each) === looseName(column));
   const isKept = stored.map(

@@ -4,14 +4,14 @@ import type { Batch, Column } from '../../columns/column.js';
 import { columnOf } from '../../columns/column-builder.js';
 import { valueReader } from '../../columns/value-reader.js';
 import { ARROW, describeArrow, fieldsOfArrow } from '../../convert/arrow-types.js';
-import { importData, importRows, slicesOf } from '../../convert/from-arrow.js';
+import { importData, importRows, siftRows, slicesOf } from '../../convert/from-arrow.js';
 import { notNull } from '../../convert/from-js.js';
 import { scalarText, valueJson } from '../../convert/to-text.js';
-import { inField, ValueError } from '../../convert/value-error.js';
+import { inField } from '../../convert/value-error.js';
 import { leafFields } from '../../parquet/arrow-fixes.js';
 import { type Field, isNested, isNumeric, isTemporal, type PrimitiveType, type Type } from '../../schema/types.js';
 import type { Scalar, Value } from '../../schema/values.js';
-import { quoted } from '../../text.js';
+import { option, quoted } from '../../text.js';
 import { UTC } from '../../time/zone.js';
 import { looseName, matchColumns } from '../column-names.js';
 import type { ColumnProfile } from '../column-profile.js';
@@ -89,6 +89,16 @@ export class TypedReader implements FileReader {
       if (leafFields([field]).some(({ type }) => type.typeId === ARROW.duration))
         context.note(`The durations in the column ${quoted(field.name)} were loaded as microseconds.`);
     }
+    for (const [i, field] of matched.entries()) {
+      if (
+        own[i].type.kind === 'timestamp_ntz' &&
+        field.type.kind === 'timestamp_ntz' &&
+        context.conventions(field).options.inputTimeZone
+      )
+        context.note(
+          `The column ${quoted(field.name)} is TIMESTAMP_NTZ, so no zone was applied to it. To apply one, give ${option('types', { [field.name]: 'TIMESTAMP' })}.`,
+        );
+    }
     const sources = new Map(matched.map((field, i) => [field, own[i]]));
     const finishers = context.fields.map((field) => this.#throughText(field, sources.get(field), context));
     const staged = context.fields.map((field, i) =>
@@ -96,31 +106,23 @@ export class TypedReader implements FileReader {
     );
     const how = { zone: context.zone, naiveZone: context.zone, find: context.findColumn };
     const convert = (rows: Data): Batch => {
+      if (context.isAbandoned()) return { length: 0, columns: [] };
       const { length, columns } = importRows(rows, staged, how);
       return { length, columns: columns.map((column, i) => finishers[i]?.(column) ?? column) };
     };
     const rowType: Type = { kind: 'struct', fields: own };
     const recordOf = (rows: Data) =>
       valueJson(valueReader(importData(rows, rowType, null, AS_GIVEN), rowType)(0), rowType);
-    /** Narrows a slice with a bad row down to that row, so that the others still go through in bulk. */
-    function* sift(rows: Data, first: number): Generator<Batch> {
-      if (context.isAbandoned()) return;
-      let batch: Batch | undefined;
-      try {
-        batch = convert(rows);
-      } catch (error) {
-        if (!(error instanceof ValueError)) throw error;
-        if (rows.length === 1) return context.reject(error, { row: first + 1 }, () => recordOf(rows));
-      }
-      if (batch) return yield batch;
-      const step = Math.ceil(rows.length / 16);
-      for (let start = 0; start < rows.length; start += step)
-        yield* sift(rows.slice(start, Math.min(step, rows.length - start)), first + start);
-    }
     let count = 0;
     for await (const data of this.#typed.batches()) {
       for (const slice of slicesOf({ data })) {
-        yield* sift(slice, count);
+        yield* siftRows(
+          slice,
+          convert,
+          (error, row, index) => context.reject(error, { row: index + 1 }, () => recordOf(row)),
+          count,
+        );
+        if (context.isAbandoned()) return;
         count += slice.length;
       }
     }

@@ -4,6 +4,7 @@
 import { conflict } from '../../commit/commit.js';
 import type { CommitResult, PartitionLoss } from '../../commit/commit-result.js';
 import { commitSnapshot } from '../../commit/snapshot-producer.js';
+import type { CommitMark } from '../../commit/writer-identity.js';
 import { throwIfAborted } from '../../errors.js';
 import type { DataFile } from '../../iceberg/data-file.js';
 import { partitionValues } from '../../iceberg/partition-values.js';
@@ -86,6 +87,7 @@ interface Replacement extends WriterOptions, DryRunOption {
   /** New rows, for an overwrite. */
   readonly added?: readonly DataFile[];
   readonly idempotencyKey?: string;
+  readonly mark?: CommitMark;
 }
 
 async function prepareFiles(base: TableState, selection: RowSelection, options: Replacement) {
@@ -113,7 +115,7 @@ export async function replaceRows(
   selection: RowSelection,
   options: Replacement,
 ): Promise<CommitResult> {
-  const { added = [], idempotencyKey, signal, dryRun } = options;
+  const { added = [], idempotencyKey, signal, dryRun, mark } = options;
   const { removal, moved } = await prepareFiles(base, selection, options);
   const removedFiles = [...removal.dropped, ...removal.rewritten];
   const removals = async (state: TableState) => {
@@ -133,6 +135,7 @@ export async function replaceRows(
     idempotencyKey,
     signal,
     dryRun,
+    mark,
   });
   return dryRun ? { ...result, removedByPartition: lossesByPartition(base, removal.losses) } : result;
 }

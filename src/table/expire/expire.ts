@@ -137,7 +137,7 @@ async function removable({ storage, metadata }: TableState, unneeded: FileSet, n
   return files;
 }
 
-async function removeAll(storage: Storage, files: readonly StoredFile[]): Promise<void> {
+export async function removeAll(storage: Storage, files: readonly StoredFile[]): Promise<void> {
   const uris = files.map((file) => file.uri);
   await forEachConcurrently(
     uris.filter((uri) => !versionOf(uri)),
@@ -155,7 +155,8 @@ function checkGarbageCollection(name: string, { metadata }: TableState): void {
   );
 }
 
-export async function expire(handle: TableHandle, options: ExpireOptions): Promise<ExpireResult> {
+/** `remove` is for a caller that wants to remove some of the files later. */
+export async function expire(handle: TableHandle, options: ExpireOptions, remove = removeAll): Promise<ExpireResult> {
   checkOptions('expire', options, OPTIONS);
   const { dryRun = false } = options;
   const base = await handle.store.load();
@@ -193,7 +194,7 @@ export async function expire(handle: TableHandle, options: ExpireOptions): Promi
     listing && (await findOrphans(handle, after, listing, { needed, leaving, cutoff: limits.orphanCutoff }));
   if (orphans?.note) notes.push(orphans.note);
   const removed = [...freed, ...(orphans?.files ?? [])];
-  if (!dryRun) await removeAll(storage, removed);
+  if (!dryRun) await remove(storage, removed);
   const locations = (files: readonly StoredFile[] = []) => files.map((file) => storage.locate(file.uri)).sort();
   return {
     ...result,

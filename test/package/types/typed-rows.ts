@@ -76,3 +76,12 @@ hasType<Date>()(toJsDate(19_797));
 hasType<Date | null>()(toJsDate(addMonths(dateTrunc('day', ts), 1)));
 // @ts-expect-error A Date needs no converting.
 toJsDate(ts);
+
+{
+  await using writer = events.writer({ name: 'consumer' });
+  await writer.write({ id: 1n, ts }, { checkpoint: 1 });
+  // @ts-expect-error A column is misspelt.
+  await writer.write({ id: 1n, ts, knid: 'a' });
+}
+// @ts-expect-error A key's column is misspelt.
+await events.upsert([], { on: ['di'] });

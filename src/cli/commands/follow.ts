@@ -1,0 +1,182 @@
+// write --follow: committing the lines of standard input as they arrive.
+
+import { appendFileSync } from 'node:fs';
+import { type CatalogContext, handleFor } from '../../catalog/context.js';
+import { checkImport, type ImportOptions } from '../../catalog/import-files.js';
+import { LineLoader, type LoadedLines } from '../../catalog/line-loader.js';
+import type { TableName } from '../../catalog/names.js';
+import { type CommitMark, WriterIdentity, WriterStopped } from '../../commit/writer-identity.js';
+import { type ChronopartError, hasCode, messageOf } from '../../errors.js';
+import { rejectLine } from '../../import/rejects.js';
+import { storageError } from '../../storage/storage.js';
+import { CommitQueue } from '../../table/streaming/commit-queue.js';
+import { Maintenance } from '../../table/streaming/maintenance.js';
+import { type CommitLimits, commitLimits } from '../../table/streaming/writer-options.js';
+import { plural } from '../../text.js';
+import { LineBatcher } from '../line-batcher.js';
+import { note, printable, printLines } from '../terminal.js';
+
+export interface FollowFlags {
+  readonly maxDelay?: number;
+  readonly maxRows?: number;
+  readonly maintain?: boolean;
+  readonly json?: boolean;
+}
+
+/** After a signal, the program before us in the pipe may still have last words. It gets this long between them, and in all. */
+const QUIET_MS = 300;
+const GRACE_MS = 3000;
+const MAX_BATCH_BYTES = 32 << 20;
+
+const warn = (error: unknown) => note(`warning: ${printable(messageOf(error))}`);
+
+class Follower {
+  readonly totals = { addedRows: 0, rejectedRows: 0, commits: 0 };
+  readonly #options: ImportOptions & FollowFlags;
+  readonly #limits: CommitLimits;
+  readonly #loader: LineLoader;
+  readonly #maintenance: Maintenance | undefined;
+  readonly #batcher = new LineBatcher();
+  readonly #identity = new WriterIdentity();
+  readonly #queue = new CommitQueue({
+    onError: warn,
+    onProgress: () => this.#progressed(),
+    rowsOutside: () => this.#batcher.lines,
+  });
+  readonly #said = new Set<string>();
+  #mark: CommitMark | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #isDue = false;
+  /** Ends the reading of input. */
+  #stop = () => {};
+
+  constructor(context: CatalogContext, name: TableName, options: ImportOptions & FollowFlags) {
+    this.#options = options;
+    this.#limits = commitLimits({ maxDelayMs: options.maxDelay, maxRows: options.maxRows, memory: options.memory });
+    this.#loader = new LineLoader(context, name, options);
+    this.#maintenance = options.maintain
+      ? new Maintenance(handleFor(context, name), { ...this.#limits, onError: warn })
+      : undefined;
+  }
+
+  async run(): Promise<void> {
+    try {
+      await this.#read();
+    } finally {
+      this.#seal(true);
+      this.#queue.startClosing();
+      await this.#queue.drained().finally(() => this.#maintenance?.close(!this.#queue.failure));
+    }
+  }
+
+  /** Resolves when the input ends, or soon after a signal. A second signal finds no listener, and ends the process. */
+  #read(): Promise<void> {
+    const { stdin } = process;
+    return new Promise<void>((resolve, reject) => {
+      let quiet: NodeJS.Timeout | undefined;
+      const interrupt = () => {
+        process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+        quiet = setTimeout(resolve, QUIET_MS);
+        setTimeout(resolve, GRACE_MS).unref();
+        stdin.resume();
+      };
+      process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+      this.#stop = resolve;
+      stdin.on('end', resolve).on('error', (error) => reject(storageError('read', 'standard input', error)));
+      stdin.on('data', (chunk: Buffer) => {
+        quiet?.refresh();
+        this.#receive(chunk);
+        if (!quiet && this.#queue.bytes >= this.#limits.memory / 4) stdin.pause();
+      });
+    }).finally(() => stdin.destroy());
+  }
+
+  #receive(chunk: Buffer): void {
+    const { maxRows, maxDelayMs, memory } = this.#limits;
+    this.#batcher.add(chunk);
+    if (this.#batcher.lines >= maxRows || this.#batcher.bytes >= Math.min(MAX_BATCH_BYTES, memory / 8))
+      this.#seal(false);
+    else
+      this.#timer ??= setTimeout(() => {
+        this.#isDue = true;
+        if (this.#queue.isEmpty) this.#seal(false);
+      }, maxDelayMs);
+  }
+
+  #progressed(): void {
+    process.stdin.resume();
+    if (this.#isDue && this.#queue.isEmpty) this.#seal(false);
+  }
+
+  #seal(all: boolean): void {
+    clearTimeout(this.#timer);
+    [this.#timer, this.#isDue] = [undefined, false];
+    const batch = this.#batcher.take(all, (content) => !this.#loader.isJson(content));
+    if (!batch?.content.some((byte) => byte > 32)) return;
+    let { content, linesBefore } = batch;
+    const nextMark = () => {
+      this.#mark ??= this.#identity.next();
+      return this.#mark;
+    };
+    const commit = async () => {
+      try {
+        for await (const part of this.#loader.load(content, linesBefore, nextMark)) {
+          // If a later part fails, the next try starts with that one.
+          linesBefore += content.toString('latin1', 0, part.bytes).split('\n').length - 1;
+          content = content.subarray(part.bytes);
+          this.#report(part);
+        }
+      } catch (error) {
+        if (!(error instanceof WriterStopped || hasCode(error, 'INVALID_ARGUMENT', 'UNSUPPORTED', 'SYNTAX_ERROR')))
+          throw error;
+        this.#stop();
+        throw new WriterStopped((error as ChronopartError).code, messageOf(error));
+      }
+    };
+    this.#queue.add({ rows: batch.lines, bytes: content.length, commit });
+  }
+
+  #report({ result, files, rejected }: LoadedLines): void {
+    this.totals.rejectedRows += rejected.length;
+    this.#setAside(rejected.map(({ error, record }) => rejectLine(error, record)).join(''));
+    if (!result) return;
+    this.#mark = undefined;
+    this.totals.commits++;
+    this.totals.addedRows += files.reduce((sum, file) => sum + file.record_count, 0);
+    this.#maintenance?.committed(files);
+    for (const line of result.notes.filter((each) => !this.#said.has(each))) note(`note: ${printable(line)}`);
+    if (this.#said.size > 1000) this.#said.clear();
+    for (const line of result.notes) this.#said.add(line);
+  }
+
+  /** Lines that have no file to go to, or whose file fails, go to standard error. */
+  #setAside(lines: string): void {
+    const { rejects } = this.#options;
+    try {
+      if (rejects !== undefined && lines) appendFileSync(rejects, lines, { flush: true });
+      if (rejects !== undefined) return;
+    } catch (error) {
+      warn(storageError('write', rejects ?? '', error));
+    }
+    for (const line of lines.split('\n').filter(Boolean)) note(`rejected: ${printable(line)}`);
+  }
+}
+
+export async function follow(
+  context: CatalogContext,
+  name: TableName,
+  options: ImportOptions & FollowFlags,
+): Promise<void> {
+  // A mistake in the command is reported now, and not when the first line arrives.
+  await checkImport(context, name, options);
+  const follower = new Follower(context, name, options);
+  await follower.run();
+  const { addedRows, rejectedRows, commits } = follower.totals;
+  const rejected = rejectedRows > 0 ? ` Rejected ${plural(rejectedRows, 'line')}.` : '';
+  await printLines([
+    options.json
+      ? JSON.stringify(follower.totals, null, 2)
+      : `Wrote ${plural(addedRows, 'row')} in ${plural(commits, 'commit')}.${rejected}`,
+  ]);
+  if (rejectedRows > 0 && options.rejects === undefined) process.exitCode = 1;
+}

@@ -1,0 +1,74 @@
+// Finding a row that has no partition before it is accepted, since it would fail every commit that it is part of.
+
+import { lastOf } from '../../arrays.js';
+import { type Batch, columnAt } from '../../columns/column.js';
+import type { Converter } from '../../convert/from-js.js';
+import { ValueError } from '../../convert/value-error.js';
+import { ChronopartError } from '../../errors.js';
+import type { TableState } from '../../iceberg/table-state.js';
+import type { Field, PrimitiveType } from '../../schema/types.js';
+import type { Scalar } from '../../schema/values.js';
+import { asDefined } from '../../transforms/partition-spec.js';
+
+export interface PartitionCheck {
+  /** Each throws a ValueError if a row has no partition. */
+  ofObject(row: unknown): void;
+  ofBatch(batch: Batch, fields: readonly Field[]): void;
+}
+
+/** A built-in time transform has a result for any time within this many milliseconds of 1970. */
+const SAFE_MILLIS = 1e14;
+
+function isOrdinaryTime(value: unknown): boolean {
+  if (typeof value === 'string') return value.charCodeAt(4) === 45;
+  return Math.abs(value instanceof Date ? value.getTime() : Number(value)) < SAFE_MILLIS;
+}
+
+function memberOf(object: unknown, { name }: Field): unknown {
+  if (typeof object !== 'object' || object === null) return undefined;
+  const members = object as Record<string, unknown>;
+  return members[name] ?? members[Object.keys(members).find((key) => key.toLowerCase() === name.toLowerCase()) ?? name];
+}
+
+function refusing(path: readonly Field[], value: unknown, work: () => unknown): void {
+  try {
+    work();
+  } catch (error) {
+    // A value that does not fit its column at all is refused when it is converted, with the usual message.
+    if (error instanceof ValueError) return;
+    if (!(error instanceof ChronopartError)) throw error;
+    throw new ValueError(value, `has no partition: ${error.message}`).within(path.map(({ name }) => name).join('.'));
+  }
+}
+
+/** `leaf` gives the converter that the rows' values go through. `trustsTimes` says that numbers count milliseconds. */
+export function partitionCheck(
+  { spec }: TableState,
+  leaf: (type: PrimitiveType, id: number) => Converter,
+  trustsTimes: boolean,
+): PartitionCheck {
+  const checks = spec.fields.flatMap((field) => {
+    const { path, transform, definition } = asDefined(field);
+    if (!path || !transform || ['identity', 'bucket', 'void'].includes(definition?.name ?? '')) return [];
+    const { type, id } = lastOf(path);
+    return {
+      path,
+      transform,
+      convert: leaf(type as PrimitiveType, id),
+      isTime: trustsTimes && Boolean(definition?.zoned && definition.icebergName),
+    };
+  });
+  return {
+    ofObject(row) {
+      for (const { path, transform, convert, isTime } of checks) {
+        const value = path.reduce(memberOf, row);
+        if (value !== null && value !== undefined && !(isTime && isOrdinaryTime(value)))
+          refusing(path, value, () => transform.apply(convert(value) as Scalar));
+      }
+    },
+    ofBatch(batch, fields) {
+      for (const { path, transform } of checks)
+        refusing(path, 'its value', () => transform.applyColumn(columnAt(batch, fields, path)));
+    },
+  };
+}
