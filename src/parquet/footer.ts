@@ -7,7 +7,7 @@ import { Sink } from './sink.js';
 import { type ColumnMetaData, ENCODING, encodeElement, MAGIC, writeFooter } from './thrift.js';
 import type { ColumnChunk, ColumnOptions, RowGroupSummary } from './write-row-group.js';
 
-export const CREATED_BY = 'chronopart version 0.1.0';
+export const CREATED_BY = 'chronopart version 0.2.0';
 
 const encodedSchemas = new WeakMap<readonly Field[], Uint8Array[]>();
 
