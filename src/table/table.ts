@@ -191,7 +191,7 @@ export class Table<Row = unknown> {
    */
   rows(
     options?: RowsOptions<ColumnName<Row>> & { readonly select?: undefined; readonly as?: 'objects' },
-  ): AsyncIterableIterator<Row & SelectedRow<Row, ColumnName<Row>>>;
+  ): AsyncIterableIterator<{ [Name in keyof Row]: Row[Name] } & SelectedRow<Row, ColumnName<Row>>>;
   /** Streams the selected columns of the matching rows as plain objects. */
   rows<Column extends ColumnName<Row> = ColumnName<Row>>(
     options: RowsOptions<ColumnName<Row>> & { readonly select?: readonly Column[]; readonly as?: 'objects' },
