@@ -6,7 +6,10 @@ import { PYICEBERG, pythonWith } from '../test/support/python.js';
 import { freshFolder, fromRoot, median, printTable, scratchFolder, timed } from './measure.js';
 
 // PyIceberg needs its Rust core to write by day.
-const [scratch, python] = [scratchFolder(), await pythonWith(PYICEBERG.map((name) => name.replace(']', ',pyiceberg-core]')))];
+const [scratch, python] = [
+  scratchFolder(),
+  await pythonWith(PYICEBERG.map((name) => name.replace(']', ',pyiceberg-core]'))),
+];
 const duckdb = await (await DuckDBInstance.create()).connect();
 
 async function parquetOf(ids, status) {
