@@ -72,11 +72,12 @@ export function columnSettings(properties: Properties, fields: readonly Field[])
   const limit = numberProperty(properties, 'write.metadata.metrics.max-inferred-column-defaults');
   const withoutMetrics = new Set(given === undefined && limit < Infinity ? byPriority(fields).slice(limit) : []);
   const maxBytes = numberProperty(properties, 'write.parquet.bloom-filter-max-bytes');
+  const namesAColumn = columnKeys(properties).length > 0;
 
   /** `names` are the field's own, then those of the columns around it. */
   function settingsOf(field: Field, names: readonly string[]): ColumnSettings {
     const read = <T>(prefix: string, parse: (key: string, text: string) => T) => {
-      const name = names.find((each) => properties[prefix + each] !== undefined);
+      const name = namesAColumn ? names.find((each) => properties[prefix + each] !== undefined) : undefined;
       return name === undefined ? undefined : parse(prefix + name, properties[prefix + name]);
     };
     const metrics = read(METRICS, parseMetricsMode) ?? (withoutMetrics.has(field) ? NO_METRICS : usual);

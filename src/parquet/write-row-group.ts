@@ -74,11 +74,12 @@ function flushPage(
   const start = out.length;
   const compressed = compress(page.written().subarray(plainBytes));
   const body = plainBytes === 0 ? compressed : Buffer.concat([page.written().subarray(0, plainBytes), compressed]);
+  // In V8, fields that follow a spread cost microseconds each, which shows in a table of thousands of columns.
   writePageHeader(out, {
-    ...header,
     uncompressed_page_size: page.length,
     compressed_page_size: body.length,
     crc: crc32(body) | 0,
+    ...header,
   });
   const uncompressed = out.length - start + page.length;
   out.append(body);
@@ -170,14 +171,20 @@ function writeChunk(
     const repetitionBytes = writeLevels(repetition, entry, entryEnd, leaf.maxRepetition, isV1);
     const definitionBytes = writeLevels(defined && definition, entry, entryEnd, leaf.maxDefinition, isV1);
     encoder.write(page, value, valueEnd);
-    const shared = { num_values: entryEnd - entry, encoding };
+    const num_values = entryEnd - entry;
     if (isV1) {
-      const levels = { definition_level_encoding: ENCODING.rle, repetition_level_encoding: ENCODING.rle };
-      uncompressedBytes += flushPage(out, compress, { type: PAGE.data, data_page_header: { ...shared, ...levels } });
+      const data_page_header = {
+        num_values,
+        encoding,
+        definition_level_encoding: ENCODING.rle,
+        repetition_level_encoding: ENCODING.rle,
+      };
+      uncompressedBytes += flushPage(out, compress, { type: PAGE.data, data_page_header });
     } else {
       const data_page_header_v2 = {
-        ...shared,
-        num_nulls: entryEnd - entry - (valueEnd - value),
+        num_values,
+        encoding,
+        num_nulls: num_values - (valueEnd - value),
         num_rows: rows,
         definition_levels_byte_length: definitionBytes,
         repetition_levels_byte_length: repetitionBytes,
@@ -191,7 +198,6 @@ function writeChunk(
   const bloomFilterAt = bloomFilter && bloomFilters.length;
   if (bloomFilter) writeBloomFilter(bloomFilters, dictionary ?? values, bloomFilter, hash as Hash);
   return {
-    ...(column.statistics && shortened(encoder.extremes, leaf.type, column.boundLength)),
     entries: slots.length,
     nulls: slots.length - values.length,
     nans: countNans(values, leaf.type),
@@ -200,6 +206,7 @@ function writeChunk(
     uncompressedBytes,
     dictionaryBytes,
     bloomFilterAt,
+    ...(column.statistics && shortened(encoder.extremes, leaf.type, column.boundLength)),
   };
 }
 

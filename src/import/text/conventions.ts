@@ -44,7 +44,10 @@ export function conventionsOf(
   // A file of a kind that has points does not take the commas of another file, and does not ignore them either.
   const isDisputed = ownMarks.length === 0 && base.assumesPoint && onlyOf(pooled?.decimalMarks ?? []) === 'comma';
   return {
-    ...base,
+    zone: base.zone,
+    options: base.options,
+    isYears: base.isYears,
+    note: base.note,
     assumesPoint: base.assumesPoint && !isDisputed && ownMarks.length < 2,
     dateOrders: { open: ordersOf('open'), customary: ordersOf('customary') },
     decimal: onlyOf(ownMarks.length > 0 || isDisputed ? ownMarks : (alike?.decimalMarks ?? [])),

@@ -40,6 +40,10 @@ const WIDTH_FACTS = {
   point: ['too wide for INT with point', 'too fine for FLOAT with point'],
   comma: ['too wide for INT with comma', 'too fine for FLOAT with comma'],
 } as const;
+const RULED_OUT = {
+  open: { dmy: 'open not dmy', mdy: 'open not mdy', ymd: 'open not ymd' },
+  customary: { dmy: 'customary not dmy', mdy: 'customary not mdy', ymd: 'customary not ymd' },
+} as const;
 
 export class TextEvidence {
   /** Each fact, with the value that sorts first among those that show it. */
@@ -64,7 +68,7 @@ export class TextEvidence {
 
   /** The orders under which every date exists. */
   dateOrders(forms: DateForms): DateOrder[] {
-    return DATE_ORDERS.filter((order) => !this.has(`${forms} not ${order}`));
+    return DATE_ORDERS.filter((order) => !this.has(RULED_OUT[forms][order]));
   }
 
   /** The marks that some number needs. */
