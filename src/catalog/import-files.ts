@@ -80,6 +80,8 @@ export interface ImportObserver {
 export interface ImportHooks extends ImportObserver {
   openRejects?(): RejectSink;
   readonly mark?: CommitMark;
+  /** Set once the table has been seen. If it is missing later, its storage is away, and a new table would split the rows. */
+  readonly needsTable?: boolean;
 }
 
 /** Refuses options that cannot work, and gives the table if it exists. */
@@ -134,6 +136,7 @@ export async function importDataset(
     let policy: RetryPolicy | undefined;
     for (let samplesAll = false; ; ) {
       const existing = await checkImport(context, name, options);
+      if (!existing && hooks.needsTable) await noSuchTable(context, name, '');
       policy ??= new RetryPolicy(existing?.metadata.properties ?? {});
       try {
         const result = await new ImportAttempt({ context, name, existing, dataset, options, hooks }).run(samplesAll);

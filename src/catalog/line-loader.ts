@@ -2,7 +2,7 @@
 // so that it never stops the others.
 
 import type { CommitMark } from '../commit/writer-identity.js';
-import { type ChronopartError, hasCode } from '../errors.js';
+import { ChronopartError, hasCode } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import { Dataset } from '../import/dataset.js';
 import type { RejectSink } from '../import/rejects.js';
@@ -26,6 +26,14 @@ export interface LoadedLines {
 const isFaultOfLines = (error: unknown): error is ChronopartError =>
   hasCode(error, 'INVALID_INPUT', 'INVALID_ROW', 'AMBIGUOUS_INPUT', 'INVALID_DEFINITION', 'LIMIT_EXCEEDED', 'OVERFLOW');
 
+/** An error of a whole run counts lines from the start of that run. This makes it count from the start of the stream. */
+function movedDown(error: ChronopartError, lines: number): ChronopartError {
+  const { code, message, context } = error;
+  if (context.line === undefined || !hasCode(error, 'INVALID_INPUT', 'AMBIGUOUS_INPUT')) return error;
+  const line = context.line + lines;
+  return new ChronopartError(code, message.replace(`line ${context.line}`, `line ${line}`), { ...context, line });
+}
+
 export class LineLoader {
   readonly #context: CatalogContext;
   readonly #name: TableName;
@@ -33,10 +41,12 @@ export class LineLoader {
   /** Settled by the first lines that load. A CSV stream's header is put before each later run. */
   #isJson: boolean | undefined;
   #header: Buffer | undefined;
+  #hasTable: boolean;
   /** What the latest attempt sent. If its answer was lost, the next one finds it committed and reads nothing. */
   #sent: LoadedLines = { files: [], rejected: [] };
 
-  constructor(context: CatalogContext, name: TableName, options: ImportOptions) {
+  constructor(context: CatalogContext, name: TableName, options: ImportOptions, hasTable: boolean) {
+    this.#hasTable = hasTable;
     this.#context = context;
     this.#name = name;
     this.#options = options;
@@ -66,7 +76,8 @@ export class LineLoader {
           .toString()
           .split(/\r?\n/)
           .filter((line) => line.trim() !== '');
-        yield { files: [], rejected: lines.map((record) => ({ error, record })), bytes: content.length };
+        const placed = movedDown(error, linesBefore - Number(this.#header !== undefined));
+        yield { files: [], rejected: lines.map((record) => ({ error: placed, record })), bytes: content.length };
         return;
       }
       const first = content.subarray(0, middle);
@@ -99,7 +110,13 @@ export class LineLoader {
     const onFiles = (_: unknown, files: readonly DataFile[]) => {
       this.#sent = { ...this.#sent, files };
     };
-    const result = await importDataset(this.#context, this.#name, dataset, options, { openRejects, onFiles, mark });
+    const result = await importDataset(this.#context, this.#name, dataset, options, {
+      openRejects,
+      onFiles,
+      mark,
+      needsTable: this.#hasTable,
+    });
+    this.#hasTable = true;
     this.#isJson = isJson;
     if (!isJson && !options.columns) this.#header ??= Buffer.from(/^.*\S.*\n/m.exec(lines.toString())?.[0] ?? '');
     return { ...this.#sent, result };

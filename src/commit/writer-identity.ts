@@ -5,7 +5,7 @@ import { randomBytes } from 'node:crypto';
 import { ChronopartError } from '../errors.js';
 import type { Properties, TableMetadata } from '../iceberg/metadata.js';
 import { quoted } from '../text.js';
-import { checkpointEntries, writerRecord } from './checkpoints.js';
+import { checkpointEntries, checkpointOf, writerRecord } from './checkpoints.js';
 
 /** `id:number` for each of the unnamed writers that committed last, the latest first. */
 export const RECENT_WRITERS = 'chronopart.recent-writers';
@@ -36,8 +36,11 @@ export class WriterIdentity {
   /** The last commit under the name when this writer started. */
   readonly #predecessor: string;
   #commits = 0;
+  /** The checkpoint that the latest mark leaves in the table, which is known once that mark is sent. */
+  #latest: { checkpoint?: string | null };
 
-  constructor(named?: { readonly name: string; readonly predecessor: string }) {
+  constructor(named?: { readonly name: string; readonly predecessor: string; readonly checkpoint: string | null }) {
+    this.#latest = { checkpoint: named?.checkpoint };
     this.#name = named?.name;
     this.#predecessor = named?.predecessor ?? '';
   }
@@ -49,10 +52,19 @@ export class WriterIdentity {
     const name = this.#name;
     if (name === undefined) return this.#unnamedMark(own);
     const expected = commit === 1 ? this.#predecessor : `${this.#id}:${commit - 1}`;
+    const before = this.#latest;
+    const after: typeof before = {};
+    this.#latest = after;
     let wasSent = false;
     return {
       hasLanded(metadata) {
         const last = lastCommitOf(metadata, name);
+        // Going on would move the checkpoint past rows that the table no longer has.
+        if (last === expected && checkpointOf(metadata, name) !== before.checkpoint)
+          throw new WriterStopped(
+            'COMMIT_CONFLICT',
+            `A rollback has undone commits of the writer ${quoted(name)}, so it has stopped. Start a new one from the checkpoint.`,
+          );
         if (last === own || last === expected) return last === own;
         const doubt = wasSent ? ' Its last commit may have landed; the checkpoint tells.' : '';
         throw new WriterStopped(
@@ -62,6 +74,7 @@ export class WriterIdentity {
       },
       entries: (metadata) => {
         wasSent = true;
+        after.checkpoint = checkpoint ?? checkpointOf(metadata, name);
         return checkpointEntries(metadata, name, { writer: this.#id, commit, checkpoint });
       },
     };

@@ -132,7 +132,7 @@ function attemptFor(type: PrimitiveType): [attempt: Attempt, expected: string] {
     case 'timestamptz':
       return [
         (input, zone) => (typeof input === 'string' ? parseTimestamp(withSeconds(input), zone) : toMicros(input)),
-        'a Date, ISO text, milliseconds as a number or microseconds as a bigint',
+        'a Date, ISO text, milliseconds as a number or microseconds as a bigint, unless epochUnit names their unit',
       ];
     case 'string':
       return [(input) => (typeof input === 'string' && input.isWellFormed() ? input : null), 'well-formed text'];

@@ -39,6 +39,11 @@ function primitiveFor(value: unknown): Type | undefined {
 
 const itemsOf = (value: unknown) => (Array.isArray(value) || types.isSet(value) ? [...value] : undefined);
 
+/** An Error, a URL or a RegExp keeps what matters outside its keys, so a struct of those would lose it. */
+const hidesContent = (value: object) =>
+  value instanceof Error ||
+  (Object.prototype.toString.call(value) !== '[object Object]' && Object.keys(value).length === 0);
+
 function pairsOf(value: unknown): [unknown, unknown][] {
   if (isRecord(value)) return Object.entries(value);
   return [...(types.isMap(value) ? value : (itemsOf(value) ?? []))].filter(Array.isArray) as [unknown, unknown][];
@@ -97,7 +102,7 @@ class SchemaGrowth {
       const [key, item] = [value.keys(), value.values()].map((part) => this.#typeFor([...part], depth + 1));
       return key && item && mapOf(key, item);
     }
-    if (!isRecord(value)) return primitiveFor(value) ?? STRING;
+    if (!isRecord(value) || hidesContent(value)) return primitiveFor(value) ?? STRING;
     const fields = this.fieldsFor([], value, depth + 1);
     return fields.length > 0 ? { kind: 'struct', fields } : undefined;
   }

@@ -186,7 +186,12 @@ export class RowBuffer {
     );
     if (taken)
       throw new ValueError(value, 'cannot add this column, because the partitioning uses its name.').within(taken[0]);
-    this.#switchTo(fields, this.#fields);
+    try {
+      this.#switchTo(fields, this.#fields);
+    } catch (error) {
+      if (!(error instanceof ValueError)) throw error;
+      throw new ValueError(value, `needs a type that an earlier row does not fit: ${error.shown} ${error.message}`);
+    }
     this.#allowance -= added;
   }
 

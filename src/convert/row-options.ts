@@ -60,16 +60,20 @@ function microsIn(unit: keyof typeof NANOS, input: unknown): unknown {
   );
 }
 
+/** Spells out the values that JSON.stringify would refuse or leave empty. */
+function plain(_: string, value: unknown): unknown {
+  if (typeof value === 'bigint' || value instanceof RegExp) return String(value);
+  if (value instanceof Map) return Object.fromEntries(value);
+  if (value instanceof Set) return [...value];
+  if (!(value instanceof Error)) return value;
+  const { name, message, stack, cause } = value;
+  return { ...value, name, message, stack, cause };
+}
+
 function jsonOf(input: unknown): unknown {
   if (typeof input !== 'object') return input;
-  const plain = (_: string, value: unknown) =>
-    typeof value === 'bigint'
-      ? String(value)
-      : value instanceof Map
-        ? Object.fromEntries(value)
-        : value instanceof Set
-          ? [...value]
-          : value;
+  if (input instanceof URL || input instanceof RegExp) return String(input);
+  if (input instanceof Date && !Number.isNaN(input.getTime())) return input.toISOString();
   try {
     return JSON.stringify(input, plain);
   } catch {

@@ -22,7 +22,7 @@ export function appendsSince({ metadata, snapshot }: TableState, since: string |
   if (first < 0) {
     const isListed = metadata.snapshots.some((each) => String(each['snapshot-id']) === id);
     const reason = isListed
-      ? 'is not in the history that leads to the version being read. It may have been rolled back'
+      ? 'is not in the history that leads to the version being read. It may be newer than that version, or have been rolled back'
       : 'is not in the table, or the history after it has expired';
     throw new ChronopartError(
       'NOT_FOUND',

@@ -70,6 +70,12 @@ export function checkFields(fields: readonly Field[], owner = 'A table', depth =
   const seen = new Set<string>();
   for (const { name, type } of fields) {
     if (name === '') throw new ChronopartError('INVALID_DEFINITION', 'A column name cannot be empty.');
+    // Half of a surrogate pair has no UTF-8 form, and other engines could not read the table's metadata.
+    if (!name.isWellFormed())
+      throw new ChronopartError(
+        'INVALID_DEFINITION',
+        `The column name ${JSON.stringify(name)} is not well-formed text.`,
+      );
     if (seen.has(name.toLowerCase())) {
       throw new ChronopartError('INVALID_DEFINITION', `Column ${quoted(name)} appears twice.`, { column: name });
     }

@@ -275,3 +275,73 @@ test('appends at once from one process never race, and their old metadata is bou
   expect([claim.mock.calls.length, await table.count()]).toEqual([200, 200]);
   expect(versions.reduce((sum, name) => sum + fs.statSync(`${folder}/metadata/${name}`).size, 0)).toBeLessThan(3e6);
 });
+
+test('a caller may reuse its array and its objects while a write waits', async () => {
+  const { table } = await newTable('(id INT, tags ARRAY<INT>)');
+  const rejected = [];
+  const writer = table.writer({ onReject: (row) => rejected.push(row) });
+  const [batch, reused, kept] = [[{ id: 10 }, { id: 11 }], { tags: [] }, { id: 'kept' }];
+  const writes = [writer.write(batch), writer.write(kept)];
+  batch.length = 0;
+  for (const id of [0, 'bad', 1]) {
+    [reused.id, reused.tags[0]] = [id, id];
+    writes.push(writer.write(reused));
+  }
+  await Promise.all([...writes, writer.close()]);
+  expect(await ids(table)).toEqual([0, 1, 10, 11]);
+  expect((await allRows(table.rows())).flatMap(({ tags }) => [...(tags ?? [])])).toEqual([0, 1]);
+  expect(rejected[0]).toBe(kept);
+  expect(rejected[1]).toEqual({ id: 'bad', tags: ['bad'] });
+});
+
+test('a write fails when its onReject does', async () => {
+  const { table } = await newTable('(id INT)');
+  const onReject = ({ id }) => {
+    if (id === 'now') throw new Error('at once');
+    return Promise.reject(new Error('later'));
+  };
+  const writer = table.writer({ name: 'w', onReject });
+  await expect(writer.write([{ id: 1 }, { id: 'x' }], { checkpoint: 1 })).rejects.toThrow('later');
+  await expect(writer.write({ id: 'now' }, { checkpoint: 2 })).rejects.toThrow('at once');
+  await writer.close();
+  expect([await ids(table), await table.checkpoint('w')]).toEqual([[1], '1']);
+});
+
+test('objectsAsJson keeps what an Error says, and a Date as its ISO text', async () => {
+  const { table } = await newTable('(error STRING, at STRING)');
+  await table.append({ error: new RangeError('too far'), at: new Date(0) }, { objectsAsJson: true });
+  const [{ error, at }] = await allRows(table.rows());
+  expect([JSON.parse(error), at]).toMatchObject([
+    { name: 'RangeError', message: 'too far' },
+    '1970-01-01T00:00:00.000Z',
+  ]);
+});
+
+test('a row that cannot widen a new column is told that an earlier row is the cause', async () => {
+  const writer = (await newTable('(id INT)')).table.writer({ mergeSchema: true });
+  await writer.write({ big: 2n ** 60n + 1n });
+  await expect(writer.write({ big: 0.5 })).rejects.toThrow(/an earlier row does not fit: .*1152921504606846977/);
+  await writer.close();
+});
+
+test('a named writer stops after a rollback of its commits, so that the checkpoint skips no row', async () => {
+  const { table } = await newTable('(id INT)');
+  const writer = table.writer({ name: 'w', onError() {} });
+  const commit = (id) => writer.write({ id }, { checkpoint: id }).then(writer.flush);
+  await commit(1);
+  const { snapshotId } = await table.describe();
+  await commit(2);
+  await table.rollback({ snapshotId });
+  await expect(commit(3)).rejects.toThrow(/rollback/);
+  expect([await ids(table), await table.checkpoint('w')]).toEqual([[1], '1']);
+});
+
+test.each([new Error('boom'), new URL('http://localhost/boom'), /boom/])(
+  'mergeSchema never drops %s',
+  async (value) => {
+    const { table } = await newTable('(id INT)');
+    await expect(table.append({ value }, { mergeSchema: true })).rejects.toMatchObject({ code: 'INVALID_ROW' });
+    await table.append({ value }, { mergeSchema: true, objectsAsJson: true });
+    expect(await allRows(table.rows())).toEqual([{ id: null, value: expect.stringContaining('boom') }]);
+  },
+);

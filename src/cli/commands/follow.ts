@@ -6,14 +6,14 @@ import { checkImport, type ImportOptions } from '../../catalog/import-files.js';
 import { LineLoader, type LoadedLines } from '../../catalog/line-loader.js';
 import type { TableName } from '../../catalog/names.js';
 import { type CommitMark, WriterIdentity, WriterStopped } from '../../commit/writer-identity.js';
-import { type ChronopartError, hasCode, messageOf } from '../../errors.js';
+import { ChronopartError, hasCode, messageOf } from '../../errors.js';
 import { rejectLine } from '../../import/rejects.js';
 import { storageError } from '../../storage/storage.js';
 import { CommitQueue } from '../../table/streaming/commit-queue.js';
 import { Maintenance } from '../../table/streaming/maintenance.js';
 import { type CommitLimits, commitLimits } from '../../table/streaming/writer-options.js';
 import { plural } from '../../text.js';
-import { LineBatcher } from '../line-batcher.js';
+import { type LineBatch, LineBatcher } from '../line-batcher.js';
 import { note, printable, printLines } from '../terminal.js';
 
 export interface FollowFlags {
@@ -26,12 +26,15 @@ export interface FollowFlags {
 /** After a signal, the program before us in the pipe may still have last words. It gets this long between them, and in all. */
 const QUIET_MS = 300;
 const GRACE_MS = 3000;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const MAX_BATCH_BYTES = 32 << 20;
 
 const warn = (error: unknown) => note(`warning: ${printable(messageOf(error))}`);
 
 class Follower {
   readonly totals = { addedRows: 0, rejectedRows: 0, commits: 0 };
+  /** Whether some rejected lines are in no file. */
+  hasPrintedRejects = false;
   readonly #options: ImportOptions & FollowFlags;
   readonly #limits: CommitLimits;
   readonly #loader: LineLoader;
@@ -47,13 +50,14 @@ class Follower {
   #mark: CommitMark | undefined;
   #timer: NodeJS.Timeout | undefined;
   #isDue = false;
+  #isInterrupted = false;
   /** Ends the reading of input. */
   #stop = () => {};
 
-  constructor(context: CatalogContext, name: TableName, options: ImportOptions & FollowFlags) {
+  constructor(context: CatalogContext, name: TableName, options: ImportOptions & FollowFlags, hasTable: boolean) {
     this.#options = options;
     this.#limits = commitLimits({ maxDelayMs: options.maxDelay, maxRows: options.maxRows, memory: options.memory });
-    this.#loader = new LineLoader(context, name, options);
+    this.#loader = new LineLoader(context, name, options, hasTable);
     this.#maintenance = options.maintain
       ? new Maintenance(handleFor(context, name), { ...this.#limits, onError: warn })
       : undefined;
@@ -63,6 +67,7 @@ class Follower {
     try {
       await this.#read();
     } finally {
+      if (this.#isInterrupted) this.#rejectHalfLine();
       this.#seal(true);
       this.#queue.startClosing();
       await this.#queue.drained().finally(() => this.#maintenance?.close(!this.#queue.failure));
@@ -75,12 +80,13 @@ class Follower {
     return new Promise<void>((resolve, reject) => {
       let quiet: NodeJS.Timeout | undefined;
       const interrupt = () => {
-        process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+        for (const signal of SIGNALS) process.off(signal, interrupt);
+        this.#isInterrupted = true;
         quiet = setTimeout(resolve, QUIET_MS);
         setTimeout(resolve, GRACE_MS).unref();
         stdin.resume();
       };
-      process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+      for (const signal of SIGNALS) process.once(signal, interrupt);
       this.#stop = resolve;
       stdin.on('end', resolve).on('error', (error) => reject(storageError('read', 'standard input', error)));
       stdin.on('data', (chunk: Buffer) => {
@@ -108,11 +114,24 @@ class Follower {
     if (this.#isDue && this.#queue.isEmpty) this.#seal(false);
   }
 
+  /** A signal may have cut the last line short. JSON shows that by itself, but half a CSV line can pass for a row. */
+  #rejectHalfLine(): void {
+    if (this.#loader.isJson(this.#batcher.content)) return;
+    const record = this.#batcher.takeUnfinishedLine();
+    if (record.trim() === '') return;
+    const message = 'The last line has no line break, so the signal may have cut it short.';
+    this.#report({ files: [], rejected: [{ error: new ChronopartError('INVALID_INPUT', message), record }] });
+  }
+
   #seal(all: boolean): void {
     clearTimeout(this.#timer);
     [this.#timer, this.#isDue] = [undefined, false];
-    const batch = this.#batcher.take(all, (content) => !this.#loader.isJson(content));
-    if (!batch?.content.some((byte) => byte > 32)) return;
+    const hasQuotes = (content: Buffer) => this.#options.quote !== 'none' && !this.#loader.isJson(content);
+    for (const batch of this.#batcher.take(all, hasQuotes))
+      if (batch.content.some((byte) => byte > 32)) this.#enqueue(batch);
+  }
+
+  #enqueue(batch: LineBatch): void {
     let { content, linesBefore } = batch;
     const nextMark = () => {
       this.#mark ??= this.#identity.next();
@@ -158,6 +177,7 @@ class Follower {
     } catch (error) {
       warn(storageError('write', rejects ?? '', error));
     }
+    this.hasPrintedRejects ||= lines !== '';
     for (const line of lines.split('\n').filter(Boolean)) note(`rejected: ${printable(line)}`);
   }
 }
@@ -168,8 +188,8 @@ export async function follow(
   options: ImportOptions & FollowFlags,
 ): Promise<void> {
   // A mistake in the command is reported now, and not when the first line arrives.
-  await checkImport(context, name, options);
-  const follower = new Follower(context, name, options);
+  const existing = await checkImport(context, name, options);
+  const follower = new Follower(context, name, options, existing !== undefined);
   await follower.run();
   const { addedRows, rejectedRows, commits } = follower.totals;
   const rejected = rejectedRows > 0 ? ` Rejected ${plural(rejectedRows, 'line')}.` : '';
@@ -178,5 +198,5 @@ export async function follow(
       ? JSON.stringify(follower.totals, null, 2)
       : `Wrote ${plural(addedRows, 'row')} in ${plural(commits, 'commit')}.${rejected}`,
   ]);
-  if (rejectedRows > 0 && options.rejects === undefined) process.exitCode = 1;
+  if (follower.hasPrintedRejects) process.exitCode = 1;
 }

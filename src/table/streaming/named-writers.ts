@@ -26,5 +26,5 @@ export function identityFor(handle: TableHandle, { metadata }: TableState, name:
   if (name === undefined) return new WriterIdentity();
   const predecessor = lastRead.get(handle)?.get(name) ?? lastCommitOf(metadata, name);
   forgetCheckpointRead(handle, name);
-  return new WriterIdentity({ name, predecessor });
+  return new WriterIdentity({ name, predecessor, checkpoint: checkpointOf(metadata, name) });
 }

@@ -13,6 +13,7 @@ import { checkWritable } from '../../writer/route.js';
 import { formatOf } from '../../writer/writer-options.js';
 import { writeHeld } from '../held-write.js';
 import { CommitQueue } from './commit-queue.js';
+import { asGiven, copyRows } from './copy-rows.js';
 import { Maintenance } from './maintenance.js';
 import { forgetCheckpointRead, identityFor } from './named-writers.js';
 import { type BadRow, RowIntake } from './row-intake.js';
@@ -34,6 +35,9 @@ interface Opened {
   readonly intake: RowIntake;
   readonly identity: WriterIdentity;
 }
+
+/** What is left of a call whose rows are buffered: `onReject` may not have finished with its bad ones. */
+type CallEnd = { readonly told: Promise<void> } | undefined;
 
 const warn = (error: unknown) => process.emitWarning(messageOf(error), { type: 'ChronopartWarning' });
 
@@ -86,12 +90,15 @@ export class StreamingWriter {
       const checkpoint = given === undefined ? undefined : checkpointText(given, this.#options.name !== undefined);
       if (this.#opened && this.#waiting === 0 && !this.#isFull && !this.#queue.failure) {
         const rest = this.#add(this.#opened.intake, rows, checkpoint);
-        return rest ? this.#inLine(rest) : ++this.#calls % CALLS_PER_TURN === 0 ? nextTurn() : DONE;
+        if (typeof rest === 'function') return this.#callInLine(rest);
+        return rest?.told ?? (++this.#calls % CALLS_PER_TURN === 0 ? nextTurn() : DONE);
       }
-      return this.#inLine(async () => {
+      const copies = copyRows(rows);
+      return this.#callInLine(async () => {
         const { intake } = await this.#open();
         while (this.#isFull || this.#queue.failure) await this.#queue.progressed();
-        await this.#add(intake, rows, checkpoint)?.();
+        const rest = this.#add(intake, copies, checkpoint);
+        return typeof rest === 'function' ? rest() : rest;
       });
     } catch (error) {
       return Promise.reject(error);
@@ -127,11 +134,16 @@ export class StreamingWriter {
     return !this.#queue.isEmpty && this.#queue.bytes + (this.#opened?.intake.buffer.bytes ?? 0) >= this.#limits.memory;
   }
 
-  #inLine(work: () => Promise<unknown>): Promise<void> {
+  /** `onReject` is awaited outside the line, since it may itself write. */
+  #callInLine(work: () => Promise<CallEnd>): Promise<void> {
+    return this.#inLine(work).then((end) => end?.told);
+  }
+
+  #inLine<T>(work: () => Promise<T>): Promise<T> {
     this.#waiting++;
     const done = this.#line.then(work).finally(() => this.#waiting--);
     this.#line = done.catch(() => {});
-    return done.then(() => {});
+    return done;
   }
 
   async #open(): Promise<Opened> {
@@ -150,7 +162,7 @@ export class StreamingWriter {
   }
 
   /** Buffers the rows of one call. If some must first be tried on a newer schema, it gives the rest of its work. */
-  #add(intake: RowIntake, rows: unknown, checkpoint: string | undefined): (() => Promise<void>) | undefined {
+  #add(intake: RowIntake, rows: unknown, checkpoint: string | undefined): (() => Promise<CallEnd>) | CallEnd {
     const before = intake.buffer.length;
     let bad: BadRow[] | undefined;
     try {
@@ -160,24 +172,35 @@ export class StreamingWriter {
       this.#afterRows();
       throw error;
     }
-    if (!bad || !intake.wantsReload(bad)) return void this.#endCall(bad, intake.buffer.length - before, checkpoint);
+    if (!bad || !intake.wantsReload(bad)) return this.#endCall(bad, intake.buffer.length - before, checkpoint);
     this.#isMidCall = true;
+    const copies = bad.map((each) => ({ ...each, row: copyRows(each.row) }));
     return async () => {
-      const stillBad = await intake.retry(bad).finally(() => {
+      const stillBad = await intake.retry(copies).finally(() => {
         this.#isMidCall = false;
       });
-      this.#endCall(stillBad, intake.buffer.length - before, checkpoint);
+      return this.#endCall(stillBad, intake.buffer.length - before, checkpoint);
     };
   }
 
-  #endCall(bad: readonly BadRow[] | undefined, accepted: number, checkpoint: string | undefined): void {
+  #endCall(bad: readonly BadRow[] | undefined, accepted: number, checkpoint: string | undefined): CallEnd {
     const { onReject } = this.#options;
-    const fails = bad !== undefined && bad.length > 0 && !onReject;
-    if (checkpoint !== undefined && (accepted > 0 || !fails)) this.#checkpoint = checkpoint;
-    for (const { row, number, error } of onReject && bad ? bad : [])
-      this.#settling.push(this.#tell(() => onReject?.(row, error.at({ row: number }))));
+    const isRefused = bad !== undefined && bad.length > 0 && !onReject;
+    let hasThrown = false;
+    const telling =
+      onReject &&
+      bad?.map(async ({ row, number, error }) => {
+        try {
+          return onReject(asGiven(row), error.at({ row: number }));
+        } catch (thrown) {
+          hasThrown = true;
+          throw thrown;
+        }
+      });
+    if (checkpoint !== undefined && (accepted > 0 || !(isRefused || hasThrown))) this.#checkpoint = checkpoint;
+    if (telling) this.#settling.push(Promise.allSettled(telling));
     this.#afterRows();
-    if (!fails) return;
+    if (!isRefused) return telling && { told: Promise.all(telling).then(() => {}) };
     const { code, message, context } = bad[0].error.at({ row: bad[0].number });
     const others = bad.length > 1 ? ` ${plural(bad.length - 1, 'more row')} of the call did not fit.` : '';
     throw new ChronopartError(
