@@ -4,6 +4,7 @@
 import type { CommitMark } from '../commit/writer-identity.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
+import { countLines } from '../import/count-lines.js';
 import { Dataset } from '../import/dataset.js';
 import type { RejectSink } from '../import/rejects.js';
 import type { CatalogContext } from './context.js';
@@ -76,18 +77,19 @@ export class LineLoader {
           .toString()
           .split(/\r?\n/)
           .filter((line) => line.trim() !== '');
-        const placed = movedDown(error, linesBefore - Number(this.#header !== undefined));
+        const placed = movedDown(error, this.#lineOffset(linesBefore));
         yield { files: [], rejected: lines.map((record) => ({ error: placed, record })), bytes: content.length };
         return;
       }
       const first = content.subarray(0, middle);
       yield* this.load(first, linesBefore, nextMark);
-      yield* this.load(
-        content.subarray(middle),
-        linesBefore + first.toString('latin1').split('\n').length - 1,
-        nextMark,
-      );
+      yield* this.load(content.subarray(middle), linesBefore + countLines(first), nextMark);
     }
+  }
+
+  /** What turns a run's line numbers into the stream's. The header that is put before a run takes up a line. */
+  #lineOffset(linesBefore: number): number {
+    return linesBefore - Number(this.#header !== undefined);
   }
 
   async #import(lines: Buffer, linesBefore: number, mark: CommitMark): Promise<LoadedLines> {
@@ -98,7 +100,7 @@ export class LineLoader {
       maxPartitions: Infinity,
     };
     const content = this.#header ? Buffer.concat([this.#header, lines]) : lines;
-    const lineOffset = linesBefore - Number(this.#header !== undefined);
+    const lineOffset = this.#lineOffset(linesBefore);
     const dataset = Dataset.ofBytes({ path: '-', content, lineOffset, folderValues: [] }, options);
     const openRejects = (): RejectSink => {
       const rejected: RejectedLine[] = [];

@@ -1,5 +1,7 @@
 // Cutting a stream of text into runs of whole records, each of which can be loaded as a file of its own.
 
+import { countLines } from '../import/count-lines.js';
+
 const [LF, QUOTE] = [10, 34];
 /** A quote that stays open for this long is taken for a mistake. */
 const MAX_QUOTED_BYTES = 1 << 20;
@@ -21,7 +23,7 @@ export class LineBatcher {
   add(chunk: Buffer): void {
     this.#chunks.push(chunk);
     this.bytes += chunk.length;
-    for (let at = chunk.indexOf(LF); at >= 0; at = chunk.indexOf(LF, at + 1)) this.lines++;
+    this.lines += countLines(chunk);
   }
 
   /**

@@ -54,7 +54,7 @@ function importField(data: Data | undefined, field: Field, length: number, mask:
   return inField(field.name, () => {
     const column = data ? importData(data, field.type, mask, how) : nullColumn(field.type, length);
     const row = field.required ? column.valid?.findIndex((flag, i) => flag === 0 && mask?.[i] !== 0) : undefined;
-    if (row !== undefined && row >= 0) throw notNull(row);
+    if (row !== undefined && row >= 0) throw notNull(field, row);
     return column;
   });
 }

@@ -159,8 +159,8 @@ export function doesNotFit(input: unknown, type: Type, expected: string, row?: n
   return new ValueError(input, `does not fit ${typeSql(type)}, which takes ${expected}.`, row);
 }
 
-export function notNull(row?: number): ValueError {
-  return new ValueError(null, 'is not allowed in a NOT NULL column.', row);
+export function notNull({ isUpsertKey }: Field, row?: number): ValueError {
+  return new ValueError(null, `is not allowed in ${isUpsertKey ? 'the key of an upsert' : 'a NOT NULL column'}.`, row);
 }
 
 export class UnknownColumn extends ValueError {}
@@ -216,7 +216,7 @@ export function fieldConverter(
   const convert = leaf && !isNested(field.type) ? leaf(field.type, field.id) : converterFor(field.type, zone, leaf);
   return (input) => {
     const value = input === null || input === undefined ? null : convert(input);
-    if (value === null && field.required) throw notNull();
+    if (value === null && field.required) throw notNull(field);
     return value;
   };
 }

@@ -18,6 +18,7 @@ import { fieldsForRow, TooManyColumns, withoutUntyped } from './grow-schema.js';
 import { RowCollector } from './row-collector.js';
 import { leafConverters, newColumnLimit, type RowOptions } from './row-options.js';
 import { ValueError } from './value-error.js';
+import { warnOnce } from './warn-once.js';
 
 /** The table that rows are meant for. */
 export interface RowTarget {
@@ -29,14 +30,18 @@ export interface RowTarget {
   readonly reservedNames: ReadonlySet<string>;
 }
 
-/** The columns that have been warned of, each as its table's name and its own. */
-const warned = new Set<string>();
-
-function warnOfSeconds(table: string, column: string, value: number): void {
-  if (warned.has(`${table}.${column}`)) return;
-  warned.add(`${table}.${column}`);
-  const message = `${value} in the column ${quoted(column)} of ${table} was read as milliseconds, which is in 1970. If it is seconds, give epochUnit: 's'.`;
-  process.emitWarning(message, { type: 'ChronopartWarning', code: 'CHRONOPART_EPOCH_SECONDS' });
+function warnOfUnit(table: string, column: string, value: number, { epochUnit }: RowOptions): void {
+  const place = `${value} in the column ${quoted(column)} of ${table}`;
+  const [code, message] = epochUnit
+    ? [
+        'CHRONOPART_EPOCH_UNIT',
+        `${place} is after the year 9999 with epochUnit: '${epochUnit}'. It may count a smaller unit.`,
+      ]
+    : [
+        'CHRONOPART_EPOCH_SECONDS',
+        `${place} was read as milliseconds, which is in 1970. If it is seconds, give epochUnit: 's'.`,
+      ];
+  warnOnce(code, `${table}.${column}`, message);
 }
 
 /** Arrow gives a Date no zone tag, so here an untagged timestamp is an instant, not a local time. */
@@ -150,7 +155,7 @@ export class RowBuffer {
     const { name, zone } = this.#target;
     const collector = new RowCollector(fields);
     const leaf = leafConverters(this.#options, zone, (id, value) =>
-      warnOfSeconds(name, fullNames(fields).find(([, field]) => field.id === id)?.[0] ?? '', value),
+      warnOfUnit(name, fullNames(fields).find(([, field]) => field.id === id)?.[0] ?? '', value, this.#options),
     );
     return [
       collector,

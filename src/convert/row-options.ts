@@ -81,20 +81,23 @@ function jsonOf(input: unknown): unknown {
   }
 }
 
-/** `onSeconds` is told of a timestamp that looks like epoch seconds, with its field's id. */
+const NANOS_TO_YEAR_10000 = 253_402_300_800e9;
+
+/** `onDoubt` is told of a number that seems to count another unit than it is read in, with its field's id. */
 export function leafConverters(
   { epochUnit, objectsAsJson }: RowOptions,
   zone: Zone,
-  onSeconds: (id: number, value: number) => void,
+  onDoubt: (id: number, value: number) => void,
 ): (type: PrimitiveType, id: number) => Converter {
   return (type, id) => {
     const convert = converterFor(type, zone);
     if (type.kind === 'string' && objectsAsJson) return (input) => convert(jsonOf(input));
     if (!isTimestamp(type)) return convert;
-    if (epochUnit) return (input) => convert(microsIn(epochUnit, input));
+    const limit = epochUnit && NANOS_TO_YEAR_10000 / Number(NANOS[epochUnit]);
     return (input) => {
-      if (typeof input === 'number' && looksLikeSeconds(input)) onSeconds(id, input);
-      return convert(input);
+      const value = convert(epochUnit ? microsIn(epochUnit, input) : input);
+      if (typeof input === 'number' && (limit ? input >= limit : looksLikeSeconds(input))) onDoubt(id, input);
+      return value;
     };
   };
 }

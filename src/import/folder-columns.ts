@@ -48,7 +48,7 @@ export function folderColumns(
       const single = inField(field.name, () => {
         if (isNested(type)) throw new ValueError(text, `is a folder's name, and cannot be a ${type.kind}.`);
         const value = text === null ? null : textConverter(type, context.conventions(field))(text);
-        if (value === null && field.required) throw notNull();
+        if (value === null && field.required) throw notNull(field);
         return columnOf([value], type);
       });
       return [field, (length: number) => takeColumn(single, new Int32Array(length))];

@@ -39,6 +39,8 @@ export interface Field {
   readonly name: string;
   readonly type: Type;
   readonly required: boolean;
+  /** Set if it is required only because an upsert has it in its key. */
+  readonly isUpsertKey?: boolean;
   readonly doc?: string;
   /** Set if another engine gave the field a value for the files that lack it, which we cannot apply. */
   readonly hasInitialDefault?: boolean;

@@ -13,12 +13,13 @@ import { WriterStopped } from '../commit/writer-identity.js';
 import { conform } from '../convert/conform.js';
 import { coalesced } from '../convert/row-collector.js';
 import { ValueError } from '../convert/value-error.js';
+import { warnOnce } from '../convert/warn-once.js';
 import { hasCode } from '../errors.js';
 import { withGrownSchema } from '../iceberg/schema-change.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { isProvisional, reconcile } from '../schema/evolution.js';
-import { allFields } from '../schema/fields.js';
+import { allFields, fullNames } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
 import { quoted } from '../text.js';
 import { memoryBytes } from '../writer/writer-options.js';
@@ -45,9 +46,20 @@ export interface HeldWriteOptions extends AnyWriteOptions {
 export const heldShare = (options: AnyWriteOptions) => memoryBytes(options.memory) / 4;
 const writingShare = (options: AnyWriteOptions) => Math.max(1 << 20, 2 * heldShare(options));
 
+function warnOfRenamed(table: string, sources: readonly Field[], fields: readonly Field[]): void {
+  const stored = new Map(fullNames(fields).map(([name, field]) => [field.id, { name, field }]));
+  for (const [key, { id, name }] of fullNames(sources)) {
+    const column = stored.get(id);
+    if (!column || !isProvisional(column.field) || column.field.name === name) continue;
+    const message = `Another writer gave the column ${quoted(key)} of ${table} another type, so this one's values go to ${quoted(column.name)}.`;
+    warnOnce('CHRONOPART_COLUMN_RENAMED', `${table}.${column.name}`, message);
+  }
+}
+
 /** The fields that the table needs for these rows, and the rows with a column for each. */
 function fitted(state: TableState, rows: HeldRows, renamesClashes: boolean) {
   const { fields, sources } = reconcile(state.visible, rows.fields, renamesClashes);
+  if (renamesClashes) warnOfRenamed(state.metadata.location, sources, fields);
   function* batches(): Generator<Batch> {
     for (const batch of rows.read()) yield conform(batch, sources, fields);
   }

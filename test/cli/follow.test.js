@@ -35,7 +35,7 @@ test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])(
 
 test('a bad line is set aside with its number, and stops no other', async () => {
   const { warehouse, table } = await newTable('(id INT, time TIMESTAMP)');
-  const input = `Server started\n${line({ id: 1 })}${line({ id: 'x' })}${line({ id: 9, a: 1, b: 2 })}${line({ id: 2 })}`;
+  const input = `[info] started\n${line({ id: 1 })}${line({ id: 'x' })}${line({ id: 9, a: 1, b: 2 })}${line({ id: 2 })}`;
   const args = ['write', 't', '--follow', '--merge-schema', '--max-new-columns', '1'];
   expect(await commandIn(warehouse)(args, { input })).toMatchObject({
     code: 1,

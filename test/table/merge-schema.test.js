@@ -141,6 +141,10 @@ test('an object goes into a STRING column, and seconds into a TIMESTAMP, only wh
     { s: '{"a":["1"]}', at: '2024-03-15T14:32:05.5Z' },
     { s: null, at: '1970-01-20T19:08:33.125Z' },
   ]);
-  expect(warning.mock.calls).toMatchObject([[expect.stringMatching(/'at'.*epochUnit/), {}]]);
+  for (const _ of [1, 2]) await table.append({ at: 1_710_513_125_000 }, { epochUnit: 's' });
+  expect(warning.mock.calls.map(([message]) => message)).toEqual([
+    expect.stringMatching(/'at'.*1970.*epochUnit/),
+    expect.stringMatching(/'at'.*after the year 9999/),
+  ]);
   warning.mockRestore();
 });

@@ -102,7 +102,10 @@ test('writers that give a new key two types both keep their values', async () =>
   const { table } = await newTable('(id INT)');
   const writers = [1, 2].map(() => table.writer({ ...NEVER, mergeSchema: true }));
   await Promise.all([writers[0].write({ id: 1, v: 5 }), writers[1].write({ id: 2, v: 'five' })]);
+  const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
   for (const writer of writers) await writer.close();
+  expect(warning.mock.calls).toMatchObject([[expect.stringMatching(/'v'.*'v_2'/), {}]]);
+  warning.mockRestore();
   expect(await allRows(table.rows())).toEqual([
     { id: 1, v: 5n, v_2: null },
     { id: 2, v: null, v_2: 'five' },

@@ -61,7 +61,9 @@ test('upserts at once never leave a key twice', async () => {
 test("the key is by default the table's identifier fields, and is never null or floating", async () => {
   const { table, catalog, warehouse } = await newTable('(id INT NOT NULL, n INT, x DOUBLE)');
   await expect(table.upsert({ id: 1 })).rejects.toThrow(/needs a key/);
-  await expect(table.upsert({ id: 1 }, { on: 'n' })).rejects.toMatchObject(failure('INVALID_ROW', /'n'/));
+  await expect(table.upsert({ id: 1 }, { on: 'n' })).rejects.toMatchObject(
+    failure('INVALID_ROW', /'n'.*key of an upsert/),
+  );
   await expect(table.upsert({ id: 1 }, { on: 'x' })).rejects.toThrow(/DOUBLE/);
   await expect(catalog.sql('ALTER TABLE t SET IDENTIFIER FIELDS n')).rejects.toThrow(/NOT NULL/);
   await catalog.sql('ALTER TABLE t SET IDENTIFIER FIELDS id');

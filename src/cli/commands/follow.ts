@@ -7,6 +7,7 @@ import { LineLoader, type LoadedLines } from '../../catalog/line-loader.js';
 import type { TableName } from '../../catalog/names.js';
 import { type CommitMark, WriterIdentity, WriterStopped } from '../../commit/writer-identity.js';
 import { ChronopartError, hasCode, messageOf } from '../../errors.js';
+import { countLines } from '../../import/count-lines.js';
 import { rejectLine } from '../../import/rejects.js';
 import { storageError } from '../../storage/storage.js';
 import { CommitQueue } from '../../table/streaming/commit-queue.js';
@@ -141,7 +142,7 @@ class Follower {
       try {
         for await (const part of this.#loader.load(content, linesBefore, nextMark)) {
           // If a later part fails, the next try starts with that one.
-          linesBefore += content.toString('latin1', 0, part.bytes).split('\n').length - 1;
+          linesBefore += countLines(content.subarray(0, part.bytes));
           content = content.subarray(part.bytes);
           this.#report(part);
         }

@@ -79,7 +79,7 @@ export class CsvColumn {
     // In a column of text, quotes keep a value from being taken for null.
     const isNull = quoting === BARE ? start === end || isNullWord : isNullWord && this.field.type.kind !== 'string';
     const value = isNull ? null : this.#convert(text);
-    if (value === null && this.field.required) throw notNull();
+    if (value === null && this.field.required) throw notNull(this.field);
     builder.set(row, value);
   }
 

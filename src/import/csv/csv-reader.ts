@@ -132,7 +132,8 @@ export class CsvReader implements FileReader {
       let i = -1;
       try {
         if (this.#isNullRow(scanner)) {
-          if (context.fields.some((field) => field.required)) throw notNull();
+          const required = context.fields.find((field) => field.required);
+          if (required) throw notNull(required);
           for (const builder of builders) builder.setNull(row);
         } else if (fits) {
           for (i = 0; i < columns.length; i++) columns[i].store(scanner, i, builders[columns[i].target], row, isClean);

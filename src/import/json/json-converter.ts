@@ -63,7 +63,7 @@ export function jsonConverter(field: Field, context: ReadContext, isKey = false)
   const nulls = isKey ? undefined : context.conventions(field).options.nulls;
   return (input) => {
     const value = isNullJson(input, nulls) ? null : convert(input);
-    if (value === null && field.required) throw notNull();
+    if (value === null && field.required) throw notNull(field);
     return value;
   };
 }
@@ -117,7 +117,7 @@ export function objectConverter(fields: readonly Field[], context: ReadContext):
       row.values.push(converters[position](value));
     }
     for (const field of required)
-      if (setBy[positions.get(field) as number] !== serial) throw notNull().within(field.name);
+      if (setBy[positions.get(field) as number] !== serial) throw notNull(field).within(field.name);
     return row;
   };
 }

@@ -136,7 +136,9 @@ export class JsonSplitter {
           `JSON may be nested at most ${MAX_NESTING} levels deep.`,
         );
       }
-      if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --this.#depth <= 0) return at + 1;
+      const isClosed = (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --this.#depth <= 0;
+      // A line such as "[info] start" is one bad record, and not two.
+      if (isClosed && !(this.#byLine && byte === CLOSE_ARRAY)) return at + 1;
     }
     return -1;
   }

@@ -156,7 +156,7 @@ export class TypedReader implements FileReader {
           watch?.observe(text, 'plain');
           return convert(text);
         });
-        if (field.required && values.includes(null)) throw notNull();
+        if (field.required && values.includes(null)) throw notNull(field);
         return columnOf(values, type);
       });
     };

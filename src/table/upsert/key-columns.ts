@@ -42,6 +42,7 @@ export function requiringKey(fields: readonly Field[], columns: KeyColumns): Fie
     return {
       ...field,
       required: true,
+      isUpsertKey: !field.required,
       type: isNested(field.type) ? { ...field.type, fields: field.type.fields.map(required) } : field.type,
     };
   };
