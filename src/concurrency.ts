@@ -1,4 +1,5 @@
 // Running asynchronous work a few items at a time, and stopping it on request.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { throwIfAborted } from './errors.js';
 
 /** Stops waiting for a source as soon as the signal fires, even if the source never answers. */
@@ -104,5 +105,19 @@ export class Limiter {
   async finish(): Promise<void> {
     await this.settle();
     this.check();
+  }
+}
+
+/** How long the calling thread works before it lets other events run. */
+const TURN_MS = 8;
+
+/** Keeps a long piece of work from stalling the event loop, which promises that are already settled never return to. */
+export class Pacer {
+  #turnStart = performance.now();
+
+  async pause(): Promise<void> {
+    if (performance.now() - this.#turnStart <= TURN_MS) return;
+    await nextTurn();
+    this.#turnStart = performance.now();
   }
 }

@@ -6,7 +6,7 @@ import { filesUnder, ROOT } from './support/files.js';
 const ROWS = [
   ['errors', 'text', 'arrays'],
   ['concurrency'],
-  ['time', 'storage'],
+  ['time', 'storage', 'workers'],
   ['schema', 'sql'],
   ['columns'],
   ['convert'],
@@ -16,7 +16,7 @@ const ROWS = [
   ['scan', 'commit'],
   ['table'],
   ['catalog'],
-  ['cli', 'index'],
+  ['cli', 'index', 'worker'],
 ];
 const SRC = join(ROOT, 'src');
 const partOf = (file) => file.split(sep)[0].replace(/\.[jt]s$/, '');

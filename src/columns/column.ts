@@ -43,7 +43,21 @@ export interface ListColumn extends ColumnBase {
 }
 
 export type FlatColumn = FixedColumn | BytesColumn;
-export type Column = FlatColumn | StructColumn | ListColumn;
+
+/** Row i is row `codes[i]` of `entries`, which has no nulls and may have unused rows. A null row has a code too. */
+export interface DictionaryColumn extends ColumnBase {
+  readonly layout: 'dictionary';
+  readonly codes: Int32Array;
+  readonly entries: FlatColumn;
+}
+
+/** A column of a primitive type. */
+export type LeafColumn = FlatColumn | DictionaryColumn;
+export type Column = LeafColumn | StructColumn | ListColumn;
+
+export function isLeaf(column: Column): column is LeafColumn {
+  return column.layout !== 'struct' && column.layout !== 'list';
+}
 
 /** Rows of a table: one column for each field of some schema. */
 export interface Batch {
@@ -127,6 +141,8 @@ export function sliceColumn(column: Column, start: number, end: number): Column 
   switch (column.layout) {
     case 'fixed':
       return { ...column, ...rows, bytes: column.bytes.subarray(start * column.width, end * column.width) };
+    case 'dictionary':
+      return { ...column, ...rows, codes: column.codes.subarray(start, end) };
     case 'struct':
       return { ...column, ...rows, children: column.children.map((child) => sliceColumn(child, start, end)) };
     default:
@@ -140,25 +156,57 @@ export function sliceBatch(batch: Batch, start: number, end: number): Batch {
   return { length: stop - start, columns: batch.columns.map((column) => sliceColumn(column, start, stop)) };
 }
 
-/** Roughly the memory that the column's rows take. */
+/** While no entry is longer than this, their average is a safe guess at the size of any rows. */
+const SHORT_ENTRY = 64;
+
+function expandedSize({ codes, entries, length, valid }: DictionaryColumn): number {
+  if (entries.layout === 'fixed') return length * entries.width;
+  const { offsets } = entries;
+  let isShort = entries.length <= length;
+  for (let i = 0; isShort && i < entries.length; i++) isShort = offsets[i + 1] - offsets[i] <= SHORT_ENTRY;
+  if (isShort) return Math.ceil((length * byteSize(entries)) / entries.length);
+  let size = 4 * length;
+  for (let row = 0; row < length; row++)
+    if (!valid || valid[row]) size += offsets[codes[row] + 1] - offsets[codes[row]];
+  return size;
+}
+
+/** Roughly the memory that the column's rows take, once any dictionary is expanded. */
 export function byteSize(column: Column): number {
   if (column.layout === 'fixed') return column.bytes.length;
+  if (column.layout === 'dictionary') return expandedSize(column);
   if (column.layout === 'struct') return column.children.reduce((sum, child) => sum + byteSize(child), 0);
   const [start, end] = [column.offsets[0], column.offsets[column.length]];
   if (column.layout === 'bytes') return 4 * column.length + end - start;
   return column.children.reduce((sum, child) => sum + byteSize(sliceColumn(child, start, end)), 4 * column.length);
 }
 
+export function batchSize({ columns }: Batch): number {
+  return columns.reduce((sum, column) => sum + byteSize(column), 0);
+}
+
+/** Halves a batch until each part takes at most about `bytes`, or is one row. */
+export function* slicesWithin(batch: Batch, bytes: number): Generator<Batch> {
+  if (batch.length <= 1 || batchSize(batch) <= bytes) return yield batch;
+  yield* slicesWithin(sliceBatch(batch, 0, batch.length >> 1), bytes);
+  yield* slicesWithin(sliceBatch(batch, batch.length >> 1, batch.length), bytes);
+}
+
 export function bothValid(a: Uint8Array | null, b: Uint8Array | null): Uint8Array | null {
-  return a && b ? a.map((flag, row) => flag & b[row]) : (a ?? b);
+  if (!a || !b || a === b) return a ?? b;
+  const valid = new Uint8Array(a.length);
+  for (let row = 0; row < valid.length; row++) valid[row] = a[row] & b[row];
+  return valid;
 }
 
 /** The column at the end of a path through structs. It is null wherever a struct above it is. */
 export function columnAt(batch: Batch, fields: readonly Field[], path: readonly Field[]): Column {
-  let column = batch.columns[fields.findIndex((field) => field.id === path[0].id)];
+  let at = fields.findIndex((field) => field.id === path[0].id);
+  let [column, siblings] = [batch.columns[at], fields];
   for (let depth = 1; depth < path.length; depth++) {
-    const siblings = (path[depth - 1].type as NestedType).fields;
-    const child = (column as StructColumn).children[siblings.findIndex((field) => field.id === path[depth].id)];
+    siblings = (siblings[at].type as NestedType).fields;
+    at = siblings.findIndex((field) => field.id === path[depth].id);
+    const child = (column as StructColumn).children[at];
     column = { ...child, valid: bothValid(column.valid, child.valid) };
   }
   return column;

@@ -1,5 +1,7 @@
 // Joining columns and batches end to end.
+
 import { type Batch, type Column, type FlatColumn, type ListColumn, type StructColumn, sliceColumn } from './column.js';
+import { expandLeaf } from './dictionary.js';
 
 function concatValid(parts: readonly Column[], length: number): Uint8Array | null {
   if (parts.every((part) => part.valid === null)) return null;
@@ -12,14 +14,25 @@ function concatValid(parts: readonly Column[], length: number): Uint8Array | nul
   return valid;
 }
 
-/** Joins columns of one type into new memory, so joining one column copies it. */
-export function concatColumns(parts: readonly Column[]): Column {
+/** Unlike `Buffer.concat`, this never gives a view of a shared pool. */
+export function concatBytes(pieces: readonly Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, at);
+    at += piece.length;
+  }
+  return bytes;
+}
+
+/** Joins columns of one type into new memory, so joining one column copies it. Dictionaries are expanded. */
+export function concatColumns(columns: readonly Column[]): Column {
+  const parts = columns.map((column) => (column.layout === 'dictionary' ? expandLeaf(column) : column));
   const [first] = parts;
   const length = parts.reduce((sum, part) => sum + part.length, 0);
   const rows = { length, valid: concatValid(parts, length) };
-  const join = (pieces: Uint8Array[]) => new Uint8Array(Buffer.concat(pieces));
   if (first.layout === 'fixed')
-    return { ...first, ...rows, bytes: join(parts.map((part) => (part as FlatColumn).bytes)) };
+    return { ...first, ...rows, bytes: concatBytes(parts.map((part) => (part as FlatColumn).bytes)) };
   if (first.layout === 'struct') {
     const children = first.children.map((_, i) =>
       concatColumns(parts.map((part) => (part as StructColumn).children[i])),
@@ -38,7 +51,7 @@ export function concatColumns(parts: readonly Column[]): Column {
       layout: 'bytes',
       ...rows,
       offsets,
-      bytes: join(parts.map((part, p) => (part as FlatColumn).bytes.subarray(...ranges[p]))),
+      bytes: concatBytes(parts.map((part, p) => (part as FlatColumn).bytes.subarray(...ranges[p]))),
     };
   }
   const children = first.children.map((_, i) =>

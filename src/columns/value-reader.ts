@@ -34,6 +34,10 @@ function fixedReader({ bytes, width }: FixedColumn, type: PrimitiveType): ValueR
 
 function slotReader(column: Column, type: Type): ValueReader {
   if (column.layout === 'fixed') return fixedReader(column, type as PrimitiveType);
+  if (column.layout === 'dictionary') {
+    const [{ codes }, entry] = [column, slotReader(column.entries, type)];
+    return (row) => entry(codes[row]);
+  }
   if (column.layout === 'bytes') {
     const { offsets } = column;
     const buffer = asBuffer(column.bytes);

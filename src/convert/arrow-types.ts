@@ -1,5 +1,6 @@
 // Arrow's types as ours. Users' Arrow objects may come from another copy of the package, so they are read by their
 // type ids alone, and the package is not loaded here.
+
 import type { Field as ArrowField, Data, DataType, RecordBatch, Table, Vector } from 'apache-arrow';
 import { ChronopartError } from '../errors.js';
 import {
@@ -7,6 +8,7 @@ import {
   BOOLEAN,
   DATE,
   DOUBLE,
+  DURATION,
   decimal,
   type Field,
   FLOAT,
@@ -22,6 +24,7 @@ import {
   TIMESTAMP,
   TIMESTAMP_NTZ,
   type Type,
+  UNTYPED,
   UUID,
 } from '../schema/types.js';
 import { quoted } from '../text.js';
@@ -104,9 +107,8 @@ export function primitiveOfArrow(arrow: DataType): PrimitiveType | undefined {
       const scale = Math.min(Math.max(type.scale, 0), MAX_PRECISION);
       return decimal(Math.min(Math.max(type.precision - type.scale, 0) + scale, MAX_PRECISION), scale);
     }
-    // Iceberg has no durations, so they become microseconds.
     case ARROW.duration:
-      return LONG;
+      return DURATION;
     case ARROW.date:
       return DATE;
     case ARROW.time:
@@ -114,6 +116,7 @@ export function primitiveOfArrow(arrow: DataType): PrimitiveType | undefined {
     case ARROW.timestamp:
       return type.timezone ? TIMESTAMP : TIMESTAMP_NTZ;
     case ARROW.null:
+      return UNTYPED;
     case ARROW.utf8:
     case ARROW.largeUtf8:
     case ARROW.utf8View:

@@ -1,8 +1,10 @@
 // Converting a column of one primitive type to another. Nothing is rounded or wrapped: a value that does not fit raises
 // a ValueError.
+
 import { isAscii, isUtf8 } from 'node:buffer';
 import { type BytesColumn, type Column, type FixedColumn, fixedColumn, viewAs, wordsOf } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
+import { mapEntries } from '../columns/dictionary.js';
 import { valueReader } from '../columns/value-reader.js';
 import { fitsPrecision, formatDecimal, shortestFloat } from '../schema/decimal.js';
 import { isNested, isNumeric, isTimestamp, type PrimitiveType, type Type, typeSql } from '../schema/types.js';
@@ -36,8 +38,8 @@ function checkUtf8(column: BytesColumn, type: PrimitiveType): void {
   }
 }
 
-/** Checks what an Arrow type promises but its buffers do not enforce. */
-function checkValues(column: Column, type: PrimitiveType): void {
+/** Checks what an Arrow or a Parquet type promises but its buffers do not enforce. */
+export function checkValues(column: Column, type: PrimitiveType): void {
   if (type.kind === 'string') checkUtf8(column as BytesColumn, type);
   if (type.kind !== 'decimal' && type.kind !== 'time') return;
   const read = valueReader(column, type);
@@ -136,7 +138,16 @@ export function wrongType(column: Column, from: Type, to: Type): ValueError | un
   return new ValueError(shown, `has the type ${typeSql(from)}, but the column's type is ${typeSql(to)}.`, row);
 }
 
+/** A dictionary stays one where it can. */
 export function convertColumn(column: Column, from: PrimitiveType, to: PrimitiveType, how: Conversion): Column {
+  if (how.trusted && from.kind === to.kind && from.kind !== 'decimal' && from.kind !== 'fixed') return column;
+  // Into a column of bytes, a UUID goes as its 16 bytes and not as its text.
+  const given: PrimitiveType =
+    from.kind === 'uuid' && to.kind !== 'uuid' && isBytes(to) ? { kind: 'fixed', length: 16 } : from;
+  return mapEntries(column, (values) => convertValues(values, given, to, how));
+}
+
+function convertValues(column: Column, from: PrimitiveType, to: PrimitiveType, how: Conversion): Column {
   const converted = convertInBulk(column, from, to, how);
   if (converted) {
     if (!how.trusted) checkValues(converted, to);

@@ -46,7 +46,7 @@ export function widenInts(values: ArrayLike<number>, length: number): Int32Array
   return words;
 }
 
-function halfToFloat(bits: number): number {
+export function halfToFloat(bits: number): number {
   const exponent = (bits >> 10) & 31;
   const fraction = (bits & 1023) / 1024;
   const special = fraction === 0 ? Infinity : Number.NaN;
@@ -55,7 +55,7 @@ function halfToFloat(bits: number): number {
 }
 
 /** Multiplies int64s by `factor` in words. The low word is exact, so the high word only needs rounding. */
-function scaleUp(words: Int32Array, valid: Uint8Array | null, factor: number, type: PrimitiveType): Int32Array {
+export function scaleUp(words: Int32Array, valid: Uint8Array | null, factor: number, type: PrimitiveType): Int32Array {
   const out = new Int32Array(words.length);
   for (let i = 0; i < words.length; i += 2) {
     const value = words[i + 1] * 2 ** 32 + (words[i] >>> 0);
@@ -69,7 +69,7 @@ function scaleUp(words: Int32Array, valid: Uint8Array | null, factor: number, ty
 }
 
 /** Floors nanoseconds to microseconds by long division, a word at a time. */
-function floorNanos(words: Int32Array): Int32Array {
+export function floorNanos(words: Int32Array): Int32Array {
   const out = new Int32Array(words.length);
   for (let i = 0; i < words.length; i += 2) {
     const high = Math.floor(words[i + 1] / 1000);

@@ -1,7 +1,7 @@
 // Checking a program's rows, and holding them as batches. With `mergeSchema`, its fields grow to fit the rows.
 
 import type { Data } from 'apache-arrow';
-import { type Batch, byteSize } from '../columns/column.js';
+import { type Batch, batchSize } from '../columns/column.js';
 import { concatBatches } from '../columns/concat.js';
 import { ChronopartError, messageOf } from '../errors.js';
 import { columnCount, isProvisional, isSame, provisionalField, reconcile } from '../schema/evolution.js';
@@ -11,7 +11,8 @@ import { quoted } from '../text.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { describeArrow, fieldsOfArrow } from './arrow-types.js';
 import { conform, type TypedBatches } from './conform.js';
-import { importRows, siftRows } from './from-arrow.js';
+import { fitRows, siftRows } from './fit-rows.js';
+import { importRows, sliceData } from './from-arrow.js';
 import { isRecord } from './from-js.js';
 import { objectAdder } from './from-objects.js';
 import { fieldsForRow, TooManyColumns, withoutUntyped } from './grow-schema.js';
@@ -108,11 +109,10 @@ export class RowBuffer {
     check?: (batch: Batch) => void,
   ): void {
     this.#endBatch();
+    const given = fieldsOfArrow(describeArrow(rows.type).children);
     if (this.#options.mergeSchema) {
-      const given = fieldsOfArrow(describeArrow(rows.type).children).map(({ name, type }) =>
-        provisionalField(name, asInstants(type)),
-      );
-      const { fields } = reconcile(this.#fields, given);
+      const wanted = given.map(({ name, type }) => provisionalField(name, asInstants(type)));
+      const { fields } = reconcile(this.#fields, wanted);
       try {
         if (!isSame(fields, this.#fields)) this.#grow(fields, null);
       } catch (error) {
@@ -121,13 +121,16 @@ export class RowBuffer {
       }
     }
     const convert = (some: Data) => {
-      const batch = importRows(some, this.#fields, { zone: this.#target.zone, naiveZone: UTC });
+      const batch = fitRows(importRows(some, given), given, this.#fields, { zone: this.#target.zone, naiveZone: UTC });
       check?.(batch);
       return batch;
     };
-    for (const batch of siftRows(rows, convert, (error, _, index) => onBadRow(error, index))) {
-      this.#push(copies ? concatBatches([batch]) : batch);
-      this.length += batch.length;
+    for (const part of siftRows(rows, sliceData, convert)) {
+      if ('error' in part) onBadRow(part.error, part.index);
+      else {
+        this.#push(copies ? concatBatches([part]) : part);
+        this.length += part.length;
+      }
     }
   }
 
@@ -217,6 +220,6 @@ export class RowBuffer {
 
   #push(batch: Batch): void {
     this.#batches.push(batch);
-    this.#batchBytes += batch.columns.reduce((sum, column) => sum + byteSize(column), 0);
+    this.#batchBytes += batchSize(batch);
   }
 }

@@ -1,6 +1,6 @@
 // Making batches of a useful size from single rows and from tiny batches.
 
-import { type Batch, byteSize } from '../columns/column.js';
+import { type Batch, batchSize } from '../columns/column.js';
 import { ColumnBuilder } from '../columns/column-builder.js';
 import { concatBatches } from '../columns/concat.js';
 import type { Field } from '../schema/types.js';
@@ -65,8 +65,7 @@ export async function* coalesced(batches: AsyncIterable<Batch>): AsyncGenerator<
   let held: Batch[] = [];
   let [rows, bytes] = [0, 0];
   for await (const batch of batches) {
-    const size =
-      batch.length < SMALL_BATCH ? batch.columns.reduce((sum, column) => sum + byteSize(column), 0) : Infinity;
+    const size = batch.length < SMALL_BATCH ? batchSize(batch) : Infinity;
     const isSmall = size < COLLECT_BYTES / 16;
     if (isSmall) {
       // Copied, because the source may reuse its buffers for the next batch.

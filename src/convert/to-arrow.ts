@@ -1,6 +1,9 @@
 // Columns as Arrow arrays.
+
 import * as arrow from 'apache-arrow';
 import { type Batch, type Column, viewAs } from '../columns/column.js';
+import { expandLeaf } from '../columns/dictionary.js';
+import { countOnes } from '../columns/masks.js';
 import type { Field, Type } from '../schema/types.js';
 
 export function arrowType(type: Type): arrow.DataType {
@@ -58,8 +61,9 @@ function packBits(flags: Uint8Array): Uint8Array {
 }
 
 export function arrowData(column: Column, type: arrow.DataType): arrow.Data {
+  if (column.layout === 'dictionary') return arrowData(expandLeaf(column), type);
   const { length, valid } = column;
-  const nullCount = valid ? length - valid.reduce((sum, flag) => sum + flag, 0) : 0;
+  const nullCount = valid ? length - countOnes(valid) : 0;
   const bitmap = valid && nullCount > 0 ? packBits(valid) : new Uint8Array(0);
   const make = (offsets?: Int32Array, values?: ArrayBufferView, children?: arrow.Data[]) =>
     new arrow.Data(type, 0, length, nullCount, [offsets, values, bitmap] as never, children);

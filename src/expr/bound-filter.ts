@@ -11,6 +11,24 @@ export interface BoundFilter {
   readonly expr: Expr;
   readonly parts: readonly { readonly text: string; readonly expr: Expr }[];
   readonly session: Session;
+  /** What another thread needs to bind it again, if that is possible. */
+  readonly source?: FilterSource;
+}
+
+export interface FilterSource {
+  readonly text: string;
+  readonly fields: readonly Field[];
+  readonly params?: ParameterValues;
+}
+
+/** The parameters are copied, because the caller may change its own. */
+function sourceOf(text: string, fields: readonly Field[], params?: ParameterValues): FilterSource | undefined {
+  try {
+    return { text, fields, params: params && structuredClone(params) };
+  } catch {
+    // A parameter that the filter does not use may be anything, such as a function.
+    return undefined;
+  }
 }
 
 export function filterOf(expr: Expr, session: Session): BoundFilter {
@@ -36,5 +54,6 @@ export function bindFilter(
     ),
     parts,
     session,
+    source: sourceOf(source, fields, params),
   };
 }

@@ -6,7 +6,7 @@ import type { Scalar, Value } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';
 import { type IntervalType, intervalTypeSql } from '../time/interval.js';
 import type { Zone } from '../time/zone.js';
-import type { Template } from './like.js';
+import type { Template, Wildcard } from './like.js';
 
 /** An interval of months is held as a number, a duration as a bigint. */
 export type ExprType = Type | IntervalType | { readonly kind: 'null' };
@@ -46,6 +46,8 @@ export interface CallTraits {
   readonly template?: (low: Scalar, high: Scalar) => Template | undefined;
   /** Set where the function only truncates a time or converts it to another time type, by this zone's clocks. */
   readonly truncatesIn?: Zone;
+  /** Set on LIKE with a constant pattern, when the one argument is the text. */
+  readonly likePattern?: readonly Wildcard[];
   /** Set on the operator NOT. */
   readonly isNot?: boolean;
   /** How many times as long as an ordinary function it takes. Planning is charged by this. */

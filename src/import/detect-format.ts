@@ -1,6 +1,9 @@
 // Telling a file's format from its content, and opening a reader for it.
+
 import { ChronopartError } from '../errors.js';
 import { quoted } from '../text.js';
+import { startWorkers } from '../workers/pool.js';
+import { LARGE_TEXT } from './bulk/bulk-reader.js';
 import { looseName } from './column-names.js';
 import { csvLayout } from './csv/csv-layout.js';
 import { CsvReader } from './csv/csv-reader.js';
@@ -38,6 +41,7 @@ async function openText(
 ): Promise<FileReader | undefined> {
   const { name } = input;
   const { format } = options;
+  if ((input.storedBytes ?? 0) > LARGE_TEXT) startWorkers('parse', 'encode');
   const chunks = () => utf8Chunks(input, options.encoding, notes);
   // Only a very long first line needs the second, larger look.
   for (const size of [256 << 10, MAX_RECORD_BYTES]) {

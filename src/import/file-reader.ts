@@ -44,6 +44,9 @@ export interface ReadContext {
   isAbandoned(): boolean;
 }
 
+/** What converting single values needs. */
+export type ValueContext = Pick<ReadContext, 'conventions' | 'findColumn'>;
+
 export interface FileReader {
   /** Whether a decimal point can be assumed. Where semicolons separate fields, a comma is as likely. */
   readonly assumesPoint: boolean;

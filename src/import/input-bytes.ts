@@ -79,6 +79,11 @@ export class InputBytes {
     this.#file = file;
   }
 
+  /** Undefined for a pipe. */
+  get storedBytes(): number | undefined {
+    return this.#file.bytes;
+  }
+
   /** From the start, unzipped. */
   async *chunks(): AsyncGenerator<Buffer> {
     const compression = await this.#compression();

@@ -73,7 +73,6 @@ function floatsOf({ bytes }: FlatColumn, type: PrimitiveType): Float32Array | Fl
 }
 
 export function countNans(column: FlatColumn, type: PrimitiveType): number {
-  if (!isFloating(type)) return 0;
   const values = floatsOf(column, type);
   let count = 0;
   for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) count++;

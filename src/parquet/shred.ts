@@ -1,12 +1,14 @@
 // Record shredding, as in the Dremel paper: a nested column becomes one flat column for each leaf, with a repetition
 // and a definition level for each entry. Parquet format, README.md, "Nested Encoding".
-import type { Batch, Column, FlatColumn, ListColumn } from '../columns/column.js';
+
+import type { Batch, Column, LeafColumn, ListColumn } from '../columns/column.js';
+import { isLeaf } from '../columns/column.js';
 import { takeColumn } from '../columns/take.js';
 import type { Field, NestedType } from '../schema/types.js';
 
 /** One leaf's entries with their levels. `slots` has a slot for every entry, whether or not it holds a value. */
 export interface LeafValues {
-  readonly slots: FlatColumn;
+  readonly slots: LeafColumn;
   /** Null when each entry is a row of its own. */
   readonly repetition: Uint8Array | null;
   /** Null when every entry is fully defined. */
@@ -52,8 +54,8 @@ function enterList(walk: Walk, { offsets }: ListColumn): Walk {
 
 function shredNested(column: Column, field: Field, outer: Walk): LeafValues[] {
   const walk = field.required ? outer : enterOptional(outer, column.valid);
-  if (column.layout === 'fixed' || column.layout === 'bytes') {
-    const slots = takeColumn({ ...column, valid: null }, walk.rows) as FlatColumn;
+  if (isLeaf(column)) {
+    const slots = takeColumn({ ...column, valid: null }, walk.rows) as LeafColumn;
     return [{ slots, repetition: walk.repetition, definition: walk.definition }];
   }
   const inner = column.layout === 'list' ? enterList(walk, column) : walk;
@@ -63,7 +65,7 @@ function shredNested(column: Column, field: Field, outer: Walk): LeafValues[] {
 /** The entries of every leaf, in the order of `leavesOf`. */
 export function shred({ columns, length }: Batch, fields: readonly Field[]): LeafValues[] {
   return columns.flatMap((column, i) => {
-    if (column.layout === 'fixed' || column.layout === 'bytes') {
+    if (isLeaf(column)) {
       return [{ slots: column, repetition: null, definition: fields[i].required ? null : column.valid }];
     }
     const rows = new Int32Array(length).map((_, row) => row);

@@ -6,16 +6,34 @@ import { CompactReader, CompactWriter } from './thrift-compact.js';
 
 export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixed: 7 } as const;
 export const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;
-export const ENCODING = { plain: 0, rle: 3, delta: 5, dictionary: 8 } as const;
+export const ENCODING = {
+  plain: 0,
+  oldDictionary: 2,
+  rle: 3,
+  bitPacked: 4,
+  delta: 5,
+  deltaLengths: 6,
+  deltaStrings: 7,
+  dictionary: 8,
+  splitStreams: 9,
+} as const;
 export const PAGE = { data: 0, dictionary: 2, dataV2: 3 } as const;
 export const CONVERTED = {
   utf8: 0,
   map: 1,
+  mapEntries: 2,
   list: 3,
+  enum: 4,
   decimal: 5,
   date: 6,
+  timeMillis: 7,
   timeMicros: 8,
+  timestampMillis: 9,
   timestampMicros: 10,
+  uint32: 13,
+  uint64: 14,
+  json: 19,
+  interval: 21,
 } as const;
 
 /** Text is a string when it is written and bytes when it is read. A field that a file leaves out reads as null. */
@@ -41,6 +59,13 @@ export interface SchemaElement {
     readonly TIME?: Clock | null;
     readonly LIST?: object | null;
     readonly MAP?: object | null;
+    readonly STRING?: object | null;
+    readonly ENUM?: object | null;
+    readonly JSON?: object | null;
+    readonly DATE?: object | null;
+    readonly UNKNOWN?: object | null;
+    readonly DECIMAL?: { readonly precision: number; readonly scale: number } | null;
+    readonly INTEGER?: { readonly bitWidth: number; readonly isSigned: boolean } | null;
   } | null;
 }
 
@@ -96,6 +121,7 @@ export interface PageHeader {
     readonly encoding: number;
     readonly definition_levels_byte_length: number;
     readonly repetition_levels_byte_length: number;
+    readonly is_compressed?: boolean | null;
   };
   readonly dictionary_page_header?: { readonly num_values: number; readonly encoding: number };
 }
@@ -150,6 +176,8 @@ const CLASSES: Readonly<Record<string, string>> = {
 
 /** The logical type UUID, which is newer than the model: field 14, holding an empty struct. */
 export const UUID_LOGICAL_TYPE = Uint8Array.of(0xec, 0, 0);
+/** The same for FLOAT16, which is field 15. */
+export const FLOAT16_LOGICAL_TYPE = Uint8Array.of(0xfc, 0, 0);
 
 /** Plain data as the model's objects. Bytes stand for a struct that is already encoded. */
 function toStruct(className: string, data: object): Struct {

@@ -2,8 +2,10 @@
 // with its repetition levels, definition levels and values. Parquet format, README.md, "Data Pages".
 
 import { crc32 } from 'node:zlib';
-import type { FlatColumn } from '../columns/column.js';
+import type { LeafColumn } from '../columns/column.js';
+import { expandLeaf } from '../columns/dictionary.js';
 import { takeColumn } from '../columns/take.js';
+import { isFloating } from '../schema/types.js';
 import { type BloomFilterOptions, type Hash, writeBloomFilter } from './bloom-filter.js';
 import type { Compress } from './codecs.js';
 import { countNans, type Extremes, shortened } from './extremes.js';
@@ -144,7 +146,11 @@ function writeChunk(
 ): ColumnChunk {
   const start = out.length;
   const defined = definedEntries(definition, leaf.maxDefinition);
-  const values = toPhysical(defined ? (takeColumn(slots, defined) as FlatColumn) : slots, leaf.type);
+  const present = defined ? (takeColumn({ ...slots, valid: null }, defined) as LeafColumn) : slots;
+  const values =
+    present.layout === 'dictionary'
+      ? { ...present, entries: toPhysical(present.entries, leaf.type) }
+      : toPhysical(present, leaf.type);
   const encoder = chooseEncoder(values, leaf.type, column.dictionary ? options : { ...options, dictionaryBytes: 0 });
   const { dictionary, encoding } = encoder;
   let uncompressedBytes = 0;
@@ -196,11 +202,11 @@ function writeChunk(
   }
   const bloomFilter = leaf.type.kind === 'boolean' ? undefined : column.bloomFilter;
   const bloomFilterAt = bloomFilter && bloomFilters.length;
-  if (bloomFilter) writeBloomFilter(bloomFilters, dictionary ?? values, bloomFilter, hash as Hash);
+  if (bloomFilter) writeBloomFilter(bloomFilters, dictionary ?? expandLeaf(values), bloomFilter, hash as Hash);
   return {
     entries: slots.length,
     nulls: slots.length - values.length,
-    nans: countNans(values, leaf.type),
+    nans: isFloating(leaf.type) ? countNans(expandLeaf(values), leaf.type) : 0,
     encoding,
     bytes: out.length - start,
     uncompressedBytes,

@@ -19,6 +19,7 @@ import {
   stepsOf,
 } from './range-evaluator.js';
 import { splitAround, splitInTwo, splitOffNullsAndNans } from './split-stats.js';
+import type { Budget } from './work-budget.js';
 import { STEPS_PER_ITEM, WorkBudget } from './work-budget.js';
 
 export type RowsMatching = 'none' | 'some' | 'all';
@@ -26,7 +27,7 @@ export type RowsMatching = 'none' | 'some' | 'all';
 /** What splitting a range costs. */
 const STEPS_PER_SPLIT = 12;
 
-function totalSteps(expr: Expr): number {
+export function totalSteps(expr: Expr): number {
   return expr.args.reduce((sum, arg) => sum + totalSteps(arg), stepsOf(expr));
 }
 
@@ -57,9 +58,9 @@ export class MetricsEvaluator {
   readonly #read: RangeEvaluator;
   readonly #readAffordable: RangeEvaluator;
   readonly #zone: Zone;
-  readonly #budget: WorkBudget;
+  readonly #budget: Budget;
 
-  constructor(filter: Expr, zone: Zone, budget = new WorkBudget()) {
+  constructor(filter: Expr, zone: Zone, budget: Budget = new WorkBudget()) {
     const rank = (path: readonly Field[]) => (isTemporal(lastOf(path).type) ? 0 : 1);
     this.columns = columnsOf(filter).sort((a, b) => rank(a) - rank(b));
     this.#types = this.columns.map((path) => lastOf(path).type);

@@ -6,7 +6,7 @@ import { UTC, type Zone } from '../time/zone.js';
 import { type ColumnStats, ONLY_NANS, ONLY_NULLS } from './column-stats.js';
 
 /** The types whose ranges can be halved until one value is left. */
-const DISCRETE_TYPES = new Set(['int', 'long', 'date', 'time', 'timestamptz', 'timestamp_ntz']);
+export const DISCRETE_TYPES = new Set(['int', 'long', 'date', 'time', 'timestamptz', 'timestamp_ntz']);
 
 function part(
   stats: ColumnStats,

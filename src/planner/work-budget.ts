@@ -11,7 +11,13 @@ export const STEPS_PER_ITEM = 400;
 /** One item may use this share of what is left, so that a hard one leaves enough for the rest. */
 const SHARE = 1 / 4;
 
-export class WorkBudget {
+export interface Budget {
+  /** The steps that the next item may take. */
+  grant(): number;
+  spend(steps: number): void;
+}
+
+export class WorkBudget implements Budget {
   #steps: number;
 
   /** `scale` is the size of this budget beside a plan's. */
@@ -19,7 +25,7 @@ export class WorkBudget {
     this.#steps = scale * OPENING_STEPS;
   }
 
-  /** The steps that the next item may take. They are none while earlier items have overdrawn the budget. */
+  /** Nothing is granted while earlier items have overdrawn the budget. */
   grant(): number {
     this.#steps += STEPS_PER_ITEM;
     return Math.max(this.#steps * SHARE, Math.min(this.#steps, STEPS_PER_ITEM));

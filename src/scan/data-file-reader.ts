@@ -1,17 +1,20 @@
-// Reading one of a table's data or delete files, a row group at a time.
+// Reading one of a table's data or delete files.
 
 import type { Batch } from '../columns/column.js';
-import { columnOf } from '../columns/column-builder.js';
 import { corruptFile, hasCode } from '../errors.js';
 import type { ManifestEntry } from '../iceberg/data-file.js';
 import { missingFile } from '../iceberg/manifest-list.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { specOf } from '../iceberg/table-state.js';
+import { planRowGroupRead } from '../parquet/fetch-row-group.js';
 import { openParquet, unsupportedFeature } from '../parquet/open-file.js';
 import { Projection } from '../parquet/projection.js';
 import type { Field } from '../schema/types.js';
+import type { Value } from '../schema/values.js';
 import { storedSource } from '../storage/storage.js';
 import { grouped } from '../text.js';
+import type { FieldSource } from './scan-job.js';
+import { SCAN_JOB } from './scan-job.js';
 
 export async function openDataFile(
   state: TableState,
@@ -35,29 +38,38 @@ export async function openDataFile(
   return new Projection(parquet, fields, state.nameMapping);
 }
 
-/** One row group. A column that the file lacks has its identity partition's value, if there is one, else null. */
-export async function* readDataRowGroup(
+/** A column that the file lacks has its identity partition's value, if there is one, else null. */
+export function fieldSource(
+  state: TableState,
+  { specId, file }: ManifestEntry,
+  projection: Projection,
+  fields: readonly Field[],
+): FieldSource {
+  const constants = new Map<number, Value>();
+  for (const field of fields.filter((each) => !projection.has(each))) {
+    const at = specOf(state, specId).fields.findIndex(
+      ({ sourceId, transform }) => sourceId === field.id && transform === 'identity',
+    );
+    if (at >= 0) constants.set(field.id, file.partition[at]);
+    else if (field.required)
+      throw corruptFile(projection.file.source.name, `it lacks the required column ${field.name}`);
+  }
+  return { fields, stored: projection.storedFields(fields), constants };
+}
+
+export const NO_FIELDS: FieldSource = { fields: [], stored: [], constants: new Map() };
+
+/** Every row that a file holds, deleted or not, decoded on this thread. */
+export async function* readDataFile(
   state: TableState,
   entry: ManifestEntry,
   projection: Projection,
-  rowGroup: number,
   fields: readonly Field[],
 ): AsyncGenerator<Batch> {
-  const { fields: partitionFields } = specOf(state, entry.specId);
-  const constants = fields.map((field) => {
-    if (projection.has(field)) return undefined;
-    const value =
-      entry.file.partition[
-        partitionFields.findIndex(({ sourceId, transform }) => sourceId === field.id && transform === 'identity')
-      ];
-    if (value === undefined && field.required)
-      throw corruptFile(projection.file.source.name, `it lacks the required column ${field.name}`);
-    return value;
-  });
-  for await (const { length, columns } of projection.read(rowGroup, fields)) {
-    const filled = columns.map((column, i) =>
-      constants[i] === undefined ? column : columnOf(new Array(length).fill(constants[i]), fields[i].type),
-    );
-    yield { length, columns: filled };
+  const [rest, columnIds] = [fieldSource(state, entry, projection, fields), fields.map(({ id }) => id)];
+  for (const [index, { num_rows: rows }] of projection.file.metadata.row_groups.entries()) {
+    if (rows === 0) continue;
+    const rowGroup = await planRowGroupRead(projection.file, index, rest.stored).fetch();
+    yield* SCAN_JOB.run({ rowGroup, columnIds, filtered: NO_FIELDS, rest });
   }
 }

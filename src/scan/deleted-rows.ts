@@ -13,7 +13,7 @@ import type { FileTask } from '../planner/select-files.js';
 import { pathTo } from '../schema/fields.js';
 import { type Field, STRING } from '../schema/types.js';
 import { tupleKey, type Value } from '../schema/values.js';
-import { openDataFile, readDataRowGroup } from './data-file-reader.js';
+import { openDataFile, readDataFile } from './data-file-reader.js';
 
 type Path = readonly Field[];
 
@@ -98,15 +98,13 @@ export class DeletedRows {
   ): Promise<void> {
     const fields = topFields(paths);
     let position = 0;
-    for (const rowGroup of projection.file.metadata.row_groups.keys()) {
-      for await (const batch of readDataRowGroup(this.#state, entry, projection, rowGroup, fields)) {
-        const readers = paths.map((path) => valueReader(columnAt(batch, fields, path), lastOf(path).type));
-        for (let row = 0; row < batch.length; row++)
-          visit(
-            readers.map((read) => read(row)),
-            position++,
-          );
-      }
+    for await (const batch of readDataFile(this.#state, entry, projection, fields)) {
+      const readers = paths.map((path) => valueReader(columnAt(batch, fields, path), lastOf(path).type));
+      for (let row = 0; row < batch.length; row++)
+        visit(
+          readers.map((read) => read(row)),
+          position++,
+        );
     }
   }
 }

@@ -59,6 +59,13 @@ export const STRING: PrimitiveType = { kind: 'string' };
 export const UUID: PrimitiveType = { kind: 'uuid' };
 export const BINARY: PrimitiveType = { kind: 'binary' };
 
+// Two types that Arrow and Parquet have and Iceberg lacks. Each is a type of ours in every way, and is told from it by
+// identity alone.
+/** A column that holds only nulls. */
+export const UNTYPED: PrimitiveType = { kind: 'string' };
+/** A length of time, in microseconds. */
+export const DURATION: PrimitiveType = { kind: 'long' };
+
 export const MAX_PRECISION = 38;
 export const MAX_NESTING = 32;
 export const MAX_COLUMNS = 10_000;

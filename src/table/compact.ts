@@ -10,7 +10,7 @@ import { derivedValuesHold } from '../planner/placement.js';
 import { planFiles } from '../planner/pruner.js';
 import { byPartition, type FileTask } from '../planner/select-files.js';
 import type { FilterOptions } from '../scan/query.js';
-import { readAllRows } from '../scan/scan.js';
+import { readAllRows } from '../scan/read-tasks.js';
 import { writeFiles } from '../writer/writer.js';
 import type { WriterOptions } from '../writer/writer-options.js';
 import { checkOptions, type DryRunOption, FILTER_OPTIONS, WRITER_OPTIONS } from './check-options.js';

@@ -10,7 +10,7 @@ import { timeRanges } from '../planner/time-ranges.js';
 import { type Skipped, unprunedConditions } from '../planner/unpruned-conditions.js';
 import { openDataFile } from '../scan/data-file-reader.js';
 import type { Query } from '../scan/query.js';
-import { rowGroupMatches } from '../scan/scan.js';
+import { rowGroupMatches } from '../scan/read-tasks.js';
 import type { PrimitiveType } from '../schema/types.js';
 import { type Plan, publicPlan } from './plan.js';
 

@@ -10,7 +10,7 @@ import { specOf, type TableState } from '../iceberg/table-state.js';
 import type { ColumnStats } from '../planner/column-stats.js';
 import { ALL_FILES, selectFiles } from '../planner/select-files.js';
 import { ColumnStatsReader } from '../planner/stats-reader.js';
-import { openDataFile, readDataRowGroup } from '../scan/data-file-reader.js';
+import { openDataFile, readDataFile } from '../scan/data-file-reader.js';
 import { allFields, pathTo } from '../schema/fields.js';
 import { isFloating, isNested, type PrimitiveType } from '../schema/types.js';
 import { compare, type Scalar, tupleKey, type Value, valueFromBytes } from '../schema/values.js';
@@ -109,10 +109,7 @@ async function checkFile(state: TableState, entry: ManifestEntry, deep: boolean)
   let problem = checkBounds(state, entry);
   if (!deep) return problem;
   const checkRows = rowChecker(state, entry);
-  for (const rowGroup of projection.file.metadata.row_groups.keys()) {
-    for await (const batch of readDataRowGroup(state, entry, projection, rowGroup, state.fields))
-      problem ??= checkRows(batch);
-  }
+  for await (const batch of readDataFile(state, entry, projection, state.fields)) problem ??= checkRows(batch);
   return problem;
 }
 

@@ -83,3 +83,8 @@ export class Arena {
     });
   }
 }
+
+/** Everything in a slab starts at a multiple of 8, so that any typed array can view it. */
+export function aligned(size: number): number {
+  return Math.ceil(size / 8) * 8;
+}

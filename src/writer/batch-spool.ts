@@ -1,7 +1,7 @@
 // Holding a whole input so that it can be read again: in memory while it is small, and past that in a temporary file.
 
 import { deserialize, serialize } from 'node:v8';
-import { type Batch, byteSize } from '../columns/column.js';
+import { type Batch, batchSize } from '../columns/column.js';
 import { concatBatches } from '../columns/concat.js';
 import { conform, type TypedBatches } from '../convert/conform.js';
 import type { Field } from '../schema/types.js';
@@ -27,7 +27,7 @@ export class BatchSpool {
     this.fields = fields;
     for (const batch of batches) {
       this.length += batch.length;
-      this.#room -= batch.columns.reduce((sum, column) => sum + byteSize(column), 0);
+      this.#room -= batchSize(batch);
       if (this.#room < 0) this.#file ??= openSpill(this.#folder);
       // A slice is copied first, or all that it was cut from would be stored with it.
       this.#parts.push({

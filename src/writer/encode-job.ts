@@ -1,7 +1,8 @@
 // The job that a writer hands to a worker: join each partition's slices of the sorted runs, then encode them or spill
 // them.
 
-import { type FlatColumn, sliceColumn } from '../columns/column.js';
+import type { LeafColumn } from '../columns/column.js';
+import { sliceColumn } from '../columns/column.js';
 import type { ColumnSettings } from '../iceberg/column-properties.js';
 import { loadBloomHash } from '../parquet/bloom-filter.js';
 import { type Codec, loadCodec } from '../parquet/codecs.js';
@@ -10,9 +11,11 @@ import type { LeafValues } from '../parquet/shred.js';
 import { Sink } from '../parquet/sink.js';
 import { type PageOptions, type RowGroupSummary, writeRowGroup } from '../parquet/write-row-group.js';
 import { appendSpill, type Extent, readSpill, type SpillFile } from '../storage/spill.js';
+import type { JobKind } from '../workers/protocol.js';
 import type { RunRange, RunTable } from './arena.js';
+import { aligned } from './arena.js';
 import { onePartition } from './scatter.js';
-import { aligned, type RunSlice, runSize, SortedRun, writeRun } from './sorted-run.js';
+import { type RunSlice, runSize, SortedRun, writeRun } from './sorted-run.js';
 
 export interface FileFormat extends PageOptions {
   readonly leaves: readonly Leaf[];
@@ -44,8 +47,11 @@ export interface EncodedRowGroup extends RowGroupSummary {
   readonly content: Uint8Array | Extent;
 }
 
-/** For each task: the row groups that it encoded, or where it spilled its rows. */
-export type EncodeResult = readonly { readonly rowGroups: readonly EncodedRowGroup[]; readonly spilled?: Extent }[];
+/** The row groups that a task encoded, or where it spilled its rows. */
+export interface EncodeResult {
+  readonly rowGroups: readonly EncodedRowGroup[];
+  readonly spilled?: Extent;
+}
 
 /** Scratch memory for one task. The next task reuses it, so that it stays in the cache and makes no garbage. */
 let scratch = new Uint8Array(0);
@@ -71,20 +77,20 @@ function cut(entries: LeafValues, rows: number): [head: LeafValues, rest: LeafVa
   let at = repetition ? 0 : rows;
   for (let begun = 0; repetition && at < slots.length; at++) if (repetition[at] === 0 && ++begun > rows) break;
   const part = (start: number, end: number): LeafValues => ({
-    slots: sliceColumn(slots, start, end) as FlatColumn,
+    slots: sliceColumn(slots, start, end) as LeafColumn,
     repetition: repetition?.subarray(start, end) ?? null,
     definition: definition?.subarray(start, end) ?? null,
   });
   return [part(0, at), part(at, slots.length)];
 }
 
-export async function encodePartitions({
+async function* encodePartitions({
   format,
   runs,
   tasks,
   spill,
   spillRowGroups,
-}: EncodeJob): Promise<EncodeResult> {
+}: EncodeJob): AsyncGenerator<EncodeResult> {
   const tools = {
     compress: await loadCodec(format.codec, format.level),
     hash: format.columns.some((column) => column.bloomFilter) ? await loadBloomHash() : undefined,
@@ -95,7 +101,8 @@ export async function encodePartitions({
       ? undefined
       : new SortedRun(new Uint8Array(runs.buffers[runs.places[2 * i]], runs.places[2 * i + 1]), leaves),
   );
-  return tasks.map(({ id, first, last, spilled, encode }) => {
+  // All are encoded in one go, since the scratch memory is shared with any other job on this thread.
+  yield* tasks.map(({ id, first, last, spilled, encode }) => {
     scratchUsed = 0;
     const pieces: RunSlice[] = spilled.map((extent) => ({
       run: new SortedRun(readSpill(spill as SpillFile, extent, allocate(extent[1])), leaves),
@@ -108,12 +115,12 @@ export async function encodePartitions({
     }
     let entries = leaves.map((leaf, i) => SortedRun.gather(pieces, i, leaf, allocate));
     let rows = rowCount(entries[0]);
-    const size = runSize(entries, 1);
     if (!encode) {
-      const bytes = allocate(size);
+      const bytes = allocate(runSize(entries, 1));
       const used = writeRun(bytes, entries, Int32Array.of(id), onePartition(rows));
       return { rowGroups: [], spilled: appendSpill(spill as SpillFile, bytes.subarray(0, used)) };
     }
+    const size = pieces.reduce((sum, { run, rank }) => sum + run.sizeOf(rank), 1);
     const rowGroups: EncodedRowGroup[] = [];
     for (let remaining = Math.min(rows, Math.ceil(size / format.rowGroupBytes)); remaining > 0; remaining--) {
       const count = Math.ceil(rows / remaining);
@@ -137,3 +144,6 @@ export async function encodePartitions({
     return { rowGroups };
   });
 }
+
+/** It has an item for each task. */
+export const ENCODE_JOB: JobKind<EncodeJob, EncodeResult> = { name: 'encode', run: encodePartitions };

@@ -4,13 +4,14 @@ import type { Batch } from '../columns/column.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { Leaf } from '../parquet/schema-layout.js';
 import { shred } from '../parquet/shred.js';
+import { allItems, startOnWorker } from '../workers/jobs.js';
 import { Arena, type RunRange } from './arena.js';
 import type { PartitionBuffer, PartitionBuffers } from './partition-buffers.js';
 import { routeRows } from './route.js';
+import { withUsefulDictionary } from './run-dictionary.js';
 import { isSorted, sortOrderOf } from './scatter.js';
-import { stage } from './sort-job.js';
+import { SORT_JOB, stage } from './sort-job.js';
 import { runSize, SortedRun, writeRun } from './sorted-run.js';
-import { submitToWorker } from './worker-pool.js';
 
 /** A run that is ready, and has been counted towards its partitions. */
 export interface Arrival {
@@ -48,12 +49,15 @@ export class Intake {
   add(input: Batch, mayUseWorker: boolean): void {
     const routed = routeRows(input, this.#state);
     const { ids, ranks } = this.#partitions.arrange(routed);
-    const leafValues = shred(routed.batch, this.#state.fields);
+    const wasSorted = isSorted(ranks);
+    const leafValues = shred(routed.batch, this.#state.fields).map((values, i) =>
+      withUsefulDictionary(values, this.#leaves[i], ids.length, wasSorted),
+    );
     const size = runSize(leafValues, ids.length);
     if (!this.arena.fits(size)) this.freeUnused();
     const { run, bytes } = this.arena.allocate(size);
-    const pending = { first: run, last: run, ids, bytes, wasSorted: isSorted(ranks) };
-    if (pending.wasSorted || !mayUseWorker) {
+    const pending = { first: run, last: run, ids, bytes, wasSorted };
+    if (wasSorted || !mayUseWorker) {
       writeRun(bytes, leafValues, ids, sortOrderOf(ranks, ids.length, true));
       this.#pending.push(pending);
       return;
@@ -62,7 +66,7 @@ export class Intake {
       this.#pending.flatMap(({ staged }) => (staged === undefined ? [] : [{ first: staged, last: staged }])),
     );
     const { run: staged, ...unsorted } = stage(this.#staging, leafValues, ranks);
-    const sorting = submitToWorker({ leaves: this.#leaves, ids, ...unsorted, target: bytes });
+    const sorting = allItems(startOnWorker(SORT_JOB, { leaves: this.#leaves, ids, ...unsorted, target: bytes }));
     // A failure is reported when the run's turn comes.
     sorting.catch(() => {});
     this.#pending.push({ ...pending, staged, sorting });

@@ -1,5 +1,6 @@
 // The partitions that one write has met, and what is buffered for each.
 
+import { replaceCodes } from '../columns/dictionary.js';
 import { ChronopartError } from '../errors.js';
 import type { Value } from '../schema/values.js';
 import type { Extent } from '../storage/spill.js';
@@ -120,7 +121,7 @@ export class PartitionBuffers {
     const ids = Int32Array.from(new Set(idOfCode));
     if (ids.length < idOfCode.length) {
       const ranks = new Map(Array.from(ids, (id, rank) => [id, rank]));
-      renumber(
+      replaceCodes(
         codes,
         idOfCode.map((id) => ranks.get(id) as number),
       );
@@ -139,8 +140,4 @@ export class PartitionBuffers {
     }
     return partition;
   }
-}
-
-function renumber(codes: Int32Array, numbers: Int32Array): void {
-  for (let row = 0; row < codes.length; row++) codes[row] = numbers[codes[row]];
 }

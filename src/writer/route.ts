@@ -1,7 +1,10 @@
 // Finding each row's partition.
 
-import { type Batch, type Column, columnAt, type FlatColumn, nullColumn } from '../columns/column.js';
+import type { LeafColumn } from '../columns/column.js';
+import { type Batch, type Column, columnAt, nullColumn } from '../columns/column.js';
+import { expandLeaf, mapEntries } from '../columns/dictionary.js';
 import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../columns/distinct.js';
+import { takeWords } from '../columns/take.js';
 import { valueReader } from '../columns/value-reader.js';
 import { ChronopartError } from '../errors.js';
 import type { TableState } from '../iceberg/table-state.js';
@@ -44,7 +47,7 @@ function transformed(
 ): Column | undefined {
   const fields = derived ? state.fields : state.visible;
   if (!path || !transform || !fields.some((field) => field.id === path[0].id)) return undefined;
-  return transform.applyColumn(columnAt(batch, fields, path));
+  return mapEntries(columnAt(batch, fields, path), transform.applyColumn);
 }
 
 /** Derived columns of earlier specs are still filled, since other engines' queries may filter on them. */
@@ -55,7 +58,8 @@ export function withDerived(batch: Batch, state: TableState): Batch {
     if (given >= 0) return batch.columns[given];
     const applied = state.derivations.get(field.id)?.bound;
     const results = applied && transformed(applied, batch, state, false);
-    return (results && applied.definition?.derivedColumn?.store(results)) ?? nullColumn(field.type, batch.length);
+    const derived = applied?.definition?.derivedColumn;
+    return results && derived ? mapEntries(results, derived.store) : nullColumn(field.type, batch.length);
   });
   return { length: batch.length, columns };
 }
@@ -70,6 +74,14 @@ function refine(combined: Distinct | undefined, codes: ArrayLike<number>, length
   return distinctWords(pairs, 2, new Int32Array(length), Infinity) as Distinct;
 }
 
+/** A dictionary's entries may repeat, as days do where its timestamps did not, so they are numbered first. */
+function distinctValues(column: LeafColumn, codes: Int32Array): Distinct {
+  if (column.layout !== 'dictionary') return distinctSlots(column, codes, Infinity) as Distinct;
+  const ofEntries = distinctSlots(column.entries, new Int32Array(column.entries.length), Infinity);
+  if (!ofEntries) return distinctValues(expandLeaf(column), codes);
+  return distinctWords(takeWords(ofEntries.codes, column.codes), 1, codes, Infinity) as Distinct;
+}
+
 /** Reused, since fresh arrays of this size keep the garbage collector busy. */
 const CODES = new Int32Array(MAX_DISTINCT);
 
@@ -82,15 +94,11 @@ export function routeRows(input: Batch, state: TableState): RoutedBatch {
   const { length } = batch;
   const { fields } = state.spec;
   const results = fields.map(
-    ({ bound, resultType }) => (transformed(bound, batch, state, true) ?? nullColumn(resultType, length)) as FlatColumn,
+    ({ bound, resultType }) => (transformed(bound, batch, state, true) ?? nullColumn(resultType, length)) as LeafColumn,
   );
   let combined: Distinct | undefined;
   for (const column of results) {
-    const own = distinctSlots(
-      column,
-      results.length === 1 ? CODES.subarray(0, length) : new Int32Array(length),
-      Infinity,
-    ) as Distinct;
+    const own = distinctValues(column, results.length === 1 ? CODES.subarray(0, length) : new Int32Array(length));
     // The slot of a null row may hold anything, a real value too.
     if (column.valid) for (let row = 0; row < length; row++) if (column.valid[row] === 0) own.codes[row] = -1;
     combined = combined || column.valid ? refine(combined, own.codes, length) : own;

@@ -3,9 +3,11 @@
 import { bytesOf, wordsOf } from '../columns/column.js';
 import type { Leaf } from '../parquet/schema-layout.js';
 import type { LeafValues } from '../parquet/shred.js';
+import type { JobKind } from '../workers/protocol.js';
 import type { Arena } from './arena.js';
+import { aligned } from './arena.js';
 import { copyInto, onePartition, sortOrderOf } from './scatter.js';
-import { aligned, runSize, SortedRun, writeRun } from './sorted-run.js';
+import { runSize, SortedRun, writeRun } from './sorted-run.js';
 
 /** All the arrays but `ids` are views of shared memory. */
 export interface SortJob {
@@ -30,8 +32,12 @@ export function stage(
   return { run, ranks: wordsOf(bytes).subarray(0, ranks.length), unsorted: bytes.subarray(start) };
 }
 
-export function sortStagedBatch({ leaves, ids, ranks, unsorted, target }: SortJob): void {
+function sortStagedBatch({ leaves, ids, ranks, unsorted, target }: SortJob): [] {
   const pieces = [{ run: new SortedRun(unsorted, leaves), rank: 0 }];
   const entries = leaves.map((leaf, i) => SortedRun.gather(pieces, i, leaf, (size) => new Uint8Array(size)));
   writeRun(target, entries, ids, sortOrderOf(ranks, ids.length, true));
+  return [];
 }
+
+/** It has no items: its result is in the target. */
+export const SORT_JOB: JobKind<SortJob, never> = { name: 'sort', run: sortStagedBatch };

@@ -3,27 +3,27 @@
 //
 // The header is made of 32-bit words:
 //   1 word             the number of partitions
-//   6 for each leaf    the byte offsets of its arrays, or 0 for one that it lacks
+//   7 for each leaf    the byte offsets of its arrays, or 0 for one that it lacks
 //   1 per partition    the partitions' ids, ascending
 //   1 per partition    the rank of each of those ids
 
+import type { DictionaryColumn } from '../columns/column.js';
 import { bytesOf, type FlatColumn, widthOf, wordsOf } from '../columns/column.js';
+import { concatColumns } from '../columns/concat.js';
 import { fillUniformOffsets, uniformOffsets } from '../columns/uniform-strings.js';
 import type { Leaf } from '../parquet/schema-layout.js';
 import type { LeafValues } from '../parquet/shred.js';
+import { aligned } from './arena.js';
+import { entriesSize, expandedStarts, joinDictionaries, readEntries, writeEntries } from './run-dictionary.js';
 import { copyInto, entryOrder, type SortOrder, scatterSlots, scatterStrings } from './scatter.js';
 
 /**
- * A leaf's six arrays: where each rank's entries start, where its string bytes start, the two kinds of level, the slots
- * and the string bytes. The slots of strings hold their lengths, so that slices can be joined by copying, and are left
- * out if all lengths are equal.
+ * A leaf's seven arrays: where each rank's entries start, where its string bytes start, the two kinds of level, the
+ * slots, the string bytes and a dictionary. The slots of strings hold their lengths, so that slices can be joined by
+ * copying, and are left out if all lengths are equal. With a dictionary, the slots hold codes.
  */
-const [STARTS, BYTE_STARTS, REPETITION, DEFINITION, SLOTS, BYTES] = [0, 1, 2, 3, 4, 5];
-const ARRAYS = 6;
-
-export function aligned(size: number): number {
-  return Math.ceil(size / 8) * 8;
-}
+const [STARTS, BYTE_STARTS, REPETITION, DEFINITION, SLOTS, BYTES, DICTIONARY] = [0, 1, 2, 3, 4, 5, 6];
+const ARRAYS = 7;
 
 function textSize(slots: FlatColumn): number {
   return slots.layout === 'bytes' ? slots.offsets[slots.length] - slots.offsets[0] : 0;
@@ -33,10 +33,12 @@ export function runSize(leaves: readonly LeafValues[], partitions: number): numb
   const table = aligned(4 * (partitions + 1));
   let size = aligned(4 * (1 + ARRAYS * leaves.length + 2 * partitions)) + table;
   for (const { slots, repetition, definition } of leaves) {
-    size +=
-      slots.layout === 'bytes'
-        ? table + aligned(4 * slots.length) + aligned(textSize(slots))
-        : aligned(slots.bytes.length);
+    if (slots.layout === 'fixed') size += aligned(slots.bytes.length);
+    else
+      size +=
+        table +
+        aligned(4 * slots.length) +
+        aligned(slots.layout === 'bytes' ? textSize(slots) : entriesSize(slots.entries));
     size += (repetition ? table + aligned(slots.length) : 0) + (definition ? aligned(slots.length) : 0);
   }
   return size;
@@ -72,7 +74,13 @@ export function writeRun(out: Uint8Array, leaves: readonly LeafValues[], ids: In
     if (definition) scatterSlots(definition, 1, order, place(base + DEFINITION, slots.length));
     if (slots.layout === 'fixed')
       scatterSlots(slots.bytes, slots.width, order, place(base + SLOTS, slots.bytes.length));
-    else {
+    else if (slots.layout === 'dictionary') {
+      const { codes, entries } = slots;
+      scatterSlots(bytesOf(codes), 4, order, place(base + SLOTS, codes.byteLength));
+      writeEntries(place(base + DICTIONARY, entriesSize(entries)), entries);
+      if (entries.layout === 'bytes')
+        place(base + BYTE_STARTS, order.starts.byteLength).set(bytesOf(expandedStarts(codes, entries.offsets, order)));
+    } else {
       const lengths = () => wordsOf(place(base + SLOTS, 4 * slots.length));
       const starts = scatterStrings(slots, order, place(base + BYTES, textSize(slots)), lengths);
       place(base + BYTE_STARTS, starts.byteLength).set(bytesOf(starts));
@@ -127,7 +135,15 @@ export class SortedRun {
         );
   }
 
-  /** The bytes that a partition's values take. */
+  /** A partition's slice of a leaf that has a dictionary. */
+  #codes(leaf: number, rank: number): DictionaryColumn {
+    const codes = wordsOf(this.#array(leaf, SLOTS, rank, 4) as Uint8Array);
+    const stored = this.#bytes.subarray(this.#words[1 + ARRAYS * leaf + DICTIONARY]);
+    const entries = readEntries(stored, widthOf(this.#leaves[leaf].type));
+    return { layout: 'dictionary', length: codes.length, valid: null, codes, entries };
+  }
+
+  /** The bytes that a partition's values take, with any dictionary expanded. */
   sizeOf(rank: number): number {
     let size = 0;
     for (let leaf = 0; leaf < this.#leaves.length; leaf++) {
@@ -166,6 +182,17 @@ export class SortedRun {
       repetition: leaf.maxRepetition > 0 ? join(REPETITION, 1, length) : null,
       definition: hasNulls ? join(DEFINITION, 1, length) : null,
     };
+    if (pieces.every(({ run }) => has(run, DICTIONARY))) {
+      const parts = pieces.map(({ run, rank }) => run.#codes(index, rank));
+      return {
+        ...levels,
+        slots: parts.length === 1 ? parts[0] : joinDictionaries(parts, wordsOf(allocate(4 * length))),
+      };
+    }
+    if (pieces.some(({ run }) => has(run, DICTIONARY))) {
+      const parts = pieces.map((piece) => SortedRun.gather([piece], index, leaf, allocate).slots);
+      return { ...levels, slots: concatColumns(parts) as FlatColumn };
+    }
     const width = widthOf(leaf.type);
     if (width > 0)
       return {

@@ -4,20 +4,20 @@
 // it is large or, in sorted input, has ended. When memory is full, the rest is spilled to a temporary file. Each
 // partition gets one data file, unless it outgrows the target size.
 
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Batch, byteSize, sliceBatch } from '../columns/column.js';
+import { type Batch, batchSize, sliceBatch } from '../columns/column.js';
 import { MAX_DISTINCT } from '../columns/distinct.js';
-import { Limiter } from '../concurrency.js';
+import { Limiter, Pacer } from '../concurrency.js';
 import { throwIfAborted } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { closeSpill, openSpill } from '../storage/spill.js';
+import { allItems, startOnWorker } from '../workers/jobs.js';
+import { hasWorkers, startWorkers } from '../workers/pool.js';
 import { FileWriter } from './data-files.js';
-import { type EncodeJob, type EncodeResult, type EncodeTask, encodePartitions, type FileFormat } from './encode-job.js';
+import { ENCODE_JOB, type EncodeJob, type EncodeResult, type EncodeTask, type FileFormat } from './encode-job.js';
 import { Intake } from './intake.js';
 import { PartitionBuffer, PartitionBuffers } from './partition-buffers.js';
 import { checkWritable } from './route.js';
-import { hasWorkers, startWorkers, submitToWorker } from './worker-pool.js';
 import { formatOf, memoryBytes, memoryShares, partitionLimit, type WriterOptions } from './writer-options.js';
 
 /** A write smaller than this is done sooner than a worker would start. */
@@ -30,8 +30,6 @@ const SMALL_ROW_GROUP = 16 << 10;
 /** Batches that workers may be sorting at once, given a budget that allows runs of `SORT_BYTES`. */
 const SORTS_AHEAD = 3;
 const SORT_BYTES = 4 << 20;
-/** How long the calling thread works before it lets other events run. */
-const TURN_MS = 8;
 
 /** Why partitions leave the buffer: they are large, sorted input has passed them, memory is full, or input has ended. */
 type Purpose = 'full' | 'passed' | 'free-memory' | 'finish';
@@ -49,7 +47,7 @@ class Writer {
   /** In sorted input, the partitions that may have ended. */
   #recent: PartitionBuffer[] = [];
   #totalBytes = 0;
-  #turnStart = performance.now();
+  readonly #pacer = new Pacer();
 
   constructor(state: TableState, options: WriterOptions) {
     const memory = memoryBytes(options.memory);
@@ -73,7 +71,7 @@ class Writer {
   }
 
   async add(batch: Batch): Promise<void> {
-    const bytes = batch.columns.reduce((sum, column) => sum + byteSize(column), 0);
+    const bytes = batchSize(batch);
     if (batch.length > MAX_DISTINCT || (bytes > 1.5 * this.#shares.run && batch.length > 1)) {
       await this.add(sliceBatch(batch, 0, batch.length >> 1));
       return this.add(sliceBatch(batch, batch.length >> 1, batch.length));
@@ -81,7 +79,7 @@ class Writer {
     if (batch.length === 0) return;
     const wasLarge = this.#isLarge;
     this.#totalBytes += bytes;
-    if (this.#isLarge && !wasLarge) startWorkers();
+    if (this.#isLarge && !wasLarge) startWorkers('encode');
     this.#intake.add(batch, this.#isLarge && this.#shares.run >= SORT_BYTES);
     await this.#receive(SORTS_AHEAD);
     this.#progress.rowsRead += batch.length;
@@ -157,7 +155,7 @@ class Writer {
     }
   }
 
-  async #execute(tasks: readonly EncodeTask[], purpose: Purpose): Promise<EncodeResult> {
+  async #execute(tasks: readonly EncodeTask[], purpose: Purpose): Promise<EncodeResult[]> {
     if (tasks.length === 0) return [];
     const range = {
       first: Math.min(...tasks.map((task) => task.first)),
@@ -173,7 +171,7 @@ class Writer {
       spillRowGroups,
     };
     this.#intake.reading.add(range);
-    const result = await (this.#isLarge ? submitToWorker : encodePartitions)(job);
+    const result = await allItems(this.#isLarge ? startOnWorker(ENCODE_JOB, job) : { items: ENCODE_JOB.run(job) });
     this.#intake.reading.delete(range);
     return result;
   }
@@ -197,10 +195,7 @@ class Writer {
   }
 
   async #pause(): Promise<void> {
-    if (performance.now() - this.#turnStart > TURN_MS) {
-      await nextTurn();
-      this.#turnStart = performance.now();
-    }
+    await this.#pacer.pause();
     throwIfAborted(this.#options.signal);
     this.#jobs.check();
   }

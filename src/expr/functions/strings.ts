@@ -15,7 +15,8 @@ const TEMPLATE_WEIGHT = 12;
 /** For a formatted time, the planner matches the text's template, and so need not try each minute of a day. */
 function matching(value: Expr, pattern: readonly Wildcard[]): Expr {
   const matches = (text: string) => mustMatchLike([...text], pattern);
-  if (value.op !== 'call' || !value.template) return call(BOOLEAN, [value], matches);
+  if (value.op !== 'call' || !value.template)
+    return call(BOOLEAN, [value], matches, undefined, { likePattern: pattern });
   const { template, run, args } = value;
   const bounds: BoundsRule = (low, high) => {
     const text = template(low[0], high[0]);

@@ -1,24 +1,39 @@
 // Reading a CSV file into batches.
-import { isUtf8 } from 'node:buffer';
+
 import type { Batch } from '../../columns/column.js';
-import { notNull } from '../../convert/from-js.js';
-import { RowCollector } from '../../convert/row-collector.js';
 import { ValueError } from '../../convert/value-error.js';
 import { ChronopartError, hasCode } from '../../errors.js';
+import type { Field } from '../../schema/types.js';
 import { option, plural } from '../../text.js';
+import type { BulkFormat } from '../bulk/bulk-reader.js';
+import { BulkReader } from '../bulk/bulk-reader.js';
+import { planColumn, planRow } from '../bulk/column-plan.js';
+import type { KernelDialect } from '../bulk/kernel-instance.js';
+import { ESCAPES_EVERYWHERE, ESCAPES_IN_QUOTES, SKIPS_SPACES, TRUSTS_QUOTES } from '../bulk/kernel-layout.js';
+import { linePieces } from '../bulk/pieces.js';
 import { matchColumns } from '../column-names.js';
 import type { ColumnProfile } from '../column-profile.js';
 import type { FileReader, ReadContext } from '../file-reader.js';
 import { type InputOptions, inputError } from '../input-options.js';
 import type { TextSource } from '../text/text-evidence.js';
-import { CsvColumn } from './csv-column.js';
 import { type CsvSource, chooseDialect, hasRightWidth } from './csv-dialect.js';
 import type { CsvLayout } from './csv-layout.js';
-import { BARE, type CsvDialect, type CsvScanner, scanChunks } from './csv-scanner.js';
+import { CsvRows } from './csv-rows.js';
+import { BARE, type CsvDialect, CsvScanner, scanChunks } from './csv-scanner.js';
+import { csvConverter } from './csv-values.js';
 import { FIELDS_LINE, fieldsOfLog, isComment, looksLikeJoinedRows, looksLikeTotals } from './special-rows.js';
 
 /** A row of nothing but nulls would be taken for an empty line, so where all columns are text it is written as this. */
 export const NULL_ROW = '\\N';
+
+function kernelDialect(
+  { delimiter, quote, backslashes, skipsSpaces }: CsvDialect,
+  trustsQuotes: boolean,
+): KernelDialect {
+  const escapes = backslashes === 'nowhere' ? 0 : backslashes === 'in quotes' ? ESCAPES_IN_QUOTES : ESCAPES_EVERYWHERE;
+  const options = escapes | (skipsSpaces ? SKIPS_SPACES : 0) | (trustsQuotes ? TRUSTS_QUOTES : 0);
+  return [delimiter.charCodeAt(0), quote ? quote.charCodeAt(0) : -1, options];
+}
 
 export class CsvReader implements FileReader {
   readonly assumesPoint: boolean;
@@ -49,7 +64,7 @@ export class CsvReader implements FileReader {
     this.#dialect = await chooseDialect(this.#source, this.#options, rows);
     const columns = this.#layout.names.map((name, position) => profile.child(name, position).text);
     let seen = 0;
-    for await (const scanner of this.#scan()) {
+    for await (const scanner of scanChunks(this.#source.file, this.#dialect, this.#source.chunks())) {
       while (this.#nextRow(scanner)) {
         if (++seen > rows) return false;
         if (!hasRightWidth(scanner, this.#layout) || this.#isNullRow(scanner)) continue;
@@ -70,35 +85,38 @@ export class CsvReader implements FileReader {
       context.fields,
       context.findColumn,
     );
-    const targets = new Map(context.fields.map((field, i) => [field, i]));
-    const columns = matched.map((field, i) => {
-      const watch = context.profile?.child(names[i]).text;
-      const column = new CsvColumn(field, targets.get(field) as number, context, {
-        watch,
-        source: this.#textSource,
-        nulls: this.#nulls,
-      });
-      targets.delete(field);
-      return column;
-    });
-    const absent = [...targets.values()];
-    const collector = new RowCollector(context.fields);
+    const [source, nulls, isWatched] = [this.#textSource, this.#nulls, context.profile !== undefined];
+    const rows = new CsvRows(context, matched, (field, i) =>
+      csvConverter(field, context, { watch: context.profile?.child(names[i]).text, source, nulls }),
+    );
+    const planOf = (field: Field, i: number) =>
+      planColumn(field, names[i], context.profile?.child(names[i]), isWatched, { context, isJson: false, nulls });
+    const single = new CsvScanner(this.#source.file, this.#dialect);
+    const format: BulkFormat = {
+      dialect: kernelDialect(this.#dialect, this.#trustsQuotes),
+      nulls,
+      csvSource: source,
+      headerLine,
+      plan: () => planRow(context.fields, matched.map(planOf), isWatched),
+      readRecord: (bytes, line) => {
+        single.restart(bytes, line, true);
+        return this.#fill(single, rows, context, false);
+      },
+      takeRows: () => rows.take(),
+      readRest: (chunks, line) =>
+        this.#readRest(scanChunks(this.#source.file, this.#dialect, chunks, line), rows, context),
+    };
+    [this.#comments, this.#totalsLine] = [0, undefined];
     try {
-      for await (const scanner of this.#scan()) {
-        if (context.isAbandoned()) return;
-        // The bytes after the last line end may stop inside a character, and are read with the next chunk.
-        const { bytes } = scanner;
-        const isClean =
-          isUtf8(bytes) ||
-          (!scanner.isLast && isUtf8(bytes.subarray(0, Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13), 0))));
-        while (this.#fill(scanner, collector, columns, absent, context, isClean)) yield* collector.take();
-      }
+      yield* new BulkReader(format, context).read(
+        linePieces(this.#source.chunks(), this.#dialect.delimiter.charCodeAt(0)),
+      );
     } catch (error) {
       // The rest of the file may show that it is quoted in another way than its sample did.
       if (hasCode(error, 'INVALID_INPUT', 'LIMIT_EXCEEDED', 'AMBIGUOUS_INPUT') && context.resample()) return;
       throw error;
     }
-    yield* collector.take();
+    if (context.isAbandoned()) return;
     for (const choice of this.#choices()) context.note(`${this.#source.file}: ${choice}.`);
   }
 
@@ -115,57 +133,40 @@ export class CsvReader implements FileReader {
     if (this.#totalsLine) yield `line ${this.#totalsLine} is a totals row, and was left out`;
   }
 
-  /** Adds rows until the collector is full, which it reports, or the scanner needs more bytes. */
-  #fill(
-    scanner: CsvScanner,
-    collector: RowCollector,
-    columns: readonly CsvColumn[],
-    absent: readonly number[],
-    context: ReadContext,
-    isClean: boolean,
-  ): boolean {
-    while (!collector.isFull && this.#nextRow(scanner)) {
-      const { builders, length: row } = collector;
-      const fits = hasRightWidth(scanner, this.#layout);
-      if ((scanner.hasStrayQuote || (!fits && /["\\]/.test(scanner.raw()))) && context.resample()) return false;
-      if (scanner.hasStrayQuote) this.#strayQuoteLine ??= scanner.line;
-      let i = -1;
-      try {
-        if (this.#isNullRow(scanner)) {
-          const required = context.fields.find((field) => field.required);
-          if (required) throw notNull(required);
-          for (const builder of builders) builder.setNull(row);
-        } else if (fits) {
-          for (i = 0; i < columns.length; i++) columns[i].store(scanner, i, builders[columns[i].target], row, isClean);
-          for (let k = 0; k < absent.length; k++) builders[absent[k]].setNull(row);
-        } else
-          throw new ValueError(
-            scanner.raw(),
-            `has ${plural(scanner.count, 'field')}, but there ${columns.length === 1 ? 'is' : 'are'} ${plural(columns.length, 'column')}.`,
-          );
-        collector.endRow();
-      } catch (error) {
-        if (!(error instanceof ValueError)) throw error;
-        context.reject(i < 0 ? error : error.within(columns[i].field.name), { line: scanner.line }, () =>
-          scanner.raw(),
-        );
-      }
+  async *#readRest(scanners: AsyncIterable<CsvScanner>, rows: CsvRows, context: ReadContext): AsyncGenerator<Batch> {
+    for await (const scanner of scanners) {
+      if (context.isAbandoned()) return;
+      this.#fill(scanner, rows, context, true);
+      yield* rows.take();
     }
-    return collector.isFull;
   }
 
-  #scan(): AsyncGenerator<CsvScanner> {
-    [this.#comments, this.#totalsLine] = [0, undefined];
-    return scanChunks(this.#source.file, this.#dialect, this.#source.chunks());
+  /** Adds rows until the scanner needs more bytes, and says how many. `mayBeLast` is whether the file may end with them. */
+  #fill(scanner: CsvScanner, rows: CsvRows, context: ReadContext, mayBeLast: boolean): number {
+    let count = 0;
+    while (this.#nextRow(scanner, mayBeLast)) {
+      const fits = hasRightWidth(scanner, this.#layout);
+      if ((scanner.hasStrayQuote || (!fits && /["\\]/.test(scanner.raw()))) && context.resample()) break;
+      if (scanner.hasStrayQuote) this.#strayQuoteLine ??= scanner.line;
+      try {
+        if (this.#isNullRow(scanner)) rows.addNulls();
+        else rows.add(scanner, fits);
+        count++;
+      } catch (error) {
+        if (!(error instanceof ValueError)) throw error;
+        context.reject(error, { line: scanner.line }, () => scanner.raw());
+      }
+    }
+    return count;
   }
 
   /** Moves to the next row of data. False if more bytes are needed, or there are none. */
-  #nextRow(scanner: CsvScanner): boolean {
+  #nextRow(scanner: CsvScanner, mayBeLast = true): boolean {
     const layout = this.#layout;
     while (scanner.advance()) {
       if (scanner.line <= layout.headerLine || scanner.isBlankFrom(0)) continue;
       if (isComment(scanner, layout)) this.#skipComment(scanner);
-      else if (!looksLikeTotals(scanner, layout) || !scanner.isLastSoFar()) {
+      else if (!mayBeLast || !looksLikeTotals(scanner, layout) || !scanner.isLastSoFar()) {
         if (scanner.breaks > 0) this.#refuseJoinedRows(scanner);
         return true;
       } else if (scanner.isLast) this.#totalsLine = scanner.line;
@@ -194,10 +195,13 @@ export class CsvReader implements FileReader {
       );
   }
 
+  /** Whether a line break between quotes is known to be part of a field. */
+  get #trustsQuotes(): boolean {
+    return this.#options.quote !== undefined || this.#layout.hasQuotedHeader || this.#dialect !== this.#layout.dialect;
+  }
+
   #refuseJoinedRows(scanner: CsvScanner): void {
-    const isQuoted =
-      this.#options.quote !== undefined || this.#layout.hasQuotedHeader || this.#dialect !== this.#layout.dialect;
-    if (isQuoted || !looksLikeJoinedRows(scanner, this.#layout)) return;
+    if (this.#trustsQuotes || !looksLikeJoinedRows(scanner, this.#layout)) return;
     const { file } = this.#source;
     const { line, breaks } = scanner;
     const message = `${file}, line ${line}: this is one row if its quotes enclose a field, and ${breaks + 1} rows if they are ordinary text. Say which with ${option('quote', '"')} or ${option('quote', 'none')}.`;

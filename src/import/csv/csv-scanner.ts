@@ -1,5 +1,5 @@
 // Splitting CSV bytes into records. A field is only a pair of positions, where libraries make a string of each: on the
-// flights, uDSV takes about twice as long and Papa Parse four times.
+// flights, uDSV takes about twice as long and Papa Parse four times. ../bulk/kernel/csv.ts must end records as this does.
 import { MAX_COLUMNS } from '../../schema/types.js';
 import { grouped, option } from '../../text.js';
 import { inputError, MAX_RECORD_BYTES, recordTooLong } from '../input-options.js';
@@ -86,6 +86,11 @@ export class CsvScanner {
     this.bytes = !chunk ? rest : rest.length === 0 ? chunk : Buffer.concat([rest, chunk]);
     this.#next = 0;
     this.isLast = !chunk;
+  }
+
+  /** Starts afresh on some bytes, which begin on this line. With `isLast`, no more will follow them. */
+  restart(bytes: Buffer, line: number, isLast: boolean): void {
+    [this.bytes, this.isLast, this.#next, this.#nextLine] = [bytes, isLast, 0, line];
   }
 
   /** Moves to the next record. False if more bytes are needed, or there are none. */
@@ -228,8 +233,10 @@ export async function* scanChunks(
   file: string,
   dialect: CsvDialect,
   chunks: AsyncIterable<Buffer>,
+  firstLine = 1,
 ): AsyncGenerator<CsvScanner> {
   const scanner = new CsvScanner(file, dialect);
+  scanner.restart(scanner.bytes, firstLine, false);
   for await (const chunk of chunks) {
     scanner.feed(chunk);
     yield scanner;

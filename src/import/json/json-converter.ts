@@ -6,14 +6,14 @@ import { type Field, isNested, type NestedType } from '../../schema/types.js';
 import { tupleKey, type Value } from '../../schema/values.js';
 import { quoted } from '../../text.js';
 import { twinProblem } from '../column-names.js';
-import type { ReadContext } from '../file-reader.js';
+import type { ValueContext } from '../file-reader.js';
 import { textConverter } from '../text/text-converter.js';
 import { isNullJson, type Json, JsonNumber, type JsonObject, jsonText } from './json-parser.js';
 
 type JsonConverter = (value: Json) => Value;
 
 /** A column of strings takes any value, as its JSON text. */
-function valueConverter(field: Field, context: ReadContext): JsonConverter {
+function valueConverter(field: Field, context: ValueContext): JsonConverter {
   const { type } = field;
   if (isNested(type)) {
     const convert = nestedConverter(type, context);
@@ -28,7 +28,7 @@ function valueConverter(field: Field, context: ReadContext): JsonConverter {
       : (value instanceof JsonNumber ? fromNumber : fromString)(jsonText(value));
 }
 
-function nestedConverter(type: NestedType, context: ReadContext): JsonConverter {
+function nestedConverter(type: NestedType, context: ValueContext): JsonConverter {
   const refuse = (value: Json, expected: string) => doesNotFit(jsonText(value), type, expected);
   if (type.kind === 'struct') {
     const convert = objectConverter(type.fields, context);
@@ -58,7 +58,7 @@ function nestedConverter(type: NestedType, context: ReadContext): JsonConverter 
 }
 
 /** Its errors do not name the field itself. A map's key is never taken for a word that means null. */
-export function jsonConverter(field: Field, context: ReadContext, isKey = false): JsonConverter {
+export function jsonConverter(field: Field, context: ValueContext, isKey = false): JsonConverter {
   const convert = valueConverter(field, context);
   const nulls = isKey ? undefined : context.conventions(field).options.nulls;
   return (input) => {
@@ -68,7 +68,7 @@ export function jsonConverter(field: Field, context: ReadContext, isKey = false)
   };
 }
 
-function namingConverter(field: Field, context: ReadContext, isKey = false): JsonConverter {
+function namingConverter(field: Field, context: ValueContext, isKey = false): JsonConverter {
   const convert = jsonConverter(field, context, isKey);
   return (value) => {
     try {
@@ -86,7 +86,7 @@ interface SparseRow {
 }
 
 /** A key that no field has is refused. */
-export function objectConverter(fields: readonly Field[], context: ReadContext): (object: JsonObject) => SparseRow {
+export function objectConverter(fields: readonly Field[], context: ValueContext): (object: JsonObject) => SparseRow {
   const converters = fields.map((field) => namingConverter(field, context));
   const positions = new Map(fields.map((field, i) => [field, i]));
   const required = fields.filter((field) => field.required);

@@ -1,6 +1,7 @@
 // Recording JSON values in a column's profile, and telling an object whose keys are data from one whose keys are names.
 
 import type { ColumnProfile } from '../column-profile.js';
+import type { TextEvidence } from '../text/text-evidence.js';
 import { isNullJson, type Json, JsonNumber, type JsonObject } from './json-parser.js';
 
 /** An object with more distinct keys than this is a map. Its keys are then forgotten, so that they cost nothing. */
@@ -11,21 +12,25 @@ const MANY_KEYS = 20;
 /** A number, a date, a UUID or a hash, an address, or a path. */
 const DATA_KEY = /^-?\d[\d.:/T Z+-]*$|^[\da-f]{8}-?[\da-f-]{16,}$|^\S+@\S+\.\S+$|^\w+:\/\/|^\//i;
 
-function observe(profile: ColumnProfile, value: Json, nulls: readonly string[] | undefined): void {
+/** For any value but an object or an array. */
+export function observeScalar(text: TextEvidence, value: Json, nulls: readonly string[] | undefined): void {
   if (isNullJson(value, nulls)) return;
-  if (typeof value === 'string') profile.text.observe(value, 'json string');
-  else if (value instanceof JsonNumber) profile.text.observe(value.text, 'json number');
-  else if (typeof value === 'boolean') profile.text.observe(String(value), 'plain');
-  else if (value instanceof Map) {
+  if (typeof value === 'string') text.observe(value, 'json string');
+  else if (value instanceof JsonNumber) text.observe(value.text, 'json number');
+  else text.observe(String(value), 'plain');
+}
+
+function observe(profile: ColumnProfile, value: Json, nulls: readonly string[] | undefined): void {
+  if (value instanceof Map) {
     profile.mostKeys = Math.max(profile.mostKeys, value.size);
     if (!profile.shapes.includes('map') && Math.max(profile.children.size, value.size) > MAX_STRUCT_FIELDS)
       profile.turnIntoMap();
     if (profile.shapes.includes('map')) for (const item of value.values()) observe(profile.part('values'), item, nulls);
     else observeObject(profile, value, nulls);
-  } else {
+  } else if (Array.isArray(value)) {
     profile.addShape('list');
-    for (const item of value as readonly Json[]) observe(profile.part('elements'), item, nulls);
-  }
+    for (const item of value) observe(profile.part('elements'), item, nulls);
+  } else observeScalar(profile.text, value, nulls);
 }
 
 export function observeObject(profile: ColumnProfile, object: JsonObject, nulls: readonly string[] | undefined): void {

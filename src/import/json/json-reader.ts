@@ -1,4 +1,5 @@
 // Reading a JSON file into batches.
+
 import { isUtf8 } from 'node:buffer';
 import type { Batch } from '../../columns/column.js';
 import { SparseCollector } from '../../convert/sparse-collector.js';
@@ -6,6 +7,10 @@ import { ValueError } from '../../convert/value-error.js';
 import type { ChronopartError } from '../../errors.js';
 import { MAX_COLUMNS } from '../../schema/types.js';
 import { grouped, option, quoted } from '../../text.js';
+import type { BulkFormat } from '../bulk/bulk-reader.js';
+import { BulkReader } from '../bulk/bulk-reader.js';
+import { planMembers, planRow } from '../bulk/column-plan.js';
+import { linePieces, recordPieces } from '../bulk/pieces.js';
 import type { ColumnProfile } from '../column-profile.js';
 import type { FileReader, ReadContext } from '../file-reader.js';
 import { type InputOptions, inputError } from '../input-options.js';
@@ -40,6 +45,8 @@ export class JsonReader implements FileReader {
   readonly #chunks: () => AsyncIterable<Buffer>;
   readonly #layout: JsonLayout;
   readonly #nulls: InputOptions['nulls'];
+  /** What the latest sample has shown, and reading may still add to. */
+  #sample: ColumnProfile | undefined;
 
   constructor(file: string, chunks: () => AsyncIterable<Buffer>, layout: JsonLayout, options: InputOptions) {
     this.#file = file;
@@ -51,7 +58,8 @@ export class JsonReader implements FileReader {
   async sample(profile: ColumnProfile, rows: number): Promise<boolean> {
     const parser = new JsonParser();
     let seen = 0;
-    for await (const records of this.#records()) {
+    this.#sample = profile;
+    for await (const records of this.#records(this.#chunks())) {
       for (const record of records) {
         if (++seen > rows) return false;
         try {
@@ -70,22 +78,55 @@ export class JsonReader implements FileReader {
     const parser = new JsonParser();
     const convert = objectConverter(context.fields, context);
     const collector = new SparseCollector(context.fields);
-    for await (const records of this.#records()) {
+    const full: Batch[] = [];
+    const takeRows = () => [...full.splice(0), ...collector.take()];
+    /** Says how many rows were added. */
+    const add = (records: Iterable<JsonRecord>): number => {
+      let count = 0;
       for (const record of records) {
-        if (context.isAbandoned()) return;
         try {
           const row = objectOf(parser, record);
           if (context.profile) this.#observe(context.profile, row, record);
           const { columns, values } = convert(row);
           collector.push(columns, values, record.bytes.length);
+          count++;
         } catch (error) {
           if (!(error instanceof ValueError)) throw error;
           context.reject(error, { line: lineOf(error, record) }, () => record.bytes.toString());
         }
-        if (collector.isFull) yield* collector.take();
+        if (collector.isFull) full.push(...collector.take());
       }
-    }
-    yield* collector.take();
+      return count;
+    };
+    const byLine = this.#layout.byLine && !this.#layout.wrapper;
+    const [file, nulls, isWatched] = [this.#file, this.#nulls ?? [], context.profile !== undefined];
+    const recordsOf = this.#records.bind(this);
+    const format: BulkFormat = {
+      nulls,
+      headerLine: 0,
+      plan: () =>
+        planRow(
+          context.fields,
+          planMembers(context.fields, this.#sample, isWatched, { context, isJson: true, nulls }),
+          isWatched,
+        ),
+      readRecord(bytes, line) {
+        if (!byLine) return add([{ bytes, line }]);
+        const splitter = new JsonSplitter(file, true, undefined, line);
+        return add(splitter.split(bytes)) + add(splitter.end());
+      },
+      takeRows,
+      async *readRest(chunks, line) {
+        for await (const records of recordsOf(chunks, line)) {
+          if (context.isAbandoned()) return;
+          add(records);
+          yield* takeRows();
+        }
+      },
+    };
+    yield* new BulkReader(format, context).read(
+      byLine ? linePieces(this.#chunks()) : recordPieces(this.#records(this.#chunks())),
+    );
     if (parser.repeatedKey !== undefined)
       context.note(
         `${this.#file}: where an object repeats a key, such as ${quoted(parser.repeatedKey)}, its last value was kept.`,
@@ -99,9 +140,9 @@ export class JsonReader implements FileReader {
   }
 
   /** The records of each chunk, which must be taken before the next chunk is asked for. */
-  async *#records(): AsyncGenerator<Iterable<JsonRecord>> {
-    const splitter = new JsonSplitter(this.#file, this.#layout.byLine, this.#layout.wrapper);
-    for await (const chunk of this.#chunks()) yield splitter.split(chunk);
+  async *#records(chunks: AsyncIterable<Buffer>, firstLine = 1): AsyncGenerator<Iterable<JsonRecord>> {
+    const splitter = new JsonSplitter(this.#file, this.#layout.byLine, this.#layout.wrapper, firstLine);
+    for await (const chunk of chunks) yield splitter.split(chunk);
     yield splitter.end();
   }
 }

@@ -19,7 +19,7 @@ export class JsonSplitter {
   readonly #byLine: boolean;
   #held: Buffer[] = [];
   #heldBytes = 0;
-  #line = 1;
+  #line: number;
   /** The line that the open record began on; 0 between records. */
   #recordLine = 0;
   #depth = 0;
@@ -32,7 +32,8 @@ export class JsonSplitter {
   readonly #wrapper: readonly string[] | undefined;
 
   /** `wrapper` has the keys that lead to the array of rows, if objects are wrapped around it. */
-  constructor(file: string, byLine: boolean, wrapper?: readonly string[]) {
+  constructor(file: string, byLine: boolean, wrapper?: readonly string[], firstLine = 1) {
+    this.#line = firstLine;
     this.#file = file;
     this.#byLine = byLine && !wrapper;
     this.#wrapper = wrapper;

@@ -1,10 +1,14 @@
 // Opening an Arrow IPC stream or file. Feather is another name for the file.
 
+import type { RecordBatch } from 'apache-arrow';
+import { fieldsOfArrow } from '../../convert/arrow-types.js';
+import { siftRows } from '../../convert/fit-rows.js';
+import { importRows, sliceData, slicesOf } from '../../convert/from-arrow.js';
 import { ChronopartError, messageOf } from '../../errors.js';
 import { asBuffer } from '../../schema/values.js';
 import type { InputBytes } from '../input-bytes.js';
 import { inputError } from '../input-options.js';
-import type { TypedFile } from './typed-file.js';
+import type { TypedFile, TypedRows } from './typed-file.js';
 
 /** Arrow's codecs are shared by the whole process, so any that the user has registered stay. */
 async function loadArrow() {
@@ -20,6 +24,25 @@ async function loadArrow() {
     codecs.set(CompressionType.ZSTD, { decode: (bytes) => new Uint8Array(decompress(bytes)) });
   }
   return arrow;
+}
+
+function* rowsOf(batch: RecordBatch): Generator<TypedRows> {
+  const fields = fieldsOfArrow(batch.schema.fields);
+  let first = 0;
+  for (const slice of slicesOf(batch)) {
+    for (const part of siftRows(slice, sliceData, (rows) => importRows(rows, fields), first))
+      yield 'error' in part ? { length: 1, error: part.error, record: recordOf(batch, part.index) } : part;
+    first += slice.length;
+  }
+}
+
+/** Arrow's own getters refuse some of the values that are too large for us. */
+function recordOf(batch: RecordBatch, row: number): string {
+  try {
+    return String(batch.get(row));
+  } catch {
+    return '';
+  }
 }
 
 export function arrowFile(input: InputBytes, hasFooter: boolean): TypedFile {
@@ -41,14 +64,14 @@ export function arrowFile(input: InputBytes, hasFooter: boolean): TypedFile {
         const { schema } = reader;
         await reader.cancel();
         if (!schema) throw new Error('it has no schema');
-        return schema;
+        return { fields: fieldsOfArrow(schema.fields), metadata: schema.metadata };
       } catch (error) {
         throw blame(error);
       }
     },
     async *batches() {
       try {
-        for await (const batch of await open()) yield batch.data;
+        for await (const batch of await open()) yield* rowsOf(batch);
       } catch (error) {
         throw blame(error);
       }

@@ -1,15 +1,20 @@
 // Spark 2, and later versions in LEGACY mode, count the days before 15 October 1582 in the Julian calendar, and mark the
 // file so. Such a day is moved to the one that has the same year, month and day in our calendar, as Spark does.
 
-import type { Data } from 'apache-arrow';
-import { ARROW, describeArrow } from '../../convert/arrow-types.js';
-import { validityOf } from '../../convert/from-arrow-primitives.js';
+import {
+  type Batch,
+  type Column,
+  type FixedColumn,
+  fixedColumn,
+  isLeaf,
+  viewAs,
+  wordsOf,
+} from '../../columns/column.js';
+import { expandLeaf } from '../../columns/dictionary.js';
 import { ChronopartError } from '../../errors.js';
-import { leafData, leafNodes } from '../../parquet/arrow-fixes.js';
-import type { ParquetFile } from '../../parquet/open-file.js';
-import { PHYSICAL } from '../../parquet/thrift.js';
+import { childrenOf, type StoredField } from '../../parquet/decode/stored-fields.js';
 import { toValidDays } from '../../time/calendar.js';
-import { floorDiv, SECONDS_PER_DAY } from '../../time/micros.js';
+import { DAY, floorDiv } from '../../time/micros.js';
 import { findZone } from '../../time/zone-ids.js';
 
 const FIRST_GREGORIAN_DAY = -141_427;
@@ -27,46 +32,51 @@ function rebasedDay(days: number): number {
   return firstOfMonth + dayOfYear - Math.floor((153 * fromMarch + 2) / 5);
 }
 
-function rebaseDates(data: Data): boolean {
-  const values = data.values as Int32Array;
-  if (values.every((days) => days >= FIRST_GREGORIAN_DAY)) return false;
-  Object.assign(data, { values: values.map(rebasedDay) });
-  return true;
+/** These two give undefined if no value is old enough to change. */
+function rebaseDates({ bytes, valid }: FixedColumn): Column | undefined {
+  const values = wordsOf(bytes);
+  return values.every((days) => days >= FIRST_GREGORIAN_DAY)
+    ? undefined
+    : fixedColumn(values.map(rebasedDay), 4, valid);
 }
 
-function rebaseTimestamps(data: Data, file: string, isUtc: boolean): boolean {
-  const values = data.values as BigInt64Array;
-  const perDay = BigInt(SECONDS_PER_DAY) * 1000n ** BigInt(describeArrow(data.type).unit);
-  const [valid, limit] = [validityOf(data), BigInt(FIRST_DAY_OF_1900) * perDay];
-  if (values.every((value, row) => value >= limit || valid?.[row] === 0)) return false;
+function rebaseTimestamps({ bytes, valid }: FixedColumn, file: string, isUtc: boolean): Column | undefined {
+  const [values, limit] = [viewAs(BigInt64Array, bytes), BigInt(FIRST_DAY_OF_1900) * DAY];
+  if (values.every((value, row) => value >= limit || valid?.[row] === 0)) return undefined;
   if (!isUtc) {
     const message = `${file} has timestamps before 1900 in Spark's old hybrid Julian calendar, and in a zone whose rules of that time are not known here. Have Spark write it again with its rebase mode CORRECTED.`;
     throw new ChronopartError('UNSUPPORTED', message, { file });
   }
   const rebased = values.map((value) => {
-    const days = Number(floorDiv(value, perDay));
-    return value + BigInt(rebasedDay(days) - days) * perDay;
+    const days = Number(floorDiv(value, DAY));
+    return value + BigInt(rebasedDay(days) - days) * DAY;
   });
-  Object.assign(data, { values: rebased });
-  return true;
+  return fixedColumn(rebased, 8, valid);
 }
 
-/** For a marked file, gives a function that corrects a decoded batch in place, and says whether it had old dates. */
+/** For a marked file, gives a function that corrects a decoded batch. */
 export function legacyCalendarOf(
-  file: ParquetFile,
+  file: string,
+  fields: readonly StoredField[],
   metadata: ReadonlyMap<string, string>,
-): ((batch: Data) => boolean) | undefined {
+  notes: Set<string>,
+): ((batch: Batch) => Batch) | undefined {
   const version = Number.parseFloat(metadata.get('org.apache.spark.version') ?? '');
   const isLegacy = metadata.has('org.apache.spark.legacyDateTime') || version < 3;
   const isLegacyInt96 = metadata.has('org.apache.spark.legacyINT96') || version < 3.1;
   if (!isLegacy && !isLegacyInt96) return undefined;
   const isUtc = findZone(metadata.get('org.apache.spark.timeZone') ?? '')?.fixedOffset === 0;
-  const nodes = leafNodes(file.columns);
-  const rebase = (data: Data, i: number) => {
-    const { typeId, timezone } = describeArrow(data.type);
-    if (!(nodes[i].element.type === PHYSICAL.int96 ? isLegacyInt96 : isLegacy)) return false;
-    if (typeId === ARROW.date) return rebaseDates(data);
-    return typeId === ARROW.timestamp && Boolean(timezone) && rebaseTimestamps(data, file.source.name, isUtc);
+  const rebase = (column: Column, field: StoredField): Column => {
+    if (!isLeaf(column))
+      return { ...column, children: childrenOf(field).map((child, i) => rebase(column.children[i], child)) };
+    const { kind } = field.type;
+    if (!(field.leaf?.form === 'int96' ? isLegacyInt96 : isLegacy) || (kind !== 'date' && kind !== 'timestamptz'))
+      return column;
+    const values = expandLeaf(column) as FixedColumn;
+    const rebased = kind === 'date' ? rebaseDates(values) : rebaseTimestamps(values, file, isUtc);
+    if (rebased)
+      notes.add(`${file}: Spark wrote its old dates in the Julian calendar, and they were read as Spark reads them.`);
+    return rebased ?? column;
   };
-  return (batch) => leafData(batch).map(rebase).includes(true);
+  return ({ length, columns }) => ({ length, columns: fields.map((field, i) => rebase(columns[i], field)) });
 }

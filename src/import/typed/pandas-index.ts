@@ -1,7 +1,8 @@
 // pandas stores a frame's index beside its columns. An unnamed index of integers only numbers the rows, and is left out.
 // A named index that counts evenly is stored as nothing but a start and a step, and is put back as a column.
 
-import { ARROW } from '../../convert/arrow-types.js';
+import { fixedColumn } from '../../columns/column.js';
+import { LONG, optionalField } from '../../schema/types.js';
 import { quoted } from '../../text.js';
 import { looseName } from '../column-names.js';
 import type { Expectation } from '../file-reader.js';
@@ -43,7 +44,12 @@ export async function withPandasIndex(
   const isExpected = (column: string) => expectation.columns.some((each) => looseName(each) === looseName(column));
   const isKept = stored.map(
     ({ name, type }) =>
-      !(indexes.includes(name) && /^__index_level_\d+__$/.test(name) && type.typeId === ARROW.int && !isExpected(name)),
+      !(
+        indexes.includes(name) &&
+        /^__index_level_\d+__$/.test(name) &&
+        (type.kind === 'int' || type.kind === 'long' || type.kind === 'decimal') &&
+        !isExpected(name)
+      ),
   );
   const ranges = indexes
     .filter(isNamedRange)
@@ -55,8 +61,7 @@ export async function withPandasIndex(
     return { batches: file.batches, schema: async () => ({ fields: stored, metadata }) };
   for (const [i, field] of stored.entries())
     if (!isKept[i]) notes.add(`${name}: ${quoted(field.name)} is an unnamed index of pandas, and was left out.`);
-  const { Field, Int64, makeData, Struct } = await import('apache-arrow');
-  const fields = [...stored.filter((_, i) => isKept[i]), ...ranges.map((range) => new Field(range.name, new Int64()))];
+  const fields = [...stored.filter((_, i) => isKept[i]), ...ranges.map((range) => optionalField(range.name, LONG))];
   // A tool that takes some of a frame's rows may keep its metadata. The index then no longer says which rows these are.
   let rows = 0;
   if (ranges.length > 0) for await (const { length } of file.batches()) rows += length;
@@ -69,18 +74,16 @@ export async function withPandasIndex(
     schema: async () => ({ fields, metadata }),
     async *batches() {
       let first = 0;
-      for await (const { length, children: all } of file.batches()) {
+      for await (const part of file.batches()) {
+        const { length } = part;
         const counted = ranges.map(({ start, step }) =>
-          makeData({
-            type: new Int64(),
-            data: BigInt64Array.from({ length }, (_, row) => BigInt(start + (first + row) * step)),
-          }),
+          fixedColumn(
+            BigInt64Array.from({ length }, (_, row) => BigInt(start + (first + row) * step)),
+            8,
+            null,
+          ),
         );
-        yield makeData({
-          type: new Struct(fields),
-          length,
-          children: [...all.filter((_, i) => isKept[i]), ...counted],
-        });
+        yield 'error' in part ? part : { length, columns: [...part.columns.filter((_, i) => isKept[i]), ...counted] };
         first += length;
       }
     },

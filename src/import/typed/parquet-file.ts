@@ -1,61 +1,51 @@
 // Opening a user's Parquet file, with what its writer has recorded about the meaning of its values.
 
-import type { Field as ArrowField, Data, DataType } from 'apache-arrow';
-import { ARROW, describeArrow } from '../../convert/arrow-types.js';
-import { leafData, leafFields } from '../../parquet/arrow-fixes.js';
-import { openParquet, writerMetadata } from '../../parquet/open-file.js';
-import { readRowGroup, readSchema } from '../../parquet/read-row-group.js';
+import type { Batch } from '../../columns/column.js';
+import { DECODE_JOB } from '../../parquet/decode/decode-job.js';
+import { type StoredField, storedFields } from '../../parquet/decode/stored-fields.js';
+import { planRowGroupRead } from '../../parquet/fetch-row-group.js';
+import { openParquet, type ParquetFile, writerMetadata } from '../../parquet/open-file.js';
+import { itemsInOrder, type PlannedJob, startJob } from '../../workers/jobs.js';
+import { startWorkers } from '../../workers/pool.js';
 import type { InputBytes } from '../input-bytes.js';
+import { restoreDurations } from './arrow-durations.js';
 import { legacyCalendarOf } from './legacy-calendar.js';
 import type { TypedFile } from './typed-file.js';
 
-/** Parquet has no durations. Arrow stores them as integers, and keeps their unit in a copy of its own schema. */
-async function durationTypes(metadata: ReadonlyMap<string, string>): Promise<(DataType | undefined)[]> {
-  const encoded = metadata.get('ARROW:schema');
-  if (encoded === undefined) return [];
-  const { RecordBatchReader } = await import('apache-arrow');
-  try {
-    const { fields } = RecordBatchReader.from(Buffer.from(encoded, 'base64')).open().schema;
-    return leafFields(fields).map(({ type }) => (type.typeId === ARROW.duration ? type : undefined));
-  } catch {
-    // The copy is only advice, and may have types that this version of Arrow does not know.
-    return [];
-  }
-}
+/** Workers are started for a file of this many bytes, and are sent row groups that decode to this many. */
+const LARGE_FILE = 2 << 20;
+const LARGE_ROW_GROUP = 256 << 10;
 
-function restoreDurations(leaves: readonly (ArrowField | Data)[], types: readonly (DataType | undefined)[]): void {
-  if (leaves.length !== types.length) return;
-  leaves.forEach((leaf, i) => {
-    if (types[i] && describeArrow(leaf.type).bitWidth === 64) Object.assign(leaf, { type: types[i] });
-  });
+async function* decodeJobs(file: ParquetFile, fields: readonly StoredField[]): AsyncGenerator<PlannedJob<Batch>> {
+  for (const [index, { num_rows: rows }] of file.metadata.row_groups.entries()) {
+    if (rows === 0) continue;
+    const { bytes, decodedBytes, fetch } = planRowGroupRead(file, index, fields);
+    yield {
+      bytes,
+      start: async () => startJob(DECODE_JOB, { rowGroup: await fetch(), fields }, decodedBytes >= LARGE_ROW_GROUP),
+    };
+  }
 }
 
 export function parquetFile(input: InputBytes, notes: Set<string>): TypedFile {
   const open = async () => {
     const file = await openParquet(await input.source());
-    const metadata = writerMetadata(file);
-    return { file, metadata, durations: await durationTypes(metadata) };
+    if (file.source.bytes >= LARGE_FILE) startWorkers('decode', 'encode');
+    const [metadata, fields] = [writerMetadata(file), storedFields(input.name, file.columns)];
+    restoreDurations(fields, metadata);
+    return { file, metadata, fields };
   };
   return {
-    async schema() {
-      const { file, metadata, durations } = await open();
-      const { fields } = await readSchema(file);
-      restoreDurations(leafFields(fields), durations);
-      return { fields, metadata };
-    },
+    schema: () => open().then(({ fields, metadata }) => ({ fields, metadata })),
     async *batches() {
-      const { file, metadata, durations } = await open();
-      const rebase = legacyCalendarOf(file, metadata);
-      for (const group of file.metadata.row_groups.keys()) {
-        for await (const { data } of readRowGroup(file, group, file.columns)) {
-          restoreDurations(leafData(data), durations);
-          if (rebase?.(data))
-            notes.add(
-              `${input.name}: Spark wrote its old dates in the Julian calendar, and they were read as Spark reads them.`,
-            );
-          yield data;
-        }
-        input.progress = (group + 1) / file.metadata.row_groups.length;
+      const { file, metadata, fields } = await open();
+      const rebase = legacyCalendarOf(input.name, fields, metadata, notes);
+      const total = file.metadata.row_groups.reduce((sum, group) => sum + group.num_rows, 0);
+      let rows = 0;
+      for await (const batch of itemsInOrder(decodeJobs(file, fields))) {
+        rows += batch.length;
+        input.progress = rows / total;
+        yield rebase?.(batch) ?? batch;
       }
     },
   };

@@ -1,39 +1,46 @@
 // Reading a Parquet or Arrow file into batches.
-import type { Field as ArrowField, Data } from 'apache-arrow';
+
 import type { Batch, Column } from '../../columns/column.js';
+import { sliceBatch, slicesWithin } from '../../columns/column.js';
 import { columnOf } from '../../columns/column-builder.js';
 import { valueReader } from '../../columns/value-reader.js';
-import { ARROW, describeArrow, fieldsOfArrow } from '../../convert/arrow-types.js';
-import { importData, importRows, siftRows, slicesOf } from '../../convert/from-arrow.js';
+import { fitRows, siftRows } from '../../convert/fit-rows.js';
 import { notNull } from '../../convert/from-js.js';
 import { scalarText, valueJson } from '../../convert/to-text.js';
 import { inField } from '../../convert/value-error.js';
-import { leafFields } from '../../parquet/arrow-fixes.js';
-import { type Field, isNested, isNumeric, isTemporal, type PrimitiveType, type Type } from '../../schema/types.js';
+import { allFields } from '../../schema/fields.js';
+import {
+  DURATION,
+  type Field,
+  isNested,
+  isNumeric,
+  isTemporal,
+  type PrimitiveType,
+  type Type,
+  UNTYPED,
+} from '../../schema/types.js';
 import type { Scalar, Value } from '../../schema/values.js';
 import { option, quoted } from '../../text.js';
-import { UTC } from '../../time/zone.js';
 import { looseName, matchColumns } from '../column-names.js';
 import type { ColumnProfile } from '../column-profile.js';
 import type { Expectation, FileReader, ReadContext } from '../file-reader.js';
 import { textConverter } from '../text/text-converter.js';
 import type { TypedFile } from './typed-file.js';
 
-const AS_GIVEN = { zone: UTC, naiveZone: UTC, trusted: true };
+/** Rows are converted in slices that each take a few milliseconds. */
+const SLICE_BYTES = 6 << 20;
 
-/** Records the type that a file gives a column. A column of Arrow's null type could be anything. */
-function declare(profile: ColumnProfile, field: ArrowField): void {
-  const outer = describeArrow(field.type);
-  const { typeId, children } = outer.typeId === ARROW.dictionary ? describeArrow(outer.dictionary) : outer;
-  if (typeId === ARROW.null) return;
-  const [{ type }] = fieldsOfArrow([field]);
-  if (isNested(type)) profile.addShape(type.kind);
-  else profile.declare(type);
-  if (type.kind === 'struct') for (const [i, child] of children.entries()) declare(profile.child(child.name, i), child);
-  else if (type.kind === 'list') declare(profile.part('elements'), children[0]);
-  else if (type.kind === 'map')
-    for (const [i, part] of (['keys', 'values'] as const).entries())
-      declare(profile.part(part), describeArrow(children[0].type).children[i]);
+/** Records the type that a file gives a column. A column that holds only nulls could be anything. */
+function declare(profile: ColumnProfile, type: Type): void {
+  if (!isNested(type)) {
+    if (type !== UNTYPED) profile.declare(type);
+    return;
+  }
+  profile.addShape(type.kind);
+  for (const [i, child] of type.fields.entries()) {
+    const part = type.kind === 'list' ? 'elements' : i === 0 ? 'keys' : 'values';
+    declare(type.kind === 'struct' ? profile.child(child.name, i) : profile.part(part), child.type);
+  }
 }
 
 function textOf(value: Value, type: Type): string {
@@ -57,15 +64,16 @@ export class TypedReader implements FileReader {
     const [times, numbers] = [this.#expectation.timeColumns, this.#expectation.numberColumns].map(
       (names) => new Set(names.map(looseName)),
     );
-    const written = [...fieldsOfArrow(fields).entries()].filter(([i, { name, type }]) => {
-      declare(profile.child(name, i), fields[i]);
+    const written = [...fields.entries()].filter(([i, { name, type }]) => {
+      declare(profile.child(name, i), type);
       if (times.has(looseName(name))) return type.kind === 'string' || isNumeric(type);
       return type.kind === 'string' && numbers.has(looseName(name));
     });
     let seen = 0;
     for await (const data of written.length > 0 ? this.#typed.batches() : []) {
+      if ('error' in data) continue;
       for (const [i, { name, type }] of written) {
-        const read = valueReader(importData(data.children[i], type, null, AS_GIVEN), type);
+        const read = valueReader(data.columns[i], type);
         const { text } = profile.child(name);
         for (let row = 0; row < Math.min(data.length, rows); row++)
           if (read(row) !== null) text.observe(textOf(read(row), type), 'plain');
@@ -77,16 +85,15 @@ export class TypedReader implements FileReader {
   }
 
   async *read(context: ReadContext): AsyncGenerator<Batch> {
-    const { fields: stored } = await this.#typed.schema();
-    const own = fieldsOfArrow(stored);
+    const { fields: own } = await this.#typed.schema();
     const matched = matchColumns(
       { file: this.#file },
       own.map((field) => field.name),
       context.fields,
       context.findColumn,
     );
-    for (const field of stored) {
-      if (leafFields([field]).some(({ type }) => type.typeId === ARROW.duration))
+    for (const field of own) {
+      if (allFields([field]).some(({ type }) => type === DURATION))
         context.note(`The durations in the column ${quoted(field.name)} were loaded as microseconds.`);
     }
     for (const [i, field] of matched.entries()) {
@@ -105,26 +112,28 @@ export class TypedReader implements FileReader {
       finishers[i] ? { ...field, type: (sources.get(field) as Field).type } : field,
     );
     const how = { zone: context.zone, naiveZone: context.zone, find: context.findColumn };
-    const convert = (rows: Data): Batch => {
+    const convert = (rows: Batch): Batch => {
       if (context.isAbandoned()) return { length: 0, columns: [] };
-      const { length, columns } = importRows(rows, staged, how);
+      const { length, columns } = fitRows(rows, own, staged, how);
       return { length, columns: columns.map((column, i) => finishers[i]?.(column) ?? column) };
     };
     const rowType: Type = { kind: 'struct', fields: own };
-    const recordOf = (rows: Data) =>
-      valueJson(valueReader(importData(rows, rowType, null, AS_GIVEN), rowType)(0), rowType);
+    const recordOf = ({ columns }: Batch) =>
+      valueJson(
+        own.map(({ type }, i) => valueReader(columns[i], type)(0)),
+        rowType,
+      );
     let count = 0;
-    for await (const data of this.#typed.batches()) {
-      for (const slice of slicesOf({ data })) {
-        yield* siftRows(
-          slice,
-          convert,
-          (error, row, index) => context.reject(error, { row: index + 1 }, () => recordOf(row)),
-          count,
-        );
-        if (context.isAbandoned()) return;
+    for await (const rows of this.#typed.batches()) {
+      if ('error' in rows) context.reject(rows.error, { row: ++count }, () => rows.record);
+      for (const slice of 'error' in rows ? [] : slicesWithin(rows, SLICE_BYTES)) {
+        for (const part of siftRows(slice, sliceBatch, convert, count)) {
+          if ('error' in part) context.reject(part.error, { row: part.index + 1 }, () => recordOf(part.row));
+          else yield part;
+        }
         count += slice.length;
       }
+      if (context.isAbandoned()) return;
     }
   }
 

@@ -5,13 +5,14 @@ import { conflict } from '../../commit/commit.js';
 import type { CommitResult, PartitionLoss } from '../../commit/commit-result.js';
 import { commitSnapshot } from '../../commit/snapshot-producer.js';
 import type { CommitMark } from '../../commit/writer-identity.js';
+import { readAhead } from '../../concurrency.js';
 import { throwIfAborted } from '../../errors.js';
 import type { DataFile } from '../../iceberg/data-file.js';
 import { partitionValues } from '../../iceberg/partition-values.js';
 import type { TableHandle } from '../../iceberg/table-handle.js';
 import { forRewriting, type TableState } from '../../iceberg/table-state.js';
 import { byPartition, type FileTask, selectFiles } from '../../planner/select-files.js';
-import { countBatches, readAllRows } from '../../scan/scan.js';
+import { countBatches, readAllRows } from '../../scan/read-tasks.js';
 import { removeQuietly } from '../../storage/storage.js';
 import { writeFiles } from '../../writer/writer.js';
 import type { WriterOptions } from '../../writer/writer-options.js';
@@ -29,6 +30,9 @@ export interface Removal {
   readonly examined: ReadonlySet<string>;
 }
 
+/** Each of these files has a row group in memory. */
+const COUNTED_AT_ONCE = 4;
+
 const pathOf = (task: FileTask) => task.entry.file.file_path;
 
 /** A file's rows, without those that delete files have removed. */
@@ -41,10 +45,12 @@ export async function planRemoval(state: TableState, selection: RowSelection, si
   const [dropped, rewritten]: FileTask[][] = [[], []];
   const losses = new Map<FileTask, number>();
   let rows = 0;
-  for (const task of tasks) {
+  const countRows = async (task: FileTask) => {
     throwIfAborted(signal);
     const all = await liveRows(state, task);
-    const count = task.allRowsMatch ? all : await selection.count(state, task);
+    return { all, count: task.allRowsMatch ? all : await selection.count(state, task) };
+  };
+  for await (const [task, { all, count }] of readAhead(tasks, countRows, COUNTED_AT_ONCE)) {
     if (task.allRowsMatch || count === all) dropped.push(task);
     else if (count > 0) rewritten.push(task);
     if (count > 0) losses.set(task, count);

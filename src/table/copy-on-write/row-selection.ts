@@ -2,14 +2,13 @@
 
 import type { Batch } from '../../columns/column.js';
 import { filterBatch } from '../../columns/take.js';
-import { batchEvaluator } from '../../expr/row-evaluator.js';
 import type { DataFile } from '../../iceberg/data-file.js';
 import { forRewriting, type TableState } from '../../iceberg/table-state.js';
 import { PartitionSelector } from '../../planner/partition-selector.js';
 import { StrictPruner } from '../../planner/pruner.js';
 import type { FileSelector, FileTask } from '../../planner/select-files.js';
 import type { Query } from '../../scan/query.js';
-import { countBatches, readAllRows, readTasks } from '../../scan/scan.js';
+import { countBatches, readAllRows, readTasks } from '../../scan/read-tasks.js';
 import { routeRows } from '../../writer/route.js';
 
 /** Each method takes the state to work on, which is a later one when a commit is retried. */
@@ -26,18 +25,9 @@ export function rowsMatchingFilter({ state: base, filter }: Query): RowSelection
   return {
     selector: (state) => new StrictPruner(state, filter),
     count: (state, task) => countBatches(readTasks({ state, filter }, counting, [task], [])),
-    async *remainingRows(state, tasks) {
-      const { visible } = state;
-      const fields = [...new Set([...visible, ...counting.evaluator.columns.map(([top]) => top)])];
-      for await (const batch of readAllRows(state, tasks, fields)) {
-        const matches = batchEvaluator(filter.expr, batch, fields);
-        // A row for which the filter is NULL stays.
-        yield filterBatch(
-          { ...batch, columns: batch.columns.slice(0, visible.length) },
-          (row) => matches(row) !== true,
-        );
-      }
-    },
+    // A row for which the filter is NULL stays.
+    remainingRows: (state, tasks) =>
+      readTasks({ state, filter }, counting, tasks, state.visible, { keepsOthers: true, keepsDictionaries: true }),
   };
 }
 

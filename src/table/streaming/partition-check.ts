@@ -2,6 +2,7 @@
 
 import { lastOf } from '../../arrays.js';
 import { type Batch, columnAt } from '../../columns/column.js';
+import { mapEntries } from '../../columns/dictionary.js';
 import type { Converter } from '../../convert/from-js.js';
 import { ValueError } from '../../convert/value-error.js';
 import { ChronopartError } from '../../errors.js';
@@ -68,7 +69,7 @@ export function partitionCheck(
     },
     ofBatch(batch, fields) {
       for (const { path, transform } of checks)
-        refusing(path, 'its value', () => transform.applyColumn(columnAt(batch, fields, path)));
+        refusing(path, 'its value', () => mapEntries(columnAt(batch, fields, path), transform.applyColumn));
     },
   };
 }

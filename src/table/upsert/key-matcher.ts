@@ -8,7 +8,7 @@ import type { TableState } from '../../iceberg/table-state.js';
 import type { ColumnStats } from '../../planner/column-stats.js';
 import { type FileSelector, type FileTask, selectFiles } from '../../planner/select-files.js';
 import { StatsReader } from '../../planner/stats-reader.js';
-import { readAllRows } from '../../scan/scan.js';
+import { readAllRows } from '../../scan/read-tasks.js';
 import type { Field } from '../../schema/types.js';
 import type { RowSelection } from '../copy-on-write/row-selection.js';
 import { type Key, type KeyColumns, KeySet, keyReader } from './key-set.js';
