@@ -1,9 +1,8 @@
-// Rows in memory to day partitions with Snappy, beside DuckDB, Polars and parquetjs-lite; then the whole command.
+// Rows in memory to day partitions with Snappy, beside DuckDB, Polars and parquetjs-lite.
 
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { compareCommands } from './commands.js';
-import { FLIGHTS, freshFolder, fromRoot, median, megabytes, outputOf, printTable, scratchFolder } from './measure.js';
+import { freshFolder, fromRoot, median, megabytes, outputOf, printTable, scratchFolder } from './measure.js';
 import { polarsEnvironment } from './polars.js';
 import { QUERIES, saveInput } from './write-data.js';
 
@@ -55,4 +54,3 @@ for (const [name, query] of Object.entries(QUERIES)) {
   await compare(name, inputs.at(-1), ['chronopart', 'DuckDB', 'Polars'], 11);
 }
 await compare('300,000 flights as plain objects', inputs[0], ['chronopart, objects', 'parquetjs-lite'], 5);
-await compareCommands('the whole command, from Parquet', FLIGHTS);

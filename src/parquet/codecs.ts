@@ -1,6 +1,8 @@
 // The compression codecs that pages can be written with. Parquet format, Compression.md.
+
 import { gzipSync } from 'node:zlib';
 import { compressSync } from 'snappy';
+import { loadZstdCompressor } from './zstd.js';
 
 /** Parquet's number for each codec that can be written. */
 export const CODECS = { uncompressed: 0, snappy: 1, gzip: 2, zstd: 6 } as const;
@@ -8,16 +10,11 @@ export const CODECS = { uncompressed: 0, snappy: 1, gzip: 2, zstd: 6 } as const;
 export type Codec = keyof typeof CODECS;
 export type Compress = (page: Uint8Array) => Uint8Array;
 
-/** Node has zstd of its own only from version 22. */
-export async function loadZstd() {
-  return (await import('@hpcc-js/wasm-zstd')).Zstd.load();
-}
-
 export async function loadCodec(codec: Codec, level: number | undefined): Promise<Compress> {
   // Uncopied output is memory that V8 does not see, and so is in no hurry to free.
   if (codec === 'snappy') return (page) => compressSync(page, { copyOutputData: true });
   if (codec === 'gzip') return (page) => gzipSync(page, { level });
   if (codec === 'uncompressed') return (page) => page;
-  const zstd = await loadZstd();
-  return (page) => zstd.compress(page, level ?? 3);
+  const compress = await loadZstdCompressor();
+  return (page) => compress(page, level ?? 3);
 }

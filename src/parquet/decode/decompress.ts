@@ -3,7 +3,8 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { concatBytes } from '../../columns/concat.js';
 import { asBuffer } from '../../schema/values.js';
-import { CODECS, loadZstd } from '../codecs.js';
+import { CODECS } from '../codecs.js';
+import { loadZstdDecompressor } from '../zstd.js';
 import { ByteReader } from './byte-reader.js';
 
 export type Decompress = (page: Uint8Array, size: number) => Uint8Array;
@@ -51,13 +52,8 @@ async function load(codec: number): Promise<Decompress | undefined> {
       return (page, size) => gunzipSync(page, { maxOutputLength: size });
     case BROTLI:
       return (page, size) => brotliDecompressSync(page, { maxOutputLength: size });
-    case CODECS.zstd: {
-      const zstd = await loadZstd();
-      return (page, size) => {
-        zstd.reset();
-        return zstd.decompressChunk(page, size + 1);
-      };
-    }
+    case CODECS.zstd:
+      return loadZstdDecompressor();
     default:
       return codec === HADOOP_LZ4 || codec === RAW_LZ4 ? loadLz4(codec === RAW_LZ4) : undefined;
   }
