@@ -1,28 +1,62 @@
-// Builds dist/: the TypeScript, and then the parsing kernel.
+// Builds dist/: the TypeScript, the two WebAssembly modules, and bundles of the command and of the worker.
 
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
+import esbuild from 'esbuild';
+
+/** Functions of up to this many operations are inlined. */
+const INLINE_SIZE = 600;
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-function runTool(name, tool, args) {
-  const manifest = createRequire(import.meta.url).resolve(`${name}/package.json`);
-  const { bin } = JSON.parse(fs.readFileSync(manifest, 'utf8'));
-  execFileSync(process.execPath, [join(dirname(manifest), bin[tool]), ...args], { stdio: 'inherit' });
+/** Node 20 inlines no WebAssembly function by itself, and ours are written as many small ones. */
+function inlined(binary) {
+  const module = binaryen.readBinary(binary);
+  const { SIMD128, BulkMemory, BulkMemoryOpt, MutableGlobals, SignExt, NontrappingFPToInt } = binaryen.Features;
+  module.setFeatures(SIMD128 | BulkMemory | BulkMemoryOpt | MutableGlobals | SignExt | NontrappingFPToInt);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setAlwaysInlineMaxSize(INLINE_SIZE);
+  module.optimize();
+  return Buffer.from(module.emitBinary());
 }
 
-function buildKernel() {
-  const binary = 'dist/import/bulk/kernel.wasm';
-  // With 16 MB from the start, memory seldom grows. Growing detaches a buffer, which slows every typed array on the thread.
-  const flags = '-O3 --noAssert --runtime stub --enable simd --initialMemory 256 --use abort=';
-  runTool('assemblyscript', 'asc', ['src/import/bulk/kernel/main.ts', '--outFile', binary, ...flags.split(' ')]);
-  fs.writeFileSync('dist/import/bulk/kernel-binary.js', `export default '${fs.readFileSync(binary, 'base64')}';\n`);
-  fs.rmSync(binary);
+/** `megabytes` is the memory to start with. Growing it detaches a buffer, which slows every typed array on the thread. */
+async function buildWasm(folder, megabytes) {
+  const flags = `-O3 --noAssert --runtime stub --enable simd --initialMemory ${16 * megabytes} --use abort=`;
+  let binary;
+  const { error } = await asc.main([`src/${folder}/main.ts`, '--outFile', 'out.wasm', ...flags.split(' ')], {
+    stderr: process.stderr,
+    writeFile: (_, contents) => {
+      binary = contents;
+    },
+  });
+  if (error) throw error;
+  fs.writeFileSync(`dist/${folder}-binary.js`, `export default '${inlined(binary).toString('base64')}';\n`);
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
-runTool('typescript', 'tsc', []);
-buildKernel();
+const manifest = createRequire(import.meta.url).resolve('typescript/package.json');
+const compiler = join(dirname(manifest), JSON.parse(fs.readFileSync(manifest, 'utf8')).bin.tsc);
+execFileSync(process.execPath, [compiler], { stdio: 'inherit' });
+
+await buildWasm('wasm/loops', 48);
+await buildWasm('import/bulk/kernel', 16);
+
+// Loading hundreds of modules would take a quarter of a short command's time, and delay each worker by 50 ms.
+await esbuild.build({
+  entryPoints: ['dist/cli/run.js', 'dist/worker.js'],
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  format: 'cjs',
+  platform: 'node',
+  packages: 'external',
+  define: { 'import.meta.url': '__filename' },
+  logLevel: 'warning',
+});

@@ -56,8 +56,20 @@ async function answer(request: Request): Promise<Reply | undefined> {
   return delivery;
 }
 
+/** Below this, copying a buffer is no slower than handing it over. */
+const MIN_TRANSFER_BYTES = 8 << 10;
+
+function largeBuffersIn(value: unknown, found: Set<ArrayBuffer>): Set<ArrayBuffer> {
+  if (ArrayBuffer.isView(value)) {
+    if (value.buffer instanceof ArrayBuffer && value.buffer.byteLength > MIN_TRANSFER_BYTES) found.add(value.buffer);
+  } else if (typeof value === 'object' && value !== null)
+    for (const part of Object.values(value)) largeBuffersIn(part, found);
+  return found;
+}
+
 parentPort?.on('message', async (request: Request) => {
   const reply = await answer(request);
-  // Copied rather than transferred: once a thread detaches any buffer, V8 checks for that on every array access.
-  if (reply) parentPort?.postMessage(reply);
+  // A job that is not done may still use its buffers, as it does a dictionary.
+  const isDone = reply && 'isDone' in reply && reply.isDone;
+  if (reply) parentPort?.postMessage(reply, isDone ? [...largeBuffersIn(reply.items, new Set())] : []);
 });

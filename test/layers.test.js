@@ -5,7 +5,7 @@ import { filesUnder, ROOT } from './support/files.js';
 
 const ROWS = [
   ['errors', 'text', 'arrays'],
-  ['concurrency'],
+  ['concurrency', 'wasm'],
   ['time', 'storage', 'workers'],
   ['schema', 'sql'],
   ['columns'],

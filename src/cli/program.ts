@@ -58,14 +58,18 @@ function define(
   usage: string,
   summary: string,
   examples: readonly string[],
-  load: () => Promise<Runner>,
+  load: (args: never) => Promise<Runner>,
 ): Command {
   return program
     .command(usage)
     .description(summary)
     .addHelpText('after', examplesText(examples))
     .action(async function (this: Command) {
-      await (await load())(this.processedArgs as never, this.optsWithGlobals() as never, this);
+      await (await load(this.processedArgs as never))(
+        this.processedArgs as never,
+        this.optsWithGlobals() as never,
+        this,
+      );
     });
 }
 
@@ -112,7 +116,10 @@ export function buildProgram(): Command {
       'write orders changes.csv --mode upsert --on id',
       "write logs --follow --merge-schema --partition-by 'hours(time)'",
     ],
-    async () => (await import('./commands/write-command.js')).write,
+    async ([, files]: [string, string[]]) => {
+      (await import('./warm-up.js')).warmUpFor(files);
+      return (await import('./commands/write-command.js')).write;
+    },
   )
     .option(
       '--partition-by <fields>',

@@ -1,6 +1,8 @@
 // Columns in memory. The layouts follow Arrow's, so that a column can often be a view of the caller's buffers; only
 // validity differs, with a byte for each row. A column is never changed in place.
+
 import { type Field, isNested, type NestedType, type PrimitiveType, type Type } from '../schema/types.js';
+import { uniformOffsets } from './uniform-strings.js';
 
 interface ColumnBase {
   readonly length: number;
@@ -112,6 +114,11 @@ export function wordsOf(view: ArrayBufferView): Int32Array {
 
 export function fixedColumn(values: ArrayBufferView, width: number, valid: Uint8Array | null): FixedColumn {
   return { layout: 'fixed', length: values.byteLength / width, valid, width, bytes: bytesOf(values) };
+}
+
+/** Where each value's bytes begin, and at the end where the last one's end. */
+export function offsetsOfValues(column: FlatColumn): Int32Array {
+  return column.layout === 'bytes' ? column.offsets : uniformOffsets(column.width, column.length);
 }
 
 export function nestedColumn(

@@ -1,8 +1,9 @@
 // Working on dictionary columns, and turning them into plain ones for code that needs each row's own bytes.
 
+import { workspace } from '../wasm/workspace.js';
 import { type Batch, type Column, type DictionaryColumn, type FlatColumn, isLeaf, type LeafColumn } from './column.js';
 import { distinctSlots } from './distinct.js';
-import { takeColumn } from './take.js';
+import { takeColumn, takeWords } from './take.js';
 
 function codesWithoutNulls({ codes, valid, entries }: DictionaryColumn): Int32Array {
   // A null row must not get a copy of its entry, which may be long.
@@ -41,41 +42,30 @@ export function mapEntries(column: Column, apply: (values: Column) => Column): C
   return apply(expandLeaf(column));
 }
 
-/** For each entry its new code plus one, or 0. It is all zeros between calls. */
-let newCodes = new Int32Array(0);
-let usedEntries = new Int32Array(0);
-
-function renumber(codes: Int32Array, out: Int32Array, first: number, table: Int32Array, used: Int32Array): number {
-  let count = 0;
-  for (let row = 0; row < codes.length; row++) {
-    const old = codes[row];
-    if (table[old] === 0) {
-      used[count] = old;
-      table[old] = ++count;
-    }
-    out[row] = (table[old] + first - 1) | 0;
-  }
-  return count;
-}
-
 /** Gives the entries that rows use, in order of first use, and puts each row's position among them, plus `first`, in `out`. */
-export function usedEntriesOf({ codes, entries }: DictionaryColumn, out: Int32Array, first = 0): FlatColumn {
-  if (newCodes.length < entries.length)
-    [newCodes, usedEntries] = [new Int32Array(entries.length), new Int32Array(entries.length)];
-  const used = usedEntries.subarray(0, renumber(codes, out, first, newCodes, usedEntries));
-  for (const entry of used) newCodes[entry] = 0;
-  return takeColumn(entries, used) as FlatColumn;
+export function usedEntriesOf({ codes, entries, length }: DictionaryColumn, out: Int32Array, first = 0): FlatColumn {
+  const space = workspace();
+  const [renumbered, used] = [space.put(codes), space.reserve(4 * entries.length)];
+  const count = space.loops.renumberCodes(
+    renumbered,
+    length,
+    entries.length,
+    first,
+    space.reserve(4 * entries.length),
+    used,
+  );
+  out.set(space.words(renumbered, length));
+  return takeColumn(entries, space.words(used, count).slice()) as FlatColumn;
 }
 
-/** The same rows with no unused entry, and none twice. Only entries are hashed. `codes` receives the new codes. */
+/** The same rows with no unused entry, and none twice. Only entries are hashed. `codes` is room for the new codes. */
 export function compactDictionary(column: DictionaryColumn, codes: Int32Array): DictionaryColumn {
   const used = usedEntriesOf(column, codes);
   const distinct = distinctSlots(used, new Int32Array(used.length), Infinity);
   if (!distinct || distinct.firsts.length === used.length) return { ...column, codes, entries: used };
-  replaceCodes(codes, distinct.codes);
-  return { ...column, codes, entries: takeColumn(used, distinct.firsts) as FlatColumn };
-}
-
-export function replaceCodes(codes: Int32Array, replacements: Int32Array): void {
-  for (let row = 0; row < codes.length; row++) codes[row] = replacements[codes[row]];
+  return {
+    ...column,
+    codes: takeWords(distinct.codes, codes),
+    entries: takeColumn(used, distinct.firsts) as FlatColumn,
+  };
 }

@@ -1,40 +1,49 @@
-// Masks: one byte for each row, which is 1 if the row is chosen and 0 if not. A column's validity is one too. The loops
-// take four rows at a time where they can.
+// Masks: one byte for each row, which is 1 if the row is chosen and 0 if not. A column's validity is one too.
+import { workspace } from '../wasm/workspace.js';
 
 const ONES = 0x01010101;
 
-/** The whole words at the start of a mask. There are none if it is not aligned. */
+/** Masks are combined four rows at a time. These are the whole words at the start of one. There are none if it is not aligned. */
 function wordsIn(mask: Uint8Array): Int32Array {
   return mask.byteOffset % 4 === 0 ? new Int32Array(mask.buffer, mask.byteOffset, mask.length >> 2) : new Int32Array(0);
 }
 
-export function countOnes(mask: Uint8Array): number {
-  const words = wordsIn(mask);
-  let count = 0;
-  // Multiplying by 0x01010101 adds a word's four bytes into its highest.
-  for (let i = 0; i < words.length; i++) count += Math.imul(words[i], ONES) >>> 24;
-  for (let row = 4 * words.length; row < mask.length; row++) count += mask[row];
-  return count;
+export function countEqual(bytes: Uint8Array, value: number): number {
+  const space = workspace();
+  return space.loops.countEqual(space.put(bytes), bytes.length, value);
 }
 
-/** The chosen rows, in order. */
-export function rowsOf(mask: Uint8Array, count = countOnes(mask)): Int32Array {
-  const rows = new Int32Array(count + 1);
-  for (let row = 0, found = 0; found < count; row++) {
-    rows[found] = row;
-    found += mask[row];
-  }
-  return rows.subarray(0, count);
+export const countOnes = (mask: Uint8Array) => countEqual(mask, 1);
+
+/** The rows that have this value, which by default are the chosen ones. */
+export function rowsOf(bytes: Uint8Array, value = 1): Int32Array {
+  const space = workspace();
+  const out = space.reserve(4 * bytes.length);
+  return space.words(out, space.loops.findEqual(space.put(bytes), bytes.length, value, out)).slice();
 }
 
 /** For each row, its position among the chosen rows, or -1 if it is not chosen. */
 export function ranksOf(mask: Uint8Array): Int32Array {
-  const ranks = new Int32Array(mask.length);
-  for (let row = 0, rank = 0; row < mask.length; row++) {
-    ranks[row] = rank | (mask[row] - 1);
-    rank += mask[row];
-  }
-  return ranks;
+  const space = workspace();
+  const out = space.reserve(4 * mask.length);
+  space.loops.rankOnes(space.put(mask), mask.length, out);
+  return space.words(out, mask.length).slice();
+}
+
+/** The mask of the rows whose byte is at least this. */
+export function atLeast(bytes: Uint8Array, value: number): Uint8Array {
+  const space = workspace();
+  const out = space.reserve(bytes.length);
+  space.loops.markAtLeast(space.put(bytes), bytes.length, value, out);
+  return space.bytes(out, bytes.length).slice();
+}
+
+/** The mask of some bits, each byte's lowest first. */
+export function maskOfBits(bits: Uint8Array, offset: number, length: number): Uint8Array {
+  const [space, used] = [workspace(), bits.subarray(offset >> 3, (offset + length + 7) >> 3)];
+  const out = space.reserve(length + 16);
+  space.loops.spreadBits(space.put(used), used.length, out);
+  return space.bytes(out + (offset & 7), length).slice();
 }
 
 /** Sets `mask` to `((mask ^ flipMask) & (other ^ flipOther)) ^ flipMask`, which covers AND, OR and AND NOT. */
@@ -54,11 +63,4 @@ export const removeRows = (mask: Uint8Array, other: Uint8Array) => combine(mask,
 
 export function allRows(length: number): Uint8Array {
   return new Uint8Array(length).fill(1);
-}
-
-/** The mask that has `table[index]` for each index. */
-export function lookUp(indexes: Int32Array, table: Uint8Array): Uint8Array {
-  const mask = new Uint8Array(indexes.length);
-  for (let row = 0; row < indexes.length; row++) mask[row] = table[indexes[row]];
-  return mask;
 }

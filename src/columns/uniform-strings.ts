@@ -1,16 +1,14 @@
 // Strings that all have one length, as codes and ids do. They need no offsets of their own.
+import { workspace } from '../wasm/workspace.js';
 
 /** The length that all the strings have, or -1. `stride` is 2 for 64-bit offsets. */
 export function commonLength(offsets: Int32Array, stride = 1): number {
   const length = (offsets[stride] - offsets[0]) | 0;
-  for (
-    let i = stride, expected = offsets[stride];
-    i < offsets.length;
-    i += stride, expected = (expected + length) | 0
-  ) {
-    if (offsets[i] !== expected) return -1;
-  }
-  return length;
+  // Most columns of other strings show it in their first few.
+  for (let i = 0; i < 4 * stride && i + stride < offsets.length; i += stride)
+    if (offsets[i + stride] - offsets[i] !== length) return -1;
+  const space = workspace();
+  return space.loops.risesEvenly(space.put(offsets), offsets.length, stride, length) ? length : -1;
 }
 
 export function fillUniformOffsets(offsets: Int32Array, row: number, count: number, length: number): void {

@@ -4,6 +4,7 @@
 import type { Data } from 'apache-arrow';
 import { bytesOf, type Column, fixedColumn, nullColumn, viewAs, widthOf, wordsOf } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
+import { maskOfBits } from '../columns/masks.js';
 import { commonLength, uniformOffsets } from '../columns/uniform-strings.js';
 import { formatDecimal, pow10 } from '../schema/decimal.js';
 import type { DecimalType, PrimitiveType } from '../schema/types.js';
@@ -16,14 +17,8 @@ const TIME_UNIT = { second: 0, milli: 1, micro: 2, nano: 3 } as const;
 /** A view of a string holds up to this many bytes itself, and points to any longer one. */
 const INLINE_BYTES = 12;
 
-function unpackBits(bits: Uint8Array, offset: number, length: number): Uint8Array {
-  const flags = new Uint8Array(length);
-  for (let i = 0; i < length; i++) flags[i] = (bits[(offset + i) >> 3] >> ((offset + i) & 7)) & 1;
-  return flags;
-}
-
 export function validityOf(data: Data): Uint8Array | null {
-  return data.nullCount > 0 && data.nullBitmap?.length ? unpackBits(data.nullBitmap, data.offset, data.length) : null;
+  return data.nullCount > 0 && data.nullBitmap?.length ? maskOfBits(data.nullBitmap, data.offset, data.length) : null;
 }
 
 /** 32-bit offsets, and the position that they count from. */
@@ -133,7 +128,7 @@ export function importFlat(data: Data, type: PrimitiveType, valid: Uint8Array | 
     );
   switch (arrow.typeId) {
     case ARROW.bool:
-      return slots(unpackBits(values, data.offset, length));
+      return slots(maskOfBits(values, data.offset, length));
     case ARROW.int:
       if (arrow.bitWidth === 64) return arrow.isSigned ? slots(values) : rowByRow((row) => values[row]);
       if (width === 8) return slots(widenInts(values, length));

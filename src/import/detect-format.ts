@@ -12,6 +12,7 @@ import { headOf, type InputBytes } from './input-bytes.js';
 import { type InputOptions, inputError, MAX_RECORD_BYTES, recordTooLong } from './input-options.js';
 import { JsonReader } from './json/json-reader.js';
 import { findWrapper } from './json/json-wrapper.js';
+import type { TextChunks } from './text/encoding.js';
 import { utf8Chunks } from './text/encoding.js';
 import { arrowFile } from './typed/arrow-file.js';
 import { withPandasIndex } from './typed/pandas-index.js';
@@ -42,7 +43,7 @@ async function openText(
   const { name } = input;
   const { format } = options;
   if ((input.storedBytes ?? 0) > LARGE_TEXT) startWorkers('parse', 'encode');
-  const chunks = () => utf8Chunks(input, options.encoding, notes);
+  const chunks: TextChunks = (reusesMemory) => utf8Chunks(input, options.encoding, notes, reusesMemory);
   // Only a very long first line needs the second, larger look.
   for (const size of [256 << 10, MAX_RECORD_BYTES]) {
     const head = await headOf(chunks(), size);

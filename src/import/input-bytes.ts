@@ -1,6 +1,7 @@
 // The bytes of an input, which can be read more than once, even from a pipe.
 
 import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { abortable } from '../concurrency.js';
 import { ChronopartError, messageOf, throwIfAborted } from '../errors.js';
 import { localStorage } from '../storage/local.js';
@@ -84,10 +85,10 @@ export class InputBytes {
     return this.#file.bytes;
   }
 
-  /** From the start, unzipped. */
-  async *chunks(): AsyncGenerator<Buffer> {
+  /** From the start, unzipped. With `reusesMemory`, a chunk is valid only until the next is asked for. */
+  async *chunks(reusesMemory = false): AsyncGenerator<Buffer> {
     const compression = await this.#compression();
-    if (!compression) return yield* this.#stored();
+    if (!compression) return yield* this.#stored(reusesMemory);
     try {
       yield* decompressed(this.#stored(), compression);
     } catch (error) {
@@ -118,7 +119,7 @@ export class InputBytes {
     return compressionOf(this.#head);
   }
 
-  async *#stored(): AsyncGenerator<Buffer> {
+  async *#stored(reusesMemory = false): AsyncGenerator<Buffer> {
     const { path, bytes, content } = this.#file;
     if (content) return yield content;
     try {
@@ -126,14 +127,29 @@ export class InputBytes {
         this.#piped ??= new Spool(abortable(path === '-' ? process.stdin : createReadStream(path), this.signal));
         return yield* this.#piped.chunks();
       }
-      const stream = createReadStream(path, { highWaterMark: Math.min(CHUNK_BYTES, bytes + 1) });
-      for await (const chunk of stream) {
-        throwIfAborted(this.signal);
-        this.progress = stream.bytesRead / bytes;
-        yield chunk;
-      }
+      yield* this.#fileChunks(path, bytes, reusesMemory);
     } catch (error) {
       throw storageError('read', this.name, error);
+    }
+  }
+
+  async *#fileChunks(path: string, bytes: number, reusesMemory: boolean): AsyncGenerator<Buffer> {
+    const file = await open(path);
+    try {
+      let buffer: Buffer | undefined;
+      for (let position = 0; ; ) {
+        throwIfAborted(this.signal);
+        // The first chunk is small, since many readers want no more than the start.
+        const size = Math.min(position === 0 ? HEAD_BYTES : CHUNK_BYTES, bytes + 1);
+        if (!reusesMemory || buffer?.length !== size) buffer = Buffer.allocUnsafeSlow(size);
+        const { bytesRead } = await file.read(buffer, 0, size, position);
+        if (bytesRead === 0) return;
+        position += bytesRead;
+        this.progress = position / bytes;
+        yield buffer.subarray(0, bytesRead);
+      }
+    } finally {
+      await file.close();
     }
   }
 }

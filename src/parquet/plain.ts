@@ -1,9 +1,10 @@
 // Values in their physical form, and the PLAIN encoding of them. Parquet format, Encodings.md, "Plain".
+
 import { type BytesColumn, type FixedColumn, type FlatColumn, fixedColumn, wordsOf } from '../columns/column.js';
-import { copyBytes } from '../columns/take.js';
 import type { PrimitiveType } from '../schema/types.js';
 import { decimalBytes } from '../schema/values.js';
-import { packBits } from './rle.js';
+import { workspace } from '../wasm/workspace.js';
+import { writeBits } from './rle.js';
 import type { Sink } from './sink.js';
 
 /** Only decimals change: to an int32, an int64, or the fewest big-endian bytes that hold their precision. */
@@ -24,20 +25,15 @@ export function toPhysical(column: FlatColumn, type: PrimitiveType): FlatColumn 
 }
 
 function writeByteArrays(sink: Sink, { bytes, offsets }: BytesColumn, start: number, end: number): void {
-  sink.reserve(4 * (end - start) + offsets[end] - offsets[start]);
-  const { bytes: out, view } = sink;
-  let at = sink.length;
-  for (let i = start; i < end; i++) {
-    const length = offsets[i + 1] - offsets[i];
-    view.setInt32(at, length, true);
-    copyBytes(bytes, offsets[i], length, out, at + 4);
-    at += 4 + length;
-  }
-  sink.length = at;
+  const [space, some] = [workspace(), offsets.subarray(start, end + 1)];
+  const size = 4 * (end - start) + offsets[end] - offsets[start];
+  const out = space.reserve(size);
+  space.loops.writeByteArrays(space.putText(bytes, some), space.put(some), end - start, out);
+  sink.append(space.bytes(out, size));
 }
 
 export function writeBooleans(sink: Sink, { bytes }: FixedColumn, start: number, end: number): void {
-  packBits(sink, new Int32Array(bytes.subarray(start, end)), 0, end - start, 1);
+  writeBits(sink, bytes.subarray(start, end));
 }
 
 export function writePlain(sink: Sink, column: FlatColumn, start: number, end: number): void {

@@ -1,4 +1,5 @@
 // The growing buffer that encoders write into.
+import { copyInto } from '../wasm/workspace.js';
 /** A growing run of bytes. Encoders reserve room, then write straight into `bytes` or `view` and move `length`. */
 export class Sink {
   bytes: Uint8Array;
@@ -31,7 +32,7 @@ export class Sink {
 
   append(bytes: Uint8Array): void {
     this.reserve(bytes.length);
-    this.bytes.set(bytes, this.length);
+    copyInto(this.bytes, this.length, bytes);
     this.length += bytes.length;
   }
 

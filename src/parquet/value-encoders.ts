@@ -1,7 +1,7 @@
 // Choosing how a column chunk's values are encoded.
 
 import type { DictionaryColumn, LeafColumn } from '../columns/column.js';
-import { byteSize, type FixedColumn, type FlatColumn, sliceColumn, wordsOf } from '../columns/column.js';
+import { byteSize, type FixedColumn, type FlatColumn, sliceColumn } from '../columns/column.js';
 import { compactDictionary, expandLeaf } from '../columns/dictionary.js';
 import { distinctSlots } from '../columns/distinct.js';
 import { takeColumn } from '../columns/take.js';
@@ -101,18 +101,10 @@ export function chooseEncoder(given: LeafColumn, type: PrimitiveType, options: E
   const extremes = extremesOf(values, type);
   const size = (count: number) => plainSize(values, count);
   const { min, max } = extremes;
-  if (mayDelta && values.length > 16 && suitsDelta(min as number | bigint, max as number | bigint)) {
-    const [words, stride] = [wordsOf(values.bytes), physical === PHYSICAL.int32 ? 1 : 2];
-    return {
-      encoding: ENCODING.delta,
-      extremes,
-      size,
-      write: (sink, start, end) => writeDelta(sink, words, stride, start, end),
-    };
-  }
-  const write = physical === PHYSICAL.boolean ? writeBooleans : writePlain;
+  const isDelta = mayDelta && values.length > 16 && suitsDelta(min as number | bigint, max as number | bigint);
+  const write = isDelta ? writeDelta : physical === PHYSICAL.boolean ? writeBooleans : writePlain;
   return {
-    encoding: ENCODING.plain,
+    encoding: isDelta ? ENCODING.delta : ENCODING.plain,
     extremes,
     size,
     write: (sink, start, end) => write(sink, values as FixedColumn, start, end),

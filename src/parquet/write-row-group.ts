@@ -4,6 +4,7 @@
 import { crc32 } from 'node:zlib';
 import type { LeafColumn } from '../columns/column.js';
 import { expandLeaf } from '../columns/dictionary.js';
+import { rowsOf } from '../columns/masks.js';
 import { takeColumn } from '../columns/take.js';
 import { isFloating } from '../schema/types.js';
 import { type BloomFilterOptions, type Hash, writeBloomFilter } from './bloom-filter.js';
@@ -93,7 +94,7 @@ function writeLevels(levels: Uint8Array | null, start: number, end: number, max:
   if (max === 0) return 0;
   const lengthAt = page.length;
   if (isV1) page.int32(0);
-  if (levels) writeHybrid(page, new Int32Array(levels.subarray(start, end)), 0, end - start, bitWidth(max));
+  if (levels) writeHybrid(page, levels, start, end, bitWidth(max));
   else writeRun(page, max, end - start, bitWidth(max));
   if (isV1) page.view.setInt32(lengthAt, page.length - lengthAt - 4, true);
   return page.length - lengthAt;
@@ -114,14 +115,8 @@ function afterRows(
 
 /** The entries that hold a value, unless all do. */
 function definedEntries(definition: Uint8Array | null, max: number): Int32Array | null {
-  if (!definition) return null;
-  const defined = new Int32Array(definition.length + 1);
-  let count = 0;
-  for (let i = 0; i < definition.length; i++) {
-    defined[count] = i;
-    count += definition[i] === max ? 1 : 0;
-  }
-  return count === definition.length ? null : defined.subarray(0, count);
+  const defined = definition && rowsOf(definition, max);
+  return defined?.length === definition?.length ? null : defined;
 }
 
 /** The end of the page that starts with value `from`: as many values as fit, and at least one. */

@@ -87,7 +87,7 @@ async function* scanRowGroup(job: ScanJob): AsyncGenerator<Batch> {
     }
     const all = [...tested.columns, ...readFields(restReader, length, rest, rowGroup.file).columns];
     const whole = { length, columns: columnIds.map((id): Column => all[positions.get(id) as number]) };
-    const batch = kept && count < length ? takeBatch(whole, rowsOf(kept, count)) : whole;
+    const batch = kept && count < length ? takeBatch(whole, rowsOf(kept)) : whole;
     if (job.keepsDictionaries) yield batch;
     else for (const slice of slicesWithin(batch, MAX_BATCH_BYTES)) yield expandBatch(slice);
   }

@@ -144,6 +144,9 @@ async function viaTemporary<T>(
   }
 }
 
+/** Handing a read of this much to the thread pool takes longer than making it, when the file is cached. */
+const SMALL_READ = 256 << 10;
+
 async function readRange(descriptor: number, range?: readonly [number, number]): Promise<Uint8Array> {
   const [start, end] = range ?? [0, fstatSync(descriptor).size];
   const buffer = Buffer.allocUnsafeSlow(end - start);
@@ -151,7 +154,7 @@ async function readRange(descriptor: number, range?: readonly [number, number]):
   while (filled < buffer.length) {
     const rest = Math.min(buffer.length - filled, 2 ** 30);
     const args = [descriptor, buffer, filled, rest, start + filled] as const;
-    const count = rest <= 4096 ? readSync(...args) : (await readAt(...args)).bytesRead;
+    const count = rest <= SMALL_READ ? readSync(...args) : (await readAt(...args)).bytesRead;
     if (count === 0) break;
     filled += count;
   }

@@ -2,8 +2,8 @@
 // done once for each day instead of once for each row. `valid` has one byte for each row, and the slots of null rows
 // may hold anything.
 
+import { workspace } from '../wasm/workspace.js';
 import { exactInt, SECONDS_PER_DAY, secondsAt, storeSeconds } from './micros.js';
-import { ordinalsNear } from './ordinals.js';
 import {
   CLOCK_SECONDS,
   type ClockUnit,
@@ -54,9 +54,14 @@ function steadyOffsets(rows: number, zone: Zone, lookBack: number): DayCache {
 /** Whole periods of `size` seconds from 1970 to each timestamp's wall clock. */
 export function wallOrdinals(words: Int32Array, valid: Validity, size: number, zone: Zone): Int32Array {
   const rows = words.length >> 1;
-  const out = new Int32Array(rows);
   const fixed = zone.fixedOffset;
-  if (fixed !== undefined && ordinalsNear(words, size * 1e6, fixed * 1e6, out)) return out;
+  if (fixed !== undefined) {
+    const space = workspace();
+    const result = space.reserve(4 * rows);
+    if (space.loops.periodsSince1970(space.put(words), rows, size * 1e6, fixed * 1e6, result))
+      return space.words(result, rows).slice();
+  }
+  const out = new Int32Array(rows);
   const offsets = steadyOffsets(fixed === undefined ? rows : 0, zone, 0);
   for (let i = 0; i < rows; i++) {
     if (valid !== null && valid[i] === 0) continue;

@@ -6,7 +6,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Delivery, JobName, Reply, Request } from './protocol.js';
 
-const MAX_WORKERS = Math.min(4, availableParallelism());
+const MAX_WORKERS = 4;
 const IDLE_MS = 5000;
 /** Each worker is sent its next job early, so that it need not wait for a busy main thread. */
 const JOBS_PER_WORKER = 3;
@@ -34,6 +34,7 @@ interface PooledWorker {
 const pool = new Set<PooledWorker>();
 const waiting: Ticket[] = [];
 let lastTicket = 0;
+let poolSize = Math.min(MAX_WORKERS, availableParallelism());
 
 /** Undefined where a bundler has left the worker's file behind; all work then stays on the calling thread. */
 function workerFile(): string | undefined {
@@ -81,9 +82,14 @@ function fail(worker: PooledWorker, { message }: Error): void {
     ticket.receive({ ticket: ticket.number, items: [], isDone: true, failure: { message } });
 }
 
+/** For a process whose calling thread will be busy throughout, so that one worker more would not repay its start. */
+export function leaveOneCore(): void {
+  poolSize = Math.max(1, Math.min(MAX_WORKERS, availableParallelism() - 1));
+}
+
 /** Starts any workers that are not running, so that they load while the caller prepares their first jobs. */
 export function startWorkers(...names: JobName[]): void {
-  while (file && pool.size < MAX_WORKERS) {
+  while (file && pool.size < poolSize) {
     // The parent's flags, such as --input-type, may not suit a worker.
     const thread = new Worker(file, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 16 } });
     const worker: PooledWorker = { thread, kinds: new Map(), tickets: new Map(), running: new Set() };
@@ -100,7 +106,7 @@ export function startWorkers(...names: JobName[]): void {
 
 /** Whether a job of this kind would start without waiting for a worker to load. */
 export function isReadyFor(name: JobName): boolean {
-  return pool.size > 0 && [...pool].every((worker) => worker.kinds.get(name));
+  return [...pool].some((worker) => worker.kinds.get(name));
 }
 
 function dispatch(): void {

@@ -5,7 +5,10 @@ import type { ErrorCode, ErrorContext } from '../errors.js';
 /** `src/worker.ts` has the module for each name. */
 export type JobName = 'encode' | 'sort' | 'decode' | 'scan' | 'parse';
 
-/** A kind of work that can be done on any thread. Its input and its items must survive a structured clone. */
+/**
+ * A kind of work that can be done on any thread. Its input and its items must survive a structured clone. The items'
+ * buffers may be handed over, so nothing that outlives the job may use them.
+ */
 export interface JobKind<Input, Item> {
   readonly name: JobName;
   run(input: Input): Iterable<Item> | AsyncIterable<Item>;

@@ -1,11 +1,10 @@
-// The memory that buffered rows live in. Shared memory is freed only when every thread has collected its garbage, so
-// slabs are reused instead, within a write and from one write to the next.
+// The memory that buffered rows live in. Its slabs are reused, within a write and from one write to the next.
+
+import { SharedBuffers } from '../workers/shared-buffers.js';
+
 const SLAB_BYTES = 16 << 20;
 const MAX_SPARE = 12;
-const KEEP_SPARE_MS = 5000;
-
-const spare: SharedArrayBuffer[] = [];
-let expiry: NodeJS.Timeout | undefined;
+const SLABS = new SharedBuffers(SLAB_BYTES, MAX_SPARE);
 
 interface Slab {
   readonly buffer: SharedArrayBuffer;
@@ -28,12 +27,6 @@ export interface RunTable {
   readonly places: Int32Array;
 }
 
-function recycle({ buffer }: Slab): void {
-  if (buffer.byteLength === SLAB_BYTES && spare.length < MAX_SPARE) spare.push(buffer);
-  clearTimeout(expiry);
-  expiry = setTimeout(() => spare.splice(0), KEEP_SPARE_MS).unref();
-}
-
 export class Arena {
   #slabs: Slab[] = [];
   readonly #offsets = new Map<number, number>();
@@ -51,7 +44,7 @@ export class Arena {
   allocate(size: number): { readonly run: number; readonly bytes: Uint8Array } {
     const run = this.#runs++;
     if (!this.fits(size)) {
-      const buffer = (size <= SLAB_BYTES && spare.pop()) || new SharedArrayBuffer(Math.max(size, SLAB_BYTES));
+      const buffer = SLABS.take(size);
       this.#slabs.push({ buffer, firstRun: run, lastRun: run, used: 0 });
     }
     const slab = this.#slabs[this.#slabs.length - 1];
@@ -78,7 +71,7 @@ export class Arena {
     this.#slabs = this.#slabs.filter((slab) => {
       if (isNeeded(slab)) return true;
       for (let run = slab.firstRun; run <= slab.lastRun; run++) this.#offsets.delete(run);
-      recycle(slab);
+      SLABS.giveBack(slab.buffer);
       return false;
     });
   }

@@ -1,6 +1,6 @@
 // The partitions that one write has met, and what is buffered for each.
 
-import { replaceCodes } from '../columns/dictionary.js';
+import { takeWords } from '../columns/take.js';
 import { ChronopartError } from '../errors.js';
 import type { Value } from '../schema/values.js';
 import type { Extent } from '../storage/spill.js';
@@ -119,14 +119,15 @@ export class PartitionBuffers {
   arrange({ codes, firsts, partitionOf }: RoutedBatch): { readonly ids: Int32Array; readonly ranks: Int32Array } {
     const idOfCode = firsts.map((_, code) => this.#find(partitionOf(code)).id);
     const ids = Int32Array.from(new Set(idOfCode));
-    if (ids.length < idOfCode.length) {
-      const ranks = new Map(Array.from(ids, (id, rank) => [id, rank]));
-      replaceCodes(
-        codes,
+    if (ids.length === idOfCode.length) return { ids, ranks: codes };
+    const ranks = new Map(Array.from(ids, (id, rank) => [id, rank]));
+    return {
+      ids,
+      ranks: takeWords(
         idOfCode.map((id) => ranks.get(id) as number),
-      );
-    }
-    return { ids, ranks: codes };
+        codes,
+      ),
+    };
   }
 
   #find(values: readonly Value[]): PartitionBuffer {

@@ -1,9 +1,9 @@
 // Finding each row's partition.
 
 import type { LeafColumn } from '../columns/column.js';
-import { type Batch, type Column, columnAt, nullColumn } from '../columns/column.js';
+import { type Batch, type Column, columnAt, fixedColumn, nullColumn } from '../columns/column.js';
 import { expandLeaf, mapEntries } from '../columns/dictionary.js';
-import { type Distinct, distinctSlots, distinctWords, MAX_DISTINCT } from '../columns/distinct.js';
+import { type Distinct, distinctSlots, MAX_DISTINCT } from '../columns/distinct.js';
 import { takeWords } from '../columns/take.js';
 import { valueReader } from '../columns/value-reader.js';
 import { ChronopartError } from '../errors.js';
@@ -71,7 +71,7 @@ function refine(combined: Distinct | undefined, codes: ArrayLike<number>, length
     pairs[2 * row] = combined ? combined.codes[row] : 0;
     pairs[2 * row + 1] = codes[row];
   }
-  return distinctWords(pairs, 2, new Int32Array(length), Infinity) as Distinct;
+  return distinctSlots(fixedColumn(pairs, 8, null), new Int32Array(length), Infinity) as Distinct;
 }
 
 /** A dictionary's entries may repeat, as days do where its timestamps did not, so they are numbered first. */
@@ -79,7 +79,7 @@ function distinctValues(column: LeafColumn, codes: Int32Array): Distinct {
   if (column.layout !== 'dictionary') return distinctSlots(column, codes, Infinity) as Distinct;
   const ofEntries = distinctSlots(column.entries, new Int32Array(column.entries.length), Infinity);
   if (!ofEntries) return distinctValues(expandLeaf(column), codes);
-  return distinctWords(takeWords(ofEntries.codes, column.codes), 1, codes, Infinity) as Distinct;
+  return distinctSlots(fixedColumn(takeWords(ofEntries.codes, column.codes), 4, null), codes, Infinity) as Distinct;
 }
 
 /** Reused, since fresh arrays of this size keep the garbage collector busy. */

@@ -6,11 +6,13 @@
 import { type DictionaryColumn, type FlatColumn, fixedColumn, wordsOf } from '../columns/column.js';
 import { concatColumns } from '../columns/concat.js';
 import { expandLeaf, usedEntriesOf } from '../columns/dictionary.js';
+import { takeWords } from '../columns/take.js';
 import { commonLength } from '../columns/uniform-strings.js';
 import type { Leaf } from '../parquet/schema-layout.js';
 import type { LeafValues } from '../parquet/shred.js';
+import { copyInto } from '../wasm/workspace.js';
 import { aligned } from './arena.js';
-import { copyInto, type SortOrder } from './scatter.js';
+import { lengthsOf, type SortOrder, textStarts } from './scatter.js';
 
 /** Below this many rows for each partition, handling a dictionary for each costs more than hashing the rows. */
 const MIN_PIECE_ROWS = 256;
@@ -69,13 +71,11 @@ export function readEntries(from: Uint8Array, width: number): FlatColumn {
 }
 
 /** Where each partition's text would begin if the dictionary were expanded. Partitions are sized by this. */
-export function expandedStarts(codes: Int32Array, offsets: Int32Array, { ranks, starts }: SortOrder): Int32Array {
+export function expandedStarts(codes: Int32Array, offsets: Int32Array, order: SortOrder): Int32Array {
   const width = commonLength(offsets);
-  if (width >= 0) return starts.map((start) => start * width);
-  const totals = new Int32Array(starts.length);
-  for (let row = 0; row < codes.length; row++) totals[ranks[row] + 1] += offsets[codes[row] + 1] - offsets[codes[row]];
-  for (let rank = 1; rank < totals.length; rank++) totals[rank] += totals[rank - 1];
-  return totals;
+  return width >= 0
+    ? order.starts.map((start) => start * width)
+    : textStarts(takeWords(lengthsOf(offsets), codes), order);
 }
 
 /** Joins columns that each have a dictionary of their own, keeping the entries that they use. `codes` receives the codes. */

@@ -3,10 +3,11 @@
 import { bytesOf, wordsOf } from '../columns/column.js';
 import type { Leaf } from '../parquet/schema-layout.js';
 import type { LeafValues } from '../parquet/shred.js';
+import { copyInto } from '../wasm/workspace.js';
 import type { JobKind } from '../workers/protocol.js';
 import type { Arena } from './arena.js';
 import { aligned } from './arena.js';
-import { copyInto, onePartition, sortOrderOf } from './scatter.js';
+import { onePartition, sortOrderOf } from './scatter.js';
 import { runSize, SortedRun, writeRun } from './sorted-run.js';
 
 /** All the arrays but `ids` are views of shared memory. */

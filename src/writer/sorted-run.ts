@@ -13,9 +13,10 @@ import { concatColumns } from '../columns/concat.js';
 import { fillUniformOffsets, uniformOffsets } from '../columns/uniform-strings.js';
 import type { Leaf } from '../parquet/schema-layout.js';
 import type { LeafValues } from '../parquet/shred.js';
+import { copyInto, workspace } from '../wasm/workspace.js';
 import { aligned } from './arena.js';
 import { entriesSize, expandedStarts, joinDictionaries, readEntries, writeEntries } from './run-dictionary.js';
-import { copyInto, entryOrder, type SortOrder, scatterSlots, scatterStrings } from './scatter.js';
+import { entryOrder, type SortOrder, scatterSlots, scatterStrings } from './scatter.js';
 
 /**
  * A leaf's seven arrays: where each rank's entries start, where its string bytes start, the two kinds of level, the
@@ -81,7 +82,7 @@ export function writeRun(out: Uint8Array, leaves: readonly LeafValues[], ids: In
       if (entries.layout === 'bytes')
         place(base + BYTE_STARTS, order.starts.byteLength).set(bytesOf(expandedStarts(codes, entries.offsets, order)));
     } else {
-      const lengths = () => wordsOf(place(base + SLOTS, 4 * slots.length));
+      const lengths = () => place(base + SLOTS, 4 * slots.length);
       const starts = scatterStrings(slots, order, place(base + BYTES, textSize(slots)), lengths);
       place(base + BYTE_STARTS, starts.byteLength).set(bytesOf(starts));
     }
@@ -222,10 +223,10 @@ export class SortedRun {
 }
 
 function addOffsets(offsets: Int32Array, row: number, lengths: Int32Array): void {
-  for (let i = 0, end = offsets[row]; i < lengths.length; i++) {
-    end = (end + lengths[i]) | 0;
-    offsets[row + i + 1] = end;
-  }
+  const space = workspace();
+  const out = space.reserve(lengths.byteLength + 4);
+  space.loops.offsetsOf(space.put(lengths), lengths.length, offsets[row], out);
+  offsets.set(space.words(out, lengths.length + 1), row);
 }
 
 /** One partition's rows in one run. */

@@ -14,6 +14,7 @@ import { ANY_LENGTH, type ColumnPlan } from './column-plan.js';
 import * as layout from './kernel-layout.js';
 import { type LeftRecord, PARSE_JOB, type ParsedPart, type ParseJob } from './parse-job.js';
 import type { Piece } from './pieces.js';
+import { PIECE_BUFFERS } from './pieces.js';
 
 /** What differs between CSV and JSON. */
 export interface BulkFormat extends Pick<ParseJob, 'dialect' | 'nulls' | 'csvSource'> {
@@ -82,7 +83,9 @@ export class BulkReader {
         bytes = bytes.subarray(part.bytes);
         records = records?.slice(part.lines);
       }
-      unfinished = bytes;
+      unfinished = Buffer.from(bytes);
+      // A job that was cancelled may still be reading its piece.
+      if (isValid) PIECE_BUFFERS.giveBack(piece.bytes.buffer);
     }
   }
 

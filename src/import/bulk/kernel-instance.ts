@@ -4,6 +4,7 @@ import base64 from '#kernel';
 import { type Column, fixedColumn, nestedColumn, nullColumn, widthOf } from '../../columns/column.js';
 import type { Field } from '../../schema/types.js';
 import { isNested, typeSql } from '../../schema/types.js';
+import { copyInto } from '../../wasm/workspace.js';
 import type { ColumnPlan } from './column-plan.js';
 import * as layout from './kernel-layout.js';
 
@@ -88,10 +89,7 @@ export class KernelRun {
     // The kernel tries a key against the input before it knows that the input is as long.
     const free = limit + layout.INPUT_PADDING + keyBytes(plan);
     exports.reach(free);
-    this.memory
-      .fill(0, first, start)
-      .fill(LF, limit, limit + layout.INPUT_PADDING)
-      .set(input, start);
+    copyInto(this.memory.fill(0, first, start).fill(LF, limit, limit + layout.INPUT_PADDING), start, input);
     [this.#nextNode, this.#nextKey] = [first + NODE_BYTES, first + count * NODE_BYTES];
     this.root = this.#place(plan, first, !dialect);
     if (dialect) exports.setDialect(...dialect);

@@ -1,5 +1,7 @@
 // Cutting text into pieces of whole lines, each of which a worker can parse on its own.
 
+import { copyInto } from '../../wasm/workspace.js';
+import { SharedBuffers } from '../../workers/shared-buffers.js';
 import { MAX_RECORD_BYTES } from '../input-options.js';
 import type { JsonRecord } from '../json/json-splitter.js';
 
@@ -12,6 +14,8 @@ export interface Piece {
 }
 
 const PIECE_BYTES = 1 << 20;
+/** A piece is a chunk and the line that came before it. */
+export const PIECE_BUFFERS = new SharedBuffers(PIECE_BYTES + (64 << 10), 16);
 const [TAB, LF, CR, SPACE] = [9, 10, 13, 32];
 
 /** Where the last line that is not blank begins, or 0 if no line end comes before it. */
@@ -22,7 +26,21 @@ function lastLineStart(bytes: Buffer, delimiter: number): number {
   return at + 1;
 }
 
-/** Some line that is not blank follows each whole piece, so none has the last row, which may be a row of totals. */
+function joined(parts: readonly Buffer[], size: number): Buffer {
+  if (size < PIECE_BYTES / 2) return Buffer.concat(parts);
+  const bytes = Buffer.from(PIECE_BUFFERS.take(size), 0, size);
+  let at = 0;
+  for (const part of parts) {
+    copyInto(bytes, at, part);
+    at += part.length;
+  }
+  return bytes;
+}
+
+/**
+ * Some line that is not blank follows each whole piece, so none has the last row, which may be a row of totals. A chunk's
+ * memory is not used once the next has been asked for.
+ */
 export async function* linePieces(chunks: AsyncIterable<Buffer>, delimiter = SPACE): AsyncGenerator<Piece> {
   let held: Buffer[] = [];
   let heldBytes = 0;
@@ -31,10 +49,13 @@ export async function* linePieces(chunks: AsyncIterable<Buffer>, delimiter = SPA
       const chunk = whole.subarray(start, start + PIECE_BYTES);
       const cut = lastLineStart(chunk, delimiter);
       if (cut > 0 || heldBytes > MAX_RECORD_BYTES) {
-        yield { bytes: Buffer.concat([...held, chunk.subarray(0, cut)]), isWhole: heldBytes + cut <= MAX_RECORD_BYTES };
+        yield {
+          bytes: joined([...held, chunk.subarray(0, cut)], heldBytes + cut),
+          isWhole: heldBytes + cut <= MAX_RECORD_BYTES,
+        };
         [held, heldBytes] = [[], 0];
       }
-      held.push(chunk.subarray(cut));
+      held.push(Buffer.from(chunk.subarray(cut)));
       heldBytes += chunk.length - cut;
     }
   }

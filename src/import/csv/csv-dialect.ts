@@ -3,6 +3,7 @@
 
 import { hasCode } from '../../errors.js';
 import type { InputOptions } from '../input-options.js';
+import type { TextChunks } from '../text/encoding.js';
 import type { CsvLayout } from './csv-layout.js';
 import { type CsvDialect, type CsvScanner, plainDialect, scanChunks } from './csv-scanner.js';
 import { isComment } from './special-rows.js';
@@ -46,7 +47,7 @@ function enclosedFields({ bytes, starts, ends, count }: CsvScanner): number {
 export interface CsvSource {
   readonly file: string;
   readonly layout: CsvLayout;
-  chunks(): AsyncIterable<Buffer>;
+  readonly chunks: TextChunks;
 }
 
 async function countFaults({ file, layout, chunks }: CsvSource, dialect: CsvDialect, rows: number): Promise<number> {

@@ -109,7 +109,7 @@ export class CsvReader implements FileReader {
     [this.#comments, this.#totalsLine] = [0, undefined];
     try {
       yield* new BulkReader(format, context).read(
-        linePieces(this.#source.chunks(), this.#dialect.delimiter.charCodeAt(0)),
+        linePieces(this.#source.chunks(true), this.#dialect.delimiter.charCodeAt(0)),
       );
     } catch (error) {
       // The rest of the file may show that it is quoted in another way than its sample did.

@@ -14,6 +14,7 @@ import { linePieces, recordPieces } from '../bulk/pieces.js';
 import type { ColumnProfile } from '../column-profile.js';
 import type { FileReader, ReadContext } from '../file-reader.js';
 import { type InputOptions, inputError } from '../input-options.js';
+import type { TextChunks } from '../text/encoding.js';
 import { objectConverter } from './json-converter.js';
 import { InvalidJson, type JsonObject, JsonParser } from './json-parser.js';
 import { observeObject } from './json-profile.js';
@@ -42,13 +43,13 @@ export class JsonReader implements FileReader {
   readonly assumesPoint = true;
   problem: ChronopartError | undefined;
   readonly #file: string;
-  readonly #chunks: () => AsyncIterable<Buffer>;
+  readonly #chunks: TextChunks;
   readonly #layout: JsonLayout;
   readonly #nulls: InputOptions['nulls'];
   /** What the latest sample has shown, and reading may still add to. */
   #sample: ColumnProfile | undefined;
 
-  constructor(file: string, chunks: () => AsyncIterable<Buffer>, layout: JsonLayout, options: InputOptions) {
+  constructor(file: string, chunks: TextChunks, layout: JsonLayout, options: InputOptions) {
     this.#file = file;
     this.#chunks = chunks;
     this.#layout = layout;
@@ -125,7 +126,7 @@ export class JsonReader implements FileReader {
       },
     };
     yield* new BulkReader(format, context).read(
-      byLine ? linePieces(this.#chunks()) : recordPieces(this.#records(this.#chunks())),
+      byLine ? linePieces(this.#chunks(true)) : recordPieces(this.#records(this.#chunks())),
     );
     if (parser.repeatedKey !== undefined)
       context.note(

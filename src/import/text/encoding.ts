@@ -48,7 +48,7 @@ async function* decoded(input: InputBytes, decoder: TextDecoder): AsyncGenerator
 }
 
 /** The first chunk that is not ASCII decides between UTF-8 and Windows-1252, however late it comes. */
-async function* guessed(input: InputBytes, notes: Set<string>): AsyncGenerator<Buffer> {
+async function* guessed(input: InputBytes, notes: Set<string>, reusesMemory: boolean): AsyncGenerator<Buffer> {
   let convert: ((chunk: Buffer) => Buffer) | undefined;
   const decide = (bytes: Buffer) => {
     // UTF-8 with a stray byte has more good characters than bad. Windows-1252 almost never has a good one.
@@ -61,10 +61,10 @@ async function* guessed(input: InputBytes, notes: Set<string>): AsyncGenerator<B
     return fromWindows1252;
   };
   let held: Buffer | undefined;
-  for await (const piece of input.chunks()) {
+  for await (const piece of input.chunks(reusesMemory)) {
     const chunk: Buffer = held ? Buffer.concat([held, piece]) : piece;
     const first: number = convert || isAscii(chunk) ? -1 : chunk.findIndex((byte) => byte > 0x7f);
-    held = first >= 0 && first + 4 > chunk.length ? chunk : undefined;
+    held = first >= 0 && first + 4 > chunk.length ? Buffer.from(chunk) : undefined;
     if (first >= 0 && !held) convert = decide(chunk);
     if (!held) yield convert ? convert(chunk) : chunk;
   }
@@ -76,13 +76,17 @@ export async function* utf8Chunks(
   input: InputBytes,
   encoding: string | undefined,
   notes: Set<string>,
+  reusesMemory = false,
 ): AsyncGenerator<Buffer> {
   const label = encoding ?? wideEncoding(await headOf(input.chunks(), 4));
   let isFirst = true;
-  for await (const chunk of label ? decoded(input, decoderFor(label)) : guessed(input, notes)) {
+  for await (const chunk of label ? decoded(input, decoderFor(label)) : guessed(input, notes, reusesMemory)) {
     let start = 0;
     while (isFirst && chunk.toString('hex', start, start + 3) === 'efbbbf') start += 3;
     isFirst &&= chunk.length === start;
     yield chunk.subarray(start);
   }
 }
+
+/** Reads a file's text from its start. With `reusesMemory`, a chunk is valid only until the next is asked for. */
+export type TextChunks = (reusesMemory?: boolean) => AsyncIterable<Buffer>;

@@ -1,7 +1,7 @@
 // Record assembly, the reverse of ../shred.ts: the levels of a column's leaves give back its nulls and its lists.
 
 import { type Column, type LeafColumn, nullColumn } from '../../columns/column.js';
-import { countOnes, ranksOf } from '../../columns/masks.js';
+import { atLeast, countOnes, ranksOf } from '../../columns/masks.js';
 import { takeColumn } from '../../columns/take.js';
 import type { Entries } from './pages.js';
 import { childrenOf, type StoredField } from './stored-fields.js';
@@ -11,12 +11,6 @@ interface Rows {
   readonly valid: Uint8Array | null;
   /** For a list or a map. */
   readonly offsets?: Int32Array;
-}
-
-function atLeast(levels: Uint8Array, level: number): Uint8Array {
-  const flags = new Uint8Array(levels.length);
-  for (let i = 0; i < levels.length; i++) flags[i] = (level - 1 - levels[i]) >>> 31;
-  return flags;
 }
 
 function withoutFullMask(rows: Rows): Rows {

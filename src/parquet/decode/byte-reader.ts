@@ -1,33 +1,19 @@
 // Reading through the bytes of a page. Every read is checked, so that damage is an error and never a wrong value.
 
+import { viewOf } from '../../columns/column.js';
+import type { Workspace } from '../../wasm/workspace.js';
+
 export function endsEarly(): Error {
   return new Error('a page ends early');
 }
 
-/** Lets a loop read a whole word, or a whole group of packed values, that begins inside the bytes. */
-const PADDING = 72;
-/** A scratch buffer above this size is not kept for the next page. */
-const MAX_KEPT = 4 << 20;
-
-let scratch: Uint8Array = new Uint8Array(0);
-
 export class ByteReader {
   readonly bytes: Uint8Array;
-  /** The same bytes, and some more after them that mean nothing. */
-  readonly view: DataView;
   at = 0;
 
-  /** `bytes` may be copied to a buffer that the next reader reuses, so only one reader may be in use at a time. */
   constructor(bytes: Uint8Array) {
-    const size = bytes.length + PADDING;
-    let home = bytes;
-    if (bytes.byteOffset + size > bytes.buffer.byteLength) {
-      home = size <= scratch.length ? scratch : new Uint8Array(size < MAX_KEPT / 2 ? 2 * size : size);
-      if (home.length <= MAX_KEPT) scratch = home;
-      home.set(bytes);
-    }
-    this.bytes = new Uint8Array(home.buffer, home.byteOffset, bytes.length);
-    this.view = new DataView(home.buffer, home.byteOffset, size);
+    // A Buffer's `slice` would not copy.
+    this.bytes = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   get remaining(): number {
@@ -41,9 +27,9 @@ export class ByteReader {
     return this.at - count;
   }
 
-  /** A copy of the next bytes, which is aligned for any typed array. */
-  copy(count: number): Uint8Array {
-    return this.bytes.slice(this.skip(count), this.at);
+  /** A view of the next bytes. */
+  take(count: number): Uint8Array {
+    return this.bytes.subarray(this.skip(count), this.at);
   }
 
   byte(): number {
@@ -51,7 +37,7 @@ export class ByteReader {
   }
 
   uint32(): number {
-    return this.view.getUint32(this.skip(4), true);
+    return viewOf(this.take(4)).getUint32(0, true);
   }
 
   /** An unsigned number of up to 35 bits, seven to a byte. */
@@ -65,17 +51,11 @@ export class ByteReader {
     throw new Error('a page has a number that is too long');
   }
 
-  /** A zigzag number of up to 64 bits, as its low and its high word. */
-  zigzag64(out: Int32Array): void {
-    let [low, high] = [0, 0];
-    for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
-      if (shift > 63) throw new Error('a page has a number that is too long');
-      byte = this.byte();
-      if (shift < 32) low |= (byte & 0x7f) << shift;
-      if (shift >= 28) high |= shift === 28 ? (byte & 0x7f) >>> 4 : (byte & 0x7f) << (shift - 32);
-    }
-    const sign = -(low & 1);
-    out[0] = ((low >>> 1) | (high << 31)) ^ sign;
-    out[1] = (high >>> 1) ^ sign;
+  /** Gives the remaining bytes to one of the decoding loops, and moves past those that it reads. */
+  decode(space: Workspace, loop: (start: number, end: number) => number): void {
+    const start = space.put(this.bytes.subarray(this.at));
+    const end = loop(start, start + this.remaining);
+    if (end === 0) throw new Error("a page's values cannot be decoded");
+    this.skip(end - start);
   }
 }

@@ -1,6 +1,7 @@
 // The codecs that pages can be read with. Parquet format, Compression.md. None gives more than the page's header says.
 
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { uncompressSync as uncompressSnappy } from 'snappy';
 import { concatBytes } from '../../columns/concat.js';
 import { asBuffer } from '../../schema/values.js';
 import { CODECS } from '../codecs.js';
@@ -40,14 +41,12 @@ async function load(codec: number): Promise<Decompress | undefined> {
   switch (codec) {
     case CODECS.uncompressed:
       return (page) => page;
-    case CODECS.snappy: {
-      const { uncompressSync } = await import('snappy');
+    case CODECS.snappy:
       return (page, size) => {
-        if (new ByteReader(page.subarray(0, 5)).varint() !== size) throw new Error('a page has the wrong size');
+        if (new ByteReader(page).varint() !== size) throw new Error('a page has the wrong size');
         // Uncopied output is memory that V8 does not see, and so is in no hurry to free.
-        return uncompressSync(page, { copyOutputData: true }) as Buffer;
+        return uncompressSnappy(page, { copyOutputData: true }) as Buffer;
       };
-    }
     case CODECS.gzip:
       return (page, size) => gunzipSync(page, { maxOutputLength: size });
     case BROTLI:

@@ -2,7 +2,8 @@
 
 import { bytesOf, type FlatColumn, type LeafColumn, sliceColumn, wordsOf } from '../../columns/column.js';
 import { concatBytes, concatColumns } from '../../columns/concat.js';
-import { countEqual, type Entries, type PageDecoder } from './pages.js';
+import { countEqual } from '../../columns/masks.js';
+import type { Entries, PageDecoder } from './pages.js';
 import type { StoredField } from './stored-fields.js';
 
 /** Joins the values of neighbouring pages without expanding their dictionary, which could take any amount of memory. */

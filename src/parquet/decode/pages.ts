@@ -5,13 +5,14 @@
 
 import { crc32 } from 'node:zlib';
 import { type FlatColumn, type LeafColumn, nullColumn } from '../../columns/column.js';
+import { countEqual } from '../../columns/masks.js';
 import { bitWidth } from '../rle.js';
 import { ENCODING, PAGE, type PageHeader, readPageHeader } from '../thrift.js';
 import { ByteReader, endsEarly } from './byte-reader.js';
 import type { Decompress } from './decompress.js';
 import { fromPhysical } from './from-physical.js';
 import { MAX_PAGE_BYTES } from './read-delta.js';
-import { isOneRun, readHybrid } from './read-hybrid.js';
+import { isOneRun, readCodes, readLevels } from './read-hybrid.js';
 import { readValues } from './read-values.js';
 import type { StoredField, StoredLeaf } from './stored-fields.js';
 
@@ -52,22 +53,14 @@ function wrongHeader(): Error {
   return new Error("a page's header does not agree with the rest of the file");
 }
 
-let levelScratch = new Int32Array(0);
-
-export function countEqual(levels: Uint8Array, level: number): number {
-  let count = 0;
-  for (let i = 0; i < levels.length; i++) count += levels[i] === level ? 1 : 0;
-  return count;
-}
-
 /** The deprecated BIT_PACKED encoding, which puts the highest bit first. */
 function readPackedLevels(reader: ByteReader, count: number, max: number): Uint8Array {
   const width = bitWidth(max);
-  const start = reader.skip(Math.ceil((count * width) / 8));
-  const levels = new Uint8Array(count).map(
-    (_, i) =>
-      (reader.view.getUint16(start + ((i * width) >>> 3)) >>> (16 - width - ((i * width) & 7))) & ~(-1 << width),
-  );
+  const bytes = reader.take(Math.ceil((count * width) / 8));
+  const levels = new Uint8Array(count).map((_, i) => {
+    const [at, shift] = [(i * width) >>> 3, (i * width) & 7];
+    return (((bytes[at] << 8) | (bytes[at + 1] ?? 0)) >>> (16 - width - shift)) & ~(-1 << width);
+  });
   if (levels.some((level) => level > max)) throw new Error('a page has a level that is out of range');
   return levels;
 }
@@ -128,7 +121,7 @@ export class PageDecoder {
     };
   }
 
-  /** Decodes the dictionary, once. It must come before any page's reader is made, since that reuses a buffer. */
+  /** Decodes the dictionary when the first page needs it. */
   #readDictionaryFor({ header }: StoredPage): void {
     if (this.#dictionary || !isDictionaryEncoding(dataHeaderOf(header)?.encoding ?? -1)) return;
     const page = this.#dictionaryPage;
@@ -161,18 +154,8 @@ export class PageDecoder {
     this.#checkEncoding(page, encoding);
     if (encoding === ENCODING.bitPacked) return readPackedLevels(reader, count, max);
     if (encoding !== ENCODING.rle) throw wrongHeader();
-    const size = bytes ?? reader.uint32();
-    if (size < 0 || size > reader.remaining) throw endsEarly();
-    const end = reader.at + size;
-    let levels: Uint8Array | null = null;
-    if (!isOneRun(reader, end, count, max)) {
-      const scratch = levelScratch.length < count ? new Int32Array(count) : levelScratch;
-      if (count <= 1 << 20) levelScratch = scratch;
-      readHybrid(reader, end, bitWidth(max), scratch.subarray(0, count), max);
-      levels = new Uint8Array(scratch.subarray(0, count));
-    }
-    reader.at = end;
-    return levels;
+    const encoded = reader.take(bytes ?? reader.uint32());
+    return isOneRun(encoded, count, max) ? null : readLevels(encoded, count, max);
   }
 
   #values(reader: ByteReader, page: StoredPage, encoding: number, length: number): LeafColumn {
@@ -185,8 +168,8 @@ export class PageDecoder {
   }
 
   #codes(reader: ByteReader, length: number): LeafColumn {
-    const [entries, codes] = [this.#dictionary as FlatColumn, new Int32Array(length)];
-    readHybrid(reader, reader.bytes.length, reader.byte(), codes, entries.length - 1);
+    const [entries, width] = [this.#dictionary as FlatColumn, reader.byte()];
+    const codes = readCodes(reader.take(reader.remaining), width, length, entries.length);
     return { layout: 'dictionary', length, valid: null, codes, entries };
   }
 

@@ -1,43 +1,28 @@
 // Decoding a page's values, in their physical form, from any encoding but a dictionary's codes. Parquet format,
 // Encodings.md.
 
-import { type BytesColumn, type FlatColumn, fixedColumn, viewOf } from '../../columns/column.js';
-import { copyBytes, SHORT_WORD_COPY } from '../../columns/take.js';
+import { type BytesColumn, type FlatColumn, fixedColumn } from '../../columns/column.js';
+import { maskOfBits } from '../../columns/masks.js';
 import { commonLength } from '../../columns/uniform-strings.js';
+import { workspace } from '../../wasm/workspace.js';
 import { ENCODING, PHYSICAL } from '../thrift.js';
 import { type ByteReader, endsEarly } from './byte-reader.js';
 import { readDelta, readDeltaLengths, readDeltaStrings } from './read-delta.js';
-import { readHybrid, unpackBits } from './read-hybrid.js';
+import { readLevels } from './read-hybrid.js';
 import type { StoredLeaf } from './stored-fields.js';
 
-/** Each value comes after its length. Short ones are copied in whole words, for which both buffers have room. */
 function readByteArrays(reader: ByteReader, length: number): BytesColumn {
-  const { view, bytes: source } = reader;
-  const size = reader.remaining - 4 * length;
-  if (size < 0) throw endsEarly();
-  const [offsets, bytes] = [new Int32Array(length + 1), new Uint8Array(size + 4)];
-  const target = viewOf(bytes);
-  let { at } = reader;
-  let end = 0;
-  for (let i = 0; i < length; i++) {
-    const count = view.getInt32(at, true);
-    if (count < 0 || count > size - end) throw endsEarly();
-    at += 4;
-    if (count > SHORT_WORD_COPY) copyBytes(source, at, count, bytes, end);
-    else for (let k = 0; k < count; k += 4) target.setInt32(end + k, view.getInt32(at + k, true), true);
-    at += count;
-    end += count;
-    offsets[i + 1] = end;
-  }
-  reader.at = at;
-  return { layout: 'bytes', length, valid: null, offsets, bytes: bytes.subarray(0, end) };
+  if (4 * length > reader.remaining) throw endsEarly();
+  const space = workspace();
+  const [ends, text] = [space.reserve(4 * length + 4), space.reserve(reader.remaining)];
+  reader.decode(space, (start, end) => space.loops.readByteArrays(start, end, length, ends, text));
+  const offsets = space.words(ends, length + 1).slice();
+  return { layout: 'bytes', length, valid: null, offsets, bytes: space.bytes(text, offsets[length]).slice() };
 }
 
 function readBooleans(reader: ByteReader, count: number, isPlain: boolean): FlatColumn {
-  const flags = new Int32Array(count);
-  if (isPlain) unpackBits(reader.view, reader.skip(Math.ceil(count / 8)), 1, flags, 0, count);
-  else readHybrid(reader, reader.uint32() + reader.at, 1, flags, 1);
-  return fixedColumn(new Uint8Array(flags), 1, null);
+  const bytes = reader.take(isPlain ? Math.ceil(count / 8) : reader.uint32());
+  return fixedColumn(isPlain ? maskOfBits(bytes, 0, count) : readLevels(bytes, count, 1), 1, null);
 }
 
 /** The first bytes of all values come first, then the second bytes, and so on. */
@@ -60,9 +45,9 @@ export function readValues(reader: ByteReader, encoding: number, count: number, 
     if (encoding === ENCODING.plain || encoding === ENCODING.rle)
       return readBooleans(reader, count, encoding === ENCODING.plain);
   } else if (encoding === ENCODING.plain) {
-    return isBytes ? readByteArrays(reader, count) : fixedColumn(reader.copy(count * width), width, null);
+    return isBytes ? readByteArrays(reader, count) : fixedColumn(reader.take(count * width).slice(), width, null);
   } else if (encoding === ENCODING.delta && (physical === PHYSICAL.int32 || physical === PHYSICAL.int64)) {
-    return fixedColumn(readDelta(reader, count, width === 4 ? 1 : 2), width, null);
+    return fixedColumn(readDelta(reader, count, width), width, null);
   } else if (encoding === ENCODING.deltaLengths && isBytes) {
     return readDeltaLengths(reader, count);
   } else if (encoding === ENCODING.deltaStrings && (isBytes || physical === PHYSICAL.fixed)) {

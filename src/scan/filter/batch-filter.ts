@@ -3,7 +3,8 @@
 
 import { lastOf } from '../../arrays.js';
 import { type Batch, bothValid, columnAt, type FlatColumn, type LeafColumn } from '../../columns/column.js';
-import { addRows, allRows, keepCommon, lookUp, removeRows } from '../../columns/masks.js';
+import { addRows, allRows, keepCommon, removeRows } from '../../columns/masks.js';
+import { takeBytes } from '../../columns/take.js';
 import { ChronopartError } from '../../errors.js';
 import { columnsOf, type Expr } from '../../expr/expr.js';
 import { batchEvaluator, COMPARISON_RESULTS, evaluateConstant } from '../../expr/row-evaluator.js';
@@ -61,7 +62,7 @@ class FilterCompiler {
         known = { entries: column.entries, mask: test(column.entries, null) };
       const mask =
         column.layout === 'dictionary'
-          ? lookUp(column.codes, known?.mask as Uint8Array)
+          ? takeBytes(known?.mask as Uint8Array, column.codes)
           : test(column, bothValid(valid, candidates));
       if (!valid) return mask;
       // With no column to read, the evaluator takes this one for null.
@@ -100,8 +101,8 @@ class FilterCompiler {
     return (batch) => {
       const [left, right] = paths.map((path) => columnAt(batch, this.#fields, path) as LeafColumn);
       const [orders, valid] = [ordersOf(left, right, types as PrimitiveType[]), bothValid(left.valid, right.valid)];
-      const mask = lookUp(orders, holds);
-      if (orders.includes(UNORDERED)) addRows(mask, rest(batch, lookUp(orders, isUnordered)));
+      const mask = takeBytes(holds, orders);
+      if (orders.includes(UNORDERED)) addRows(mask, rest(batch, takeBytes(isUnordered, orders)));
       return valid ? keepCommon(mask, valid) : mask;
     };
   }

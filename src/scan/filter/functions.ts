@@ -3,8 +3,8 @@
 
 import type { FlatColumn } from '../../columns/column.js';
 import { distinctSlots } from '../../columns/distinct.js';
-import { allRows, countOnes, keepCommon, lookUp, rowsOf } from '../../columns/masks.js';
-import { takeColumn } from '../../columns/take.js';
+import { allRows, countOnes, keepCommon, rowsOf } from '../../columns/masks.js';
+import { takeBytes, takeColumn } from '../../columns/take.js';
 import type { Expr } from '../../expr/expr.js';
 import { MetricsEvaluator, type RowsMatching, totalSteps } from '../../planner/metrics-evaluator.js';
 import { DISCRETE_TYPES } from '../../planner/split-stats.js';
@@ -57,9 +57,9 @@ class RangeDecider {
     const places = placeNumbers(keys, Float64Array.from(starts.slice(1)), false);
     // A point belongs to the range that starts there.
     const where = (wanted: RowsMatching) =>
-      lookUp(
-        places,
+      takeBytes(
         new Uint8Array(2 * starts.length).map((_, place) => Number(answers[(place + 1) >> 1] === wanted)),
+        places,
       );
     const open = answers.includes('some') ? where('some') : new Uint8Array(0);
     return { mask: where('all'), open: candidates && open.length > 0 ? keepCommon(open, candidates) : open };

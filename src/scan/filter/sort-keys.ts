@@ -4,7 +4,7 @@
 // Numbers are compared as doubles. Rounding to a double keeps their order, so a place between points is always right.
 // But past 2^53, a value that is placed on a point may only be near it.
 
-import { type FixedColumn, type FlatColumn, viewAs, wordsOf } from '../../columns/column.js';
+import { type FixedColumn, type FlatColumn, offsetsOfValues, viewAs, wordsOf } from '../../columns/column.js';
 import type { PrimitiveType } from '../../schema/types.js';
 
 export const hasNumberKeys = ({ kind }: PrimitiveType) => !['string', 'binary', 'fixed', 'uuid'].includes(kind);
@@ -68,13 +68,6 @@ export function placeNumbers(keys: Float64Array, points: Float64Array, mayHaveNa
   if (mayHaveNans)
     for (let row = 0; row < keys.length; row++) if (Number.isNaN(keys[row])) places[row] = 2 * points.length + 1;
   return places;
-}
-
-/** Where each value's bytes begin, and at the end where the last ends. */
-export function offsetsOfValues(column: FlatColumn): Int32Array {
-  return column.layout === 'bytes'
-    ? column.offsets
-    : new Int32Array(column.length + 1).map((_, row) => row * column.width);
 }
 
 export function compareBytes(

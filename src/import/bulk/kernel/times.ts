@@ -14,8 +14,22 @@ function pairAt(at: usize): i32 {
   return digitAt(at) > 9 || digitAt(at + 1) > 9 ? 100 : 10 * digitAt(at) + digitAt(at + 1);
 }
 
+/** The ten bytes of the date that was read last, and its days. Neighbouring rows mostly share their date. */
+let lastMonth: u64 = 0;
+let lastDay: u16 = 0;
+let lastDays = NO_DATE;
+
 /** Days since 1970 of `yyyy-MM-dd`, from the year 1000 on. */
 export function dateAt(at: usize): i32 {
+  if (load<u64>(at) !== lastMonth || load<u16>(at, 8) !== lastDay) {
+    lastMonth = load<u64>(at);
+    lastDay = load<u16>(at, 8);
+    lastDays = readDate(at);
+  }
+  return lastDays;
+}
+
+function readDate(at: usize): i32 {
   const century = pairAt(at);
   const year = 100 * century + pairAt(at + 2);
   const month = pairAt(at + 5);
@@ -31,6 +45,19 @@ export function dateAt(at: usize): i32 {
   const years = u32(month > 2 ? year : year - 1);
   const fromMarch = u32(month > 2 ? month - 3 : month + 9);
   return i32(365 * years + years / 4 - years / 100 + years / 400 + (153 * fromMarch + 2) / 5) + day - 719_469;
+}
+
+/** `HH:mm:ss`, or -1. Its eight bytes are checked and paired up as one word. */
+function secondsOfDayAt(at: usize): i32 {
+  // Against "00:00:00", a digit leaves its value and a colon leaves 0. Adding 0x76 or 0x7f sets the top bit of anything more.
+  const digits = load<u64>(at) ^ ((u64(0x30303a30) << 32) | 0x303a3030);
+  const tooLarge = digits | (digits + ((u64(0x76767f76) << 32) | 0x767f7676));
+  if ((tooLarge & ((u64(0x80808080) << 32) | 0x80808080)) !== 0) return -1;
+  const pairs = 10 * digits + (digits >> 8);
+  const hour = i32(pairs & 0xff);
+  const minute = i32((pairs >> 24) & 0xff);
+  const second = i32((pairs >> 48) & 0xff);
+  return hour > 23 || minute > 59 || second > 59 ? -1 : 3600 * hour + 60 * minute + second;
 }
 
 const NO_OFFSET = i32.MIN_VALUE;
@@ -50,13 +77,9 @@ function offsetIn(start: usize, end: usize): i32 {
 /** `yyyy-MM-dd HH:mm:ss`, with T or a space, up to nine digits of a fraction, and Z or an offset. */
 export function storeIsoTime(node: usize, slot: usize, start: usize, end: usize): i32 {
   const middle = byteAt(start + 10);
-  if (end - start < 19 || byteAt(start + 13) !== COLON || byteAt(start + 16) !== COLON) return 0;
   const days = dateAt(start);
-  const hour = pairAt(start + 11);
-  const minute = pairAt(start + 14);
-  const second = pairAt(start + 17);
-  if ((middle !== SPACE && middle !== LETTER_T) || days === NO_DATE || hour > 23 || minute > 59 || second > 59)
-    return 0;
+  const clock = secondsOfDayAt(start + 11);
+  if (end - start < 19 || (middle !== SPACE && middle !== LETTER_T) || days === NO_DATE || clock < 0) return 0;
   let at = start + 19;
   let fraction: u32 = 0;
   if (at < end && byteAt(at) === POINT) {
@@ -68,7 +91,7 @@ export function storeIsoTime(node: usize, slot: usize, start: usize, end: usize)
   const isUtc = at + 1 === end && byteAt(at) === LETTER_Z;
   const offset = at === end || isUtc ? 0 : offsetIn(at, end);
   if (offset === NO_OFFSET || (isZoneless && offset !== 0)) return 0;
-  store<i64>(slot, (i64(days) * 86_400 + hour * 3600 + minute * 60 + second - offset) * 1_000_000 + fraction);
+  store<i64>(slot, (i64(days) * 86_400 + clock - offset) * 1_000_000 + fraction);
   if (at < end || hasFlag(node, IS_ZONELESS | IS_UTC)) return 1;
   addFlag(node, HAS_LOCAL_TIMES);
   return LOCAL_TIME;

@@ -1,0 +1,45 @@
+// Loops over masks and levels, which have one byte for each row.
+
+import { setWord } from './arrays';
+
+export function countEqual(bytes: usize, count: i32, value: i32): i32 {
+  let found = 0;
+  for (let i = 0; i < count; i += 16) {
+    const hits = i8x16.bitmask(i8x16.eq(v128.load(bytes + i), i8x16.splat(i8(value))));
+    found += popcnt(count - i < 16 ? hits & ((1 << (count - i)) - 1) : hits);
+  }
+  return found;
+}
+
+/** Lists the rows that have this value, and gives their number. */
+export function findEqual(bytes: usize, count: i32, value: i32, out: usize): i32 {
+  let found = 0;
+  for (let i = 0; i < count; i += 16) {
+    let hits = i8x16.bitmask(i8x16.eq(v128.load(bytes + i), i8x16.splat(i8(value))));
+    if (count - i < 16) hits &= (1 << (count - i)) - 1;
+    for (; hits !== 0; hits &= hits - 1) setWord(out, found++, i + ctz(hits));
+  }
+  return found;
+}
+
+export function markAtLeast(levels: usize, count: i32, level: i32, out: usize): void {
+  for (let i = 0; i < count; i += 16)
+    v128.store(out + i, v128.and(i8x16.ge_u(v128.load(levels + i), i8x16.splat(i8(level))), i8x16.splat(1)));
+}
+
+export function rankOnes(mask: usize, count: i32, out: usize): void {
+  for (let i = 0, rank = 0; i < count; i++) {
+    const flag = i32(load<u8>(mask + i));
+    setWord(out, i, rank | (flag - 1));
+    rank += flag;
+  }
+}
+
+/** A byte for each bit, lowest first. */
+export function spreadBits(bits: usize, byteCount: i32, out: usize): void {
+  for (let i = 0; i < byteCount; i++) {
+    const picked =
+      (u64(load<u8>(bits + i)) * 0x01010101 * ((u64(1) << 32) + 1)) & ((u64(0x80402010) << 32) | 0x08040201);
+    v128.store(out + (i << 3), i8x16.min_u(i64x2.splat(picked), i8x16.splat(1)));
+  }
+}
