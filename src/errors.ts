@@ -74,3 +74,7 @@ export function decoding<T>(file: string, decode: () => T): T {
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new ChronopartError('ABORTED', 'The operation was aborted.', { cause: signal.reason });
 }
+
+export function missingFile(file: string): ChronopartError {
+  return new ChronopartError('CORRUPT_FILE', `${file} is missing, though the table refers to it.`, { file });
+}

@@ -11,6 +11,7 @@ const KINDS: Readonly<Record<JobName, () => Promise<AnyKind>>> = {
   sort: async () => (await import('./writer/sort-job.js')).SORT_JOB,
   decode: async () => (await import('./parquet/decode/decode-job.js')).DECODE_JOB,
   scan: async () => (await import('./scan/scan-job.js')).SCAN_JOB,
+  'scan files': async () => (await import('./scan/local-files-job.js')).LOCAL_FILES_JOB,
   parse: async () => (await import('./import/bulk/parse-job.js')).PARSE_JOB,
 };
 

@@ -1,7 +1,7 @@
 // A snapshot's list of manifests. Iceberg spec, "Manifest Lists". The numbers in the schema are the spec's field ids.
 
 import { chunked } from '../arrays.js';
-import { ChronopartError, corruptFile, decoding, hasCode } from '../errors.js';
+import { ChronopartError, corruptFile, decoding, hasCode, missingFile } from '../errors.js';
 import { grouped } from '../text.js';
 import { arrayOf, avroFile, encodeRecord, optional, readAvro, record, required } from './avro.js';
 import { isCheckedList, isCheckedManifest } from './locations.js';
@@ -131,10 +131,6 @@ export async function readReferenced({ storage }: TableState, uri: string): Prom
   } catch (error) {
     throw hasCode(error, 'NOT_FOUND') ? missingFile(storage.locate(uri)) : error;
   }
-}
-
-export function missingFile(file: string): ChronopartError {
-  return new ChronopartError('CORRUPT_FILE', `${file} is missing, though the table refers to it.`, { file });
 }
 
 export async function readManifestList(

@@ -1,6 +1,6 @@
 // The job of scanning one row group. The filter's columns are decoded first, and the others only where a row matches.
 
-import { type Batch, type Column, slicesWithin } from '../columns/column.js';
+import { type Batch, batchSize, type Column, slicesWithin } from '../columns/column.js';
 import { columnOf } from '../columns/column-builder.js';
 import { expandBatch } from '../columns/dictionary.js';
 import { allRows, countOnes, removeRows, rowsOf } from '../columns/masks.js';
@@ -9,6 +9,7 @@ import { takeBatch, takeColumn } from '../columns/take.js';
 import { conform } from '../convert/conform.js';
 import { ValueError } from '../convert/value-error.js';
 import { corruptFile } from '../errors.js';
+import type { NewCodes } from '../parquet/decode/pages.js';
 import { batchLengths, type FetchedRowGroup, RowGroupReader } from '../parquet/decode/row-group-reader.js';
 import type { StoredField } from '../parquet/decode/stored-fields.js';
 import type { Field } from '../schema/types.js';
@@ -69,13 +70,31 @@ function keptRows({ filter, keepsOthers }: ScanJob, batch: Batch, deleted: Uint8
   return keepsOthers ? removeRows(live ?? allRows(batch.length), matching) : matching;
 }
 
+/** Memory for codes that are dropped as soon as their rows have been chosen. Fresh arrays would cost as much as decoding. */
+const SCRATCH_CODES = 1 << 20;
+let scratch: Int32Array | undefined;
+
+/** What this gives is valid only until the job next yields or awaits, since another may then run. */
+function temporaryCodes(): NewCodes {
+  let used = 0;
+  return (count) => {
+    if (used + count > SCRATCH_CODES) return new Int32Array(count);
+    scratch ??= new Int32Array(SCRATCH_CODES);
+    used += count;
+    return scratch.subarray(used - count, used);
+  };
+}
+
 async function* scanRowGroup(job: ScanJob): AsyncGenerator<Batch> {
-  const { rowGroup, columnIds, filtered, rest } = job;
-  const filterReader = await RowGroupReader.open(rowGroup, filtered.stored);
-  const restReader = await RowGroupReader.open(rowGroup, rest.stored);
+  const { rowGroup, columnIds, filtered, rest, keepsDictionaries } = job;
+  const lengths = [...batchLengths(rowGroup)];
+  const newCodes =
+    lengths.length === 1 && (!keepsDictionaries || columnIds.length === 0) ? temporaryCodes() : undefined;
+  const filterReader = await RowGroupReader.open(rowGroup, filtered.stored, newCodes);
+  const restReader = await RowGroupReader.open(rowGroup, rest.stored, newCodes);
   const positions = new Map([...filtered.fields, ...rest.fields].map(({ id }, i) => [id, i]));
   let start = 0;
-  for (const length of batchLengths(rowGroup)) {
+  for (const length of lengths) {
     const tested = readFields(filterReader, length, filtered, rowGroup.file);
     const kept = keptRows(job, tested, job.deleted?.subarray(start, start + length));
     const count = kept ? countOnes(kept) : length;
@@ -88,8 +107,13 @@ async function* scanRowGroup(job: ScanJob): AsyncGenerator<Batch> {
     const all = [...tested.columns, ...readFields(restReader, length, rest, rowGroup.file).columns];
     const whole = { length, columns: columnIds.map((id): Column => all[positions.get(id) as number]) };
     const batch = kept && count < length ? takeBatch(whole, rowsOf(kept)) : whole;
-    if (job.keepsDictionaries) yield batch;
-    else for (const slice of slicesWithin(batch, MAX_BATCH_BYTES)) yield expandBatch(slice);
+    if (keepsDictionaries) yield batch;
+    else if (batchSize(batch) <= MAX_BATCH_BYTES) yield expandBatch(batch);
+    else {
+      // These slices are expanded one at a time, so they need codes of their own.
+      for (const slice of slicesWithin(takeBatch(batch, rowsOf(allRows(count))), MAX_BATCH_BYTES))
+        yield expandBatch(slice);
+    }
   }
 }
 

@@ -21,6 +21,8 @@ type LoopName =
   | 'writeHybrid'
   | 'findBytesExtremes'
   | 'findIntegerExtremes'
+  | 'unpackSnappy'
+  | 'compareKeys'
   | 'countEqual'
   | 'findEqual'
   | 'markAtLeast'
@@ -116,10 +118,14 @@ export class Workspace {
   }
 }
 
-let shared: Workspace | undefined;
-
-/** This thread's workspace, emptied. So a function must be done with it before it calls another that uses it. */
-export function workspace(): Workspace {
-  if (!shared || shared.hasGrown) shared = new Workspace();
-  return shared.clear();
+/** Makes a function that gives the same workspace each time, emptied. */
+export function reusedWorkspace(): () => Workspace {
+  let space: Workspace | undefined;
+  return () => {
+    if (!space || space.hasGrown) space = new Workspace();
+    return space.clear();
+  };
 }
+
+/** The workspace that most loops share. A function must be done with it before it calls another that uses it. */
+export const workspace = reusedWorkspace();

@@ -3,7 +3,7 @@
 import type { ErrorCode, ErrorContext } from '../errors.js';
 
 /** `src/worker.ts` has the module for each name. */
-export type JobName = 'encode' | 'sort' | 'decode' | 'scan' | 'parse';
+export type JobName = 'encode' | 'sort' | 'decode' | 'scan' | 'scan files' | 'parse';
 
 /**
  * A kind of work that can be done on any thread. Its input and its items must survive a structured clone. The items'

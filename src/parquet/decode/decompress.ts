@@ -1,17 +1,31 @@
 // The codecs that pages can be read with. Parquet format, Compression.md. None gives more than the page's header says.
 
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { uncompressSync as uncompressSnappy } from 'snappy';
 import { concatBytes } from '../../columns/concat.js';
 import { asBuffer } from '../../schema/values.js';
+import { reusedWorkspace } from '../../wasm/workspace.js';
 import { CODECS } from '../codecs.js';
 import { loadZstdDecompressor } from '../zstd.js';
 import { ByteReader } from './byte-reader.js';
 
+/** The result is valid only until the next page is decompressed. */
 export type Decompress = (page: Uint8Array, size: number) => Uint8Array;
 
 const [BROTLI, HADOOP_LZ4, RAW_LZ4] = [4, 5, 7];
 const LZ4_FRAME_MAGIC = 0x184d2204;
+
+/** It is apart from the usual workspace, which is needed to decode what has been unpacked. */
+const snappyWorkspace = reusedWorkspace();
+
+/** With the native library, getting memory for each result took longer than unpacking it. */
+function fromSnappy(page: Uint8Array, size: number): Uint8Array {
+  const [reader, space] = [new ByteReader(page), snappyWorkspace()];
+  if (reader.varint() !== size) throw new Error('a page has the wrong size');
+  const [start, out] = [space.put(page.subarray(reader.at)), space.reserve(size)];
+  if (!space.loops.unpackSnappy(start, start + reader.remaining, out, size))
+    throw new Error('a page cannot be decompressed');
+  return space.bytes(out, size);
+}
 
 async function loadLz4(isRaw: boolean): Promise<Decompress> {
   const { uncompressSync, decompressFrameSync } = await import('lz4-napi');
@@ -42,11 +56,7 @@ async function load(codec: number): Promise<Decompress | undefined> {
     case CODECS.uncompressed:
       return (page) => page;
     case CODECS.snappy:
-      return (page, size) => {
-        if (new ByteReader(page).varint() !== size) throw new Error('a page has the wrong size');
-        // Uncopied output is memory that V8 does not see, and so is in no hurry to free.
-        return uncompressSnappy(page, { copyOutputData: true }) as Buffer;
-      };
+      return fromSnappy;
     case CODECS.gzip:
       return (page, size) => gunzipSync(page, { maxOutputLength: size });
     case BROTLI:

@@ -44,6 +44,9 @@ export interface Entries {
 /** A few bytes can stand for any number of equal values, and a page is decoded whole. */
 export const MAX_PAGE_ENTRIES = 1 << 26;
 
+/** Gives the memory for a page's dictionary codes. */
+export type NewCodes = (count: number) => Int32Array;
+
 export class PageTooLarge extends Error {}
 
 const isDictionaryEncoding = (encoding: number) =>
@@ -71,10 +74,12 @@ export class PageDecoder {
   readonly #chunk: Chunk;
   readonly #field: StoredField;
   readonly #decompress: Decompress;
+  readonly #newCodes: NewCodes;
   #dictionaryPage: StoredPage | undefined;
   #dictionary: FlatColumn | undefined;
 
-  constructor(chunk: Chunk, field: StoredField, decompress: Decompress) {
+  constructor(chunk: Chunk, field: StoredField, decompress: Decompress, newCodes: NewCodes) {
+    this.#newCodes = newCodes;
     this.#chunk = chunk;
     this.#field = field;
     this.#decompress = decompress;
@@ -169,7 +174,8 @@ export class PageDecoder {
 
   #codes(reader: ByteReader, length: number): LeafColumn {
     const [entries, width] = [this.#dictionary as FlatColumn, reader.byte()];
-    const codes = readCodes(reader.take(reader.remaining), width, length, entries.length);
+    const codes = this.#newCodes(length);
+    readCodes(reader.take(reader.remaining), width, codes, entries.length);
     return { layout: 'dictionary', length, valid: null, codes, entries };
   }
 

@@ -11,9 +11,10 @@ function decodeInto(space: Workspace, bytes: Uint8Array, width: number, count: n
   return out;
 }
 
-export function readCodes(bytes: Uint8Array, width: number, count: number, entries: number): Int32Array {
+/** Fills `codes`. */
+export function readCodes(bytes: Uint8Array, width: number, codes: Int32Array, entries: number): void {
   const space = workspace();
-  return space.words(decodeInto(space, bytes, width, count, entries), count).slice();
+  codes.set(space.words(decodeInto(space, bytes, width, codes.length, entries), codes.length));
 }
 
 /** Values of at most `max`, which is below 256. */

@@ -3,11 +3,13 @@
 import type { Batch } from '../../columns/column.js';
 import { ValueError } from '../../convert/value-error.js';
 import { ChronopartError, corruptFile, messageOf } from '../../errors.js';
+import { fullNames } from '../../schema/fields.js';
 import { quoted } from '../../text.js';
 import { unsupportedFeature } from '../open-file.js';
 import { assemble } from './assemble.js';
 import { loadDecompressor } from './decompress.js';
 import { LeafReader } from './leaf-reader.js';
+import type { NewCodes } from './pages.js';
 import { type Chunk, PageDecoder, PageTooLarge } from './pages.js';
 import { leavesIn, type StoredField, type StoredLeaf } from './stored-fields.js';
 
@@ -48,7 +50,11 @@ export class RowGroupReader {
     this.#leaves = leaves;
   }
 
-  static async open({ file, rows, chunks }: FetchedRowGroup, fields: readonly StoredField[]): Promise<RowGroupReader> {
+  static async open(
+    { file, rows, chunks }: FetchedRowGroup,
+    fields: readonly StoredField[],
+    newCodes: NewCodes = (count) => new Int32Array(count),
+  ): Promise<RowGroupReader> {
     const leaves: Leaves = [];
     for (const field of leavesIn(fields)) {
       const chunk = chunks.get((field.leaf as StoredLeaf).chunk) as Chunk;
@@ -56,7 +62,7 @@ export class RowGroupReader {
       if (!decompress) throw unsupportedFeature(file, chunk.codec === 3 ? 'LZO compression' : 'an unknown codec');
       let reader: LeafReader | undefined;
       const open = () => {
-        reader ??= new LeafReader(new PageDecoder(chunk, field, decompress), field);
+        reader ??= new LeafReader(new PageDecoder(chunk, field, decompress, newCodes), field);
         return reader;
       };
       leaves.push([field, open]);
@@ -87,11 +93,12 @@ export class RowGroupReader {
     return entries;
   }
 
-  #blaming<T>({ name, type }: StoredField, decode: () => T): T {
-    const file = this.#file;
+  #blaming<T>(field: StoredField, decode: () => T): T {
     try {
       return decode();
     } catch (error) {
+      const [file, { type }] = [this.#file, field];
+      const [name] = fullNames(this.#fields).find(([, each]) => each === field) ?? [field.name];
       if (error instanceof PageTooLarge) throw unsupportedFeature(file, 'pages of over 1 GB or 67 million values');
       if (!(error instanceof ValueError))
         throw corruptFile(file, new Error(`in the column ${quoted(name)}, ${messageOf(error)}`, { cause: error }));

@@ -3,7 +3,7 @@
 
 import { lastOf } from '../../arrays.js';
 import { type Batch, bothValid, columnAt, type FlatColumn, type LeafColumn } from '../../columns/column.js';
-import { addRows, allRows, keepCommon, removeRows } from '../../columns/masks.js';
+import { addRows, allRows, countOnes, keepCommon, removeRows } from '../../columns/masks.js';
 import { takeBytes } from '../../columns/take.js';
 import { ChronopartError } from '../../errors.js';
 import { columnsOf, type Expr } from '../../expr/expr.js';
@@ -102,7 +102,8 @@ class FilterCompiler {
       const [left, right] = paths.map((path) => columnAt(batch, this.#fields, path) as LeafColumn);
       const [orders, valid] = [ordersOf(left, right, types as PrimitiveType[]), bothValid(left.valid, right.valid)];
       const mask = takeBytes(holds, orders);
-      if (orders.includes(UNORDERED)) addRows(mask, rest(batch, takeBytes(isUnordered, orders)));
+      const unordered = takeBytes(isUnordered, orders);
+      if (countOnes(unordered) > 0) addRows(mask, rest(batch, unordered));
       return valid ? keepCommon(mask, valid) : mask;
     };
   }

@@ -4,19 +4,17 @@ import type { LeafColumn } from '../../columns/column.js';
 import { fixedColumn, offsetsOfValues, viewAs } from '../../columns/column.js';
 import { expandLeaf } from '../../columns/dictionary.js';
 import type { PrimitiveType } from '../../schema/types.js';
+import { workspace } from '../../wasm/workspace.js';
 import { compareBytes, hasNumberKeys, numberKeys } from './sort-keys.js';
 
 /** The order of a pair that its keys cannot tell. The others are 0 for less, 1 for equal and 2 for greater. */
 export const UNORDERED = 3;
 
 function numberOrders(left: Float64Array, right: Float64Array): Int32Array {
-  const orders = new Int32Array(left.length);
-  for (let row = 0; row < orders.length; row++) {
-    const a = left[row];
-    const b = right[row];
-    orders[row] = a < b ? 0 : a > b ? 2 : a === b && Math.abs(a) <= Number.MAX_SAFE_INTEGER ? 1 : UNORDERED;
-  }
-  return orders;
+  const space = workspace();
+  const out = space.reserve(4 * left.length);
+  space.loops.compareKeys(space.put(left), space.put(right), left.length, out);
+  return space.words(out, left.length).slice();
 }
 
 function keysOf(column: LeafColumn, type: PrimitiveType): Float64Array {

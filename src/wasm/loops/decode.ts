@@ -25,22 +25,42 @@ function bitsAt(start: usize, bit: u64): u64 {
   return load<u64>(start + usize(bit >> 3)) >> (bit & 7);
 }
 
-/** Values of up to 32 bits. Narrow ones are taken four at a time, so up to three too many may be written. */
+/** Up to this width, a value lies within the word that starts at its first byte. */
+const NARROW = 25;
+
+/** Values of up to 32 bits. Narrow ones are taken eight at a time, so up to seven too many may be written. */
 function unpackBits(start: usize, width: i32, count: i32, out: usize): void {
-  const mask = (u64(1) << width) - 1;
   const end = out + (count << 2);
-  let bit: u64 = 0;
-  if (width > 14) for (let to = out; to < end; to += 4, bit += width) store<u32>(to, u32(bitsAt(start, bit) & mask));
-  else {
-    for (let to = out; to < end; to += 16, bit += 4 * width) {
-      const first = bitsAt(start, bit);
-      const second = first >> (2 * width);
-      store<u32>(to, u32(first & mask));
-      store<u32>(to, u32((first >> width) & mask), 4);
-      store<u32>(to, u32(second & mask), 8);
-      store<u32>(to, u32((second >> width) & mask), 12);
-    }
+  const mask = u32((u64(1) << width) - 1);
+  if (width > NARROW) {
+    for (let i = 0; i < count; i++) setWord(out, i, u32(bitsAt(start, u64(i) * width)) & mask);
+    return;
   }
+  // Each lane gets the four bytes that hold its value. Lanes cannot be shifted by different counts, so each is multiplied
+  // to move its value up to bit 7. Eight values fill whole bytes, so their second four may begin in the middle of one.
+  const firstBits = i32x4.mul(i32x4(0, 1, 2, 3), i32x4.splat(width));
+  const secondBits = i32x4.add(firstBits, i32x4.splat((4 * width) & 7));
+  const firstBytes = bytesHolding(firstBits);
+  const secondBytes = bytesHolding(secondBits);
+  const firstFactors = factorsFor(firstBits);
+  const secondFactors = factorsFor(secondBits);
+  const masks = i32x4.splat(mask);
+  for (let to = out, from = start; to < end; to += 32, from += width) {
+    const first = i32x4.mul(i8x16.swizzle(v128.load(from), firstBytes), firstFactors);
+    const second = i32x4.mul(i8x16.swizzle(v128.load(from + (width >> 1)), secondBytes), secondFactors);
+    v128.store(to, v128.and(i32x4.shr_u(first, 7), masks));
+    v128.store(to, v128.and(i32x4.shr_u(second, 7), masks), 16);
+  }
+}
+
+function bytesHolding(bits: v128): v128 {
+  return i32x4.add(i32x4.mul(i32x4.shr_u(bits, 3), i32x4.splat(0x01010101)), i32x4.splat(0x03020100));
+}
+
+/** 2 to the power of 7 less each lane's bit within its byte. */
+function factorsFor(bits: v128): v128 {
+  const powers = i32x4(0x10204080, 0x01020408, 0, 0);
+  return v128.and(i8x16.swizzle(powers, v128.and(bits, i32x4.splat(7))), i32x4.splat(0xff));
 }
 
 function areBelow(values: usize, count: i32, limit: u32): bool {

@@ -4,8 +4,9 @@ export { isSorted, narrowWords, periodsSince1970, risesEvenly, widenBytes } from
 export { readByteArrays, readDelta, readHybrid } from './decode';
 export { packBits, writeByteArrays, writeDelta, writeHybrid } from './encode';
 export { findBytesExtremes, findIntegerExtremes } from './extremes';
-export { countEqual, findEqual, markAtLeast, rankOnes, spreadBits } from './masks';
+export { compareKeys, countEqual, findEqual, markAtLeast, rankOnes, spreadBits } from './masks';
 export { beginNumbering, numberSlots, numberStrings, renumberCodes } from './number';
+export { unpackSnappy } from './snappy';
 export {
   lengthsOf,
   offsetsOf,

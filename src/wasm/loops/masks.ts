@@ -1,4 +1,4 @@
-// Loops over masks and levels, which have one byte for each row.
+// Loops for filters, masks and levels. The last two have one byte for each row.
 
 import { setWord } from './arrays';
 
@@ -41,5 +41,14 @@ export function spreadBits(bits: usize, byteCount: i32, out: usize): void {
     const picked =
       (u64(load<u8>(bits + i)) * 0x01010101 * ((u64(1) << 32) + 1)) & ((u64(0x80402010) << 32) | 0x08040201);
     v128.store(out + (i << 3), i8x16.min_u(i64x2.splat(picked), i8x16.splat(1)));
+  }
+}
+
+/** For each pair of doubles: 0 if the first is less, 1 if they are equal and below 2^53, 2 if it is greater, else 3. */
+export function compareKeys(left: usize, right: usize, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) {
+    const a = load<f64>(left + (i << 3));
+    const b = load<f64>(right + (i << 3));
+    setWord(out, i, 3 - 3 * i32(a < b) - i32(a > b) - 2 * (i32(a === b) & i32(abs(a) <= f64.MAX_SAFE_INTEGER)));
   }
 }
