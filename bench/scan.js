@@ -1,4 +1,4 @@
-// Filtered counts and scans of the flights by day, beside DuckDB and Polars reading the same files.
+// Filtered counts and scans of the flights by day, beside DuckDB and Polars reading the same files; then a delete.
 // ONLY=text keeps the filters whose names have that text.
 import { execFileSync } from 'node:child_process';
 import { DuckDBInstance } from '@duckdb/node-api';
@@ -117,3 +117,33 @@ printTable('Filtered reads of the flights', rows);
 const ratios = rows.map((row) => Number(row['ours ÷ DuckDB']));
 const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
 console.log(`Geometric mean ${mean.toFixed(2)}, worst ${Math.max(...ratios).toFixed(2)}`);
+
+/** Each round deletes from a table of its own, which is made beforehand. */
+async function compareDelete(rounds = 3) {
+  const copies = [];
+  for (let i = 0; i <= rounds; i++) copies.push((await load(`copy${i}`, '*')).table);
+  const batches = [];
+  for await (const batch of tables.flights.table.scan()) batches.push(batch);
+  let written = 0;
+  const ms = await inTurn(
+    {
+      scan: () => scanned(tables.flights.table, {}),
+      async write() {
+        await catalog.sql(
+          `CREATE TABLE written${written} (date TIMESTAMP_NTZ, delay BIGINT, distance BIGINT, origin STRING, destination STRING) PARTITIONED BY (days(date))`,
+        );
+        await (await catalog.loadTable(`written${written++}`)).append(batches);
+      },
+      delete: () => copies.pop().delete({ where: "origin = 'SFO'" }),
+    },
+    rounds,
+  );
+  printTable('Deleting one airport', [
+    {
+      ...Object.fromEntries(Object.entries(ms).map(([name, time]) => [`${name} ms`, time.toFixed(0)])),
+      'delete ÷ (scan + write)': (ms.delete / (ms.scan + ms.write)).toFixed(2),
+    },
+  ]);
+}
+
+await compareDelete();

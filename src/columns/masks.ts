@@ -1,13 +1,6 @@
 // Masks: one byte for each row, which is 1 if the row is chosen and 0 if not. A column's validity is one too.
 import { workspace } from '../wasm/workspace.js';
 
-const ONES = 0x01010101;
-
-/** Masks are combined four rows at a time. These are the whole words at the start of one. There are none if it is not aligned. */
-function wordsIn(mask: Uint8Array): Int32Array {
-  return mask.byteOffset % 4 === 0 ? new Int32Array(mask.buffer, mask.byteOffset, mask.length >> 2) : new Int32Array(0);
-}
-
 export function countEqual(bytes: Uint8Array, value: number): number {
   const space = workspace();
   return space.loops.countEqual(space.put(bytes), bytes.length, value);
@@ -46,20 +39,18 @@ export function maskOfBits(bits: Uint8Array, offset: number, length: number): Ui
   return space.bytes(out + (offset & 7), length).slice();
 }
 
-/** Sets `mask` to `((mask ^ flipMask) & (other ^ flipOther)) ^ flipMask`, which covers AND, OR and AND NOT. */
-function combine(mask: Uint8Array, other: Uint8Array, flipMask: number, flipOther: number): Uint8Array {
-  const [words, others] = [wordsIn(mask), wordsIn(other)];
-  const whole = Math.min(words.length, others.length);
-  for (let i = 0; i < whole; i++) words[i] = ((words[i] ^ flipMask) & (others[i] ^ flipOther)) ^ flipMask;
-  for (let row = 4 * whole; row < mask.length; row++)
-    mask[row] = ((mask[row] ^ flipMask) & (other[row] ^ flipOther)) ^ flipMask;
+function combine(mask: Uint8Array, other: Uint8Array, flipMask: 0 | 1, flipOther: 0 | 1): Uint8Array {
+  const space = workspace();
+  const out = space.put(mask);
+  space.loops.combineMasks(out, space.put(other), mask.length, flipMask, flipOther);
+  mask.set(space.bytes(out, mask.length));
   return mask;
 }
 
 // These three change their first argument, and return it.
 export const keepCommon = (mask: Uint8Array, other: Uint8Array) => combine(mask, other, 0, 0);
-export const addRows = (mask: Uint8Array, other: Uint8Array) => combine(mask, other, ONES, ONES);
-export const removeRows = (mask: Uint8Array, other: Uint8Array) => combine(mask, other, 0, ONES);
+export const addRows = (mask: Uint8Array, other: Uint8Array) => combine(mask, other, 1, 1);
+export const removeRows = (mask: Uint8Array, other: Uint8Array) => combine(mask, other, 0, 1);
 
 export function allRows(length: number): Uint8Array {
   return new Uint8Array(length).fill(1);

@@ -68,14 +68,14 @@ const ABOVE_ALL = '\u{10FFFF}';
 
 export function patternBounds(pattern: Pattern, zone: Zone): BoundsRule {
   const elements = flatten(pattern.elements);
-  const sortable = isSortable(pattern);
+  const firstRank = isSortable(pattern) ? rankOf(lettersOf(pattern)[0]) : undefined;
   return (low, high, run) => {
     const [from, to] = [low[0] as bigint, high[0] as bigint];
     if (zone !== UTC && !hasConstantOffset(zone, from, to)) return undefined;
     const [first, last] = wallLimits(zone, from, to);
     const within = (period: Period) => period(first) === period(last);
     const rises = (rank: number) => (rank === 0 ? inPlainYears(first, last) : rank > 0 && within(DIGITS[rank - 1][1]));
-    if (sortable) return rises(rankOf(lettersOf(pattern)[0])) ? orderedLimits(run(low), run(high)) : undefined;
+    if (firstRank !== undefined) return rises(firstRank) ? orderedLimits(run(low), run(high)) : undefined;
     // All the texts start alike, up to the first field that changes.
     const [start, end] = [momentOf(from, zone), momentOf(to, zone)];
     let prefix = '';

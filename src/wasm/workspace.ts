@@ -22,6 +22,7 @@ type LoopName =
   | 'findBytesExtremes'
   | 'findIntegerExtremes'
   | 'unpackSnappy'
+  | 'combineMasks'
   | 'compareKeys'
   | 'countEqual'
   | 'findEqual'

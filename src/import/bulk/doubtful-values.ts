@@ -86,7 +86,8 @@ export function settleDoubts(
 ): Map<number, Findings> {
   const { doubts } = run;
   const [all, settlers] = [new Map<number, Findings>(), new Map<number, ReturnType<typeof settlerOf>>()];
-  for (let at = 0; at < doubts.length; at += layout.DOUBT_WORDS) {
+  for (let at = 0, badRecord = -1; at < doubts.length; at += layout.DOUBT_WORDS) {
+    if (doubts[at + 2] === badRecord) continue;
     let settle = settlers.get(doubts[at]);
     if (!settle) {
       const node = run.nodes.get(doubts[at]) as Node;
@@ -100,7 +101,8 @@ export function settleDoubts(
       settle(doubts[at + 1], doubts[at + 3], doubts[at + 4], doubts[at + 5] === 1);
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
-      onBadRecord(doubts[at + 2]);
+      badRecord = doubts[at + 2];
+      onBadRecord(badRecord);
     }
   }
   return all;

@@ -4,7 +4,7 @@ export { isSorted, narrowWords, periodsSince1970, risesEvenly, widenBytes } from
 export { readByteArrays, readDelta, readHybrid } from './decode';
 export { packBits, writeByteArrays, writeDelta, writeHybrid } from './encode';
 export { findBytesExtremes, findIntegerExtremes } from './extremes';
-export { compareKeys, countEqual, findEqual, markAtLeast, rankOnes, spreadBits } from './masks';
+export { combineMasks, compareKeys, countEqual, findEqual, markAtLeast, rankOnes, spreadBits } from './masks';
 export { beginNumbering, numberSlots, numberStrings, renumberCodes } from './number';
 export { unpackSnappy } from './snappy';
 export {

@@ -52,3 +52,14 @@ export function compareKeys(left: usize, right: usize, count: i32, out: usize): 
     setWord(out, i, 3 - 3 * i32(a < b) - i32(a > b) - 2 * (i32(a === b) & i32(abs(a) <= f64.MAX_SAFE_INTEGER)));
   }
 }
+
+/** Sets `mask` to `((mask ^ flipMask) & (other ^ flipOther)) ^ flipMask`, which covers AND, OR and AND NOT. */
+export function combineMasks(mask: usize, other: usize, count: i32, flipMask: i8, flipOther: i8): void {
+  for (let i = 0; i < count; i += 16) {
+    const both = v128.and(
+      v128.xor(v128.load(mask + i), i8x16.splat(flipMask)),
+      v128.xor(v128.load(other + i), i8x16.splat(flipOther)),
+    );
+    v128.store(mask + i, v128.xor(both, i8x16.splat(flipMask)));
+  }
+}

@@ -2,13 +2,29 @@
 
 import { copyAhead, copyExactly, longAt, setLong, setWord, wordAt } from './arrays';
 
-/** A negative index gives a slot of zeros. The slot before `source` must be readable. */
+/** The empty slot before the source stands in for any negative index. */
+function clampRows(rows: usize, count: i32): void {
+  for (let at = rows; at < rows + (count << 2); at += 16) v128.store(at, i32x4.max_s(v128.load(at), i32x4.splat(-1)));
+  v128.store(rows + (count << 2), i32x4.splat(-1));
+}
+
+function takeBytes(source: usize, rows: usize, count: i32, out: usize): void {
+  for (let to = out, at = rows; to < out + count; to += 4, at += 16) {
+    store<u8>(to, load<u8>(source + load<i32>(at)));
+    store<u8>(to, load<u8>(source + load<i32>(at, 4)), 1);
+    store<u8>(to, load<u8>(source + load<i32>(at, 8)), 2);
+    store<u8>(to, load<u8>(source + load<i32>(at, 12)), 3);
+  }
+}
+
+/** A negative index gives a slot of zeros, for which there must be room before `source`. */
 export function takeSlots(source: usize, width: i32, rows: usize, count: i32, out: usize): void {
   memory.fill(source - width, 0, width);
-  if (width === 1) for (let i = 0; i < count; i++) store<u8>(out + i, load<u8>(source + max(wordAt(rows, i), -1)));
-  else if (width === 4) for (let i = 0; i < count; i++) setWord(out, i, wordAt(source, max(wordAt(rows, i), -1)));
-  else if (width === 8) for (let i = 0; i < count; i++) setLong(out, i, longAt(source, max(wordAt(rows, i), -1)));
-  else for (let i = 0; i < count; i++) copyAhead(out + i * width, source + max(wordAt(rows, i), -1) * width, width);
+  clampRows(rows, count);
+  if (width === 1) takeBytes(source, rows, count, out);
+  else if (width === 4) for (let i = 0; i < count; i++) setWord(out, i, wordAt(source, wordAt(rows, i)));
+  else if (width === 8) for (let i = 0; i < count; i++) setLong(out, i, longAt(source, wordAt(rows, i)));
+  else for (let i = 0; i < count; i++) copyAhead(out + i * width, source + wordAt(rows, i) * width, width);
 }
 
 /** Gives the last offset, or -1 if that would not fit a word. */
