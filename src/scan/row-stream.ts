@@ -31,6 +31,16 @@ async function* pagesOf(handle: TableHandle, options: RowsOptions): AsyncGenerat
 
 const NO_PAGE: Page = { length: 0, read: () => undefined };
 
+/** V8 may decide that the objects of one literal all live long, and each would then keep its row. It never does for a class. */
+class RowStep {
+  readonly done = false;
+  readonly value: unknown;
+
+  constructor(value: unknown) {
+    this.value = value;
+  }
+}
+
 /** It behaves as an async generator does, but a generator would cost more for each row than making the row. */
 export class RowStream implements AsyncIterableIterator<unknown> {
   readonly #pages: AsyncGenerator<Page>;
@@ -56,7 +66,7 @@ export class RowStream implements AsyncIterableIterator<unknown> {
     }
     try {
       throwIfAborted(this.#signal);
-      return Promise.resolve({ done: false, value: this.#page.read(this.#row++) });
+      return Promise.resolve(new RowStep(this.#page.read(this.#row++)));
     } catch (error) {
       return this.return().then(() => Promise.reject(error));
     }

@@ -10,6 +10,7 @@ import type { TableState } from '../../iceberg/table-state.js';
 import type { Field, PrimitiveType } from '../../schema/types.js';
 import type { Scalar } from '../../schema/values.js';
 import { asDefined } from '../../transforms/partition-spec.js';
+import type { Transform } from '../../transforms/transform.js';
 
 export interface PartitionCheck {
   /** Each throws a ValueError if a row has no partition. */
@@ -22,7 +23,8 @@ const SAFE_MILLIS = 1e14;
 
 function isOrdinaryTime(value: unknown): boolean {
   if (typeof value === 'string') return value.charCodeAt(4) === 45;
-  return Math.abs(value instanceof Date ? value.getTime() : Number(value)) < SAFE_MILLIS;
+  if (value instanceof Date) return Math.abs(value.getTime()) < SAFE_MILLIS;
+  return (typeof value === 'number' || typeof value === 'bigint') && Math.abs(Number(value)) < SAFE_MILLIS;
 }
 
 function memberOf(object: unknown, { name }: Field): unknown {
@@ -42,30 +44,46 @@ function refusing(path: readonly Field[], value: unknown, work: () => unknown): 
   }
 }
 
+interface FieldCheck {
+  readonly path: readonly Field[];
+  readonly transform: Transform;
+  readonly convert: Converter;
+  /** Whether any ordinary time has a partition, and the key of that time if it is a top-level column. */
+  readonly isTime: boolean;
+  readonly timeKey: string | undefined;
+}
+
+function checkFully({ path, transform, convert, isTime }: FieldCheck, row: unknown): void {
+  const value = path.reduce(memberOf, row);
+  if (value !== null && value !== undefined && !(isTime && isOrdinaryTime(value)))
+    refusing(path, value, () => transform.apply(convert(value) as Scalar));
+}
+
 /** `leaf` gives the converter that the rows' values go through. `trustsTimes` says that numbers count milliseconds. */
 export function partitionCheck(
   { spec }: TableState,
   leaf: (type: PrimitiveType, id: number) => Converter,
   trustsTimes: boolean,
 ): PartitionCheck {
-  const checks = spec.fields.flatMap((field) => {
+  const checks = spec.fields.flatMap((field): FieldCheck | [] => {
     const { path, transform, definition } = asDefined(field);
     if (!path || !transform || ['identity', 'bucket', 'void'].includes(definition?.name ?? '')) return [];
     const { type, id } = lastOf(path);
-    return {
-      path,
-      transform,
-      convert: leaf(type as PrimitiveType, id),
-      isTime: trustsTimes && Boolean(definition?.zoned && definition.icebergName),
-    };
+    const isTime = trustsTimes && Boolean(definition?.zoned && definition.icebergName);
+    const timeKey = isTime && path.length === 1 ? path[0].name : undefined;
+    return { path, transform, convert: leaf(type as PrimitiveType, id), isTime, timeKey };
   });
   return {
+    // This runs for every row, so the usual one is passed with a single property read.
     ofObject(row) {
-      for (const { path, transform, convert, isTime } of checks) {
-        const value = path.reduce(memberOf, row);
-        if (value !== null && value !== undefined && !(isTime && isOrdinaryTime(value)))
-          refusing(path, value, () => transform.apply(convert(value) as Scalar));
-      }
+      for (let i = 0; i < checks.length; i++)
+        if (
+          !(
+            checks[i].timeKey !== undefined &&
+            isOrdinaryTime((row as Record<string, unknown> | null)?.[checks[i].timeKey as string])
+          )
+        )
+          checkFully(checks[i], row);
     },
     ofBatch(batch, fields) {
       for (const { path, transform } of checks)

@@ -26,7 +26,7 @@ import {
 } from './writer-options.js';
 
 /** A loop that awaits only `write` would never let a commit or a timer run, so now and then `write` waits a turn. */
-const CALLS_PER_TURN = 512;
+const CALLS_PER_TURN = 4096;
 const DONE = Promise.resolve();
 
 /** What the writer has once its table is loaded. */
@@ -172,7 +172,12 @@ export class StreamingWriter {
       this.#afterRows();
       throw error;
     }
-    if (!bad || !intake.wantsReload(bad)) return this.#endCall(bad, intake.buffer.length - before, checkpoint);
+    if (!bad) {
+      if (checkpoint !== undefined) this.#checkpoint = checkpoint;
+      this.#afterRows();
+      return undefined;
+    }
+    if (!intake.wantsReload(bad)) return this.#endCall(bad, intake.buffer.length - before, checkpoint);
     this.#isMidCall = true;
     const copies = bad.map((each) => ({ ...each, row: copyRows(each.row) }));
     return async () => {
@@ -183,13 +188,13 @@ export class StreamingWriter {
     };
   }
 
-  #endCall(bad: readonly BadRow[] | undefined, accepted: number, checkpoint: string | undefined): CallEnd {
+  #endCall(bad: readonly BadRow[], accepted: number, checkpoint: string | undefined): CallEnd {
     const { onReject } = this.#options;
-    const isRefused = bad !== undefined && bad.length > 0 && !onReject;
+    const isRefused = bad.length > 0 && !onReject;
     let hasThrown = false;
     const telling =
       onReject &&
-      bad?.map(async ({ row, number, error }) => {
+      bad.map(async ({ row, number, error }) => {
         try {
           return onReject(asGiven(row), error.at({ row: number }));
         } catch (thrown) {

@@ -5,9 +5,8 @@
 
 import { firstDifference, longAt, setLong, setWord, wordAt } from './arrays';
 
-/** Odd multipliers that spread bits well. The first is 2^64 divided by the golden ratio. */
+/** 2^64 divided by the golden ratio. Multiplying by it spreads neighbouring keys evenly, which is Fibonacci hashing. */
 const GOLDEN: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
-const MIXER: u64 = (u64(0xd6e8feb8) << 32) | 0x6659fd93;
 /** Set in the key of a hashed string. */
 const HASHED: u64 = u64(1) << 63;
 
@@ -21,8 +20,7 @@ let count = 0;
 let limit = 0;
 
 function homeOf(key: u64, size: i32): i32 {
-  const spread = key * GOLDEN;
-  return i32(((spread ^ (spread >> 32)) * MIXER) >> (64 - size));
+  return i32(((key ^ (key >> 32)) * GOLDEN) >> (64 - size));
 }
 
 function resize(size: i32): void {
@@ -67,11 +65,31 @@ function codeOf(key: u64, row: i32): i32 {
   return code >= 0 ? code : add(key, slot, row);
 }
 
+/** The hot loop. It numbers rows for as long as each key is in its home slot, and gives the row where it stopped. */
+function numberSeenKeys(source: usize, width: i32, from: i32, rows: i32, codes: usize): i32 {
+  // In locals, these stay in registers.
+  const slots = table;
+  const known = keys - 8;
+  const size = bits;
+  const mask = maskOf(width);
+  let row = from;
+  for (let at = source + from * width; row < rows; row++, at += width) {
+    const key = load<u64>(at) & mask;
+    const found = wordAt(slots, homeOf(key, size));
+    if (found === 0 || u64(longAt(known, found)) !== key) break;
+    setWord(codes, row, found - 1);
+  }
+  return row;
+}
+
+function maskOf(width: i32): u64 {
+  return ~u64(0) >> (64 - 8 * width);
+}
+
 /** For values of one to eight bytes. Both functions give the number of distinct values, or -1 if there are too many. */
 export function numberSlots(source: usize, width: i32, rows: i32, codes: usize): i32 {
-  const mask = ~u64(0) >> (64 - 8 * width);
-  for (let row = 0, at = source; row < rows; row++, at += width) {
-    const code = codeOf(load<u64>(at) & mask, row);
+  for (let row = 0; row < rows; row = numberSeenKeys(source, width, row + 1, rows, codes)) {
+    const code = codeOf(load<u64>(source + row * width) & maskOf(width), row);
     if (code < 0) return -1;
     setWord(codes, row, code);
   }
