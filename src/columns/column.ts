@@ -121,6 +121,13 @@ export function offsetsOfValues(column: FlatColumn): Int32Array {
   return column.layout === 'bytes' ? column.offsets : uniformOffsets(column.width, column.length);
 }
 
+/** The bytes of a column's values, without any that lie outside its rows. */
+export function bytesOfValues(column: FlatColumn): Uint8Array {
+  return column.layout === 'bytes'
+    ? column.bytes.subarray(column.offsets[0], column.offsets[column.length])
+    : column.bytes;
+}
+
 export function nestedColumn(
   type: NestedType,
   rows: ColumnBase,

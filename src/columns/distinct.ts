@@ -1,7 +1,7 @@
 // Giving each distinct value of a column a code, which both routing and dictionary encoding need.
 
 import { workspace } from '../wasm/workspace.js';
-import { type FlatColumn, offsetsOfValues } from './column.js';
+import { bytesOfValues, type FlatColumn, offsetsOfValues } from './column.js';
 
 export interface Distinct {
   /** For each row, the number of its value, counted in order of first appearance. */
@@ -27,8 +27,7 @@ export function distinctSlots(column: FlatColumn, codes: Int32Array, limit: numb
   const width = column.layout === 'fixed' ? column.width : (column.uniformLength ?? 0);
   let count: number;
   if (width >= 1 && width <= 8) {
-    const slots = column.layout === 'fixed' ? bytes : bytes.subarray(column.offsets[0], column.offsets[length]);
-    count = loops.numberSlots(space.put(slots), width, length, out);
+    count = loops.numberSlots(space.put(bytesOfValues(column)), width, length, out);
   } else {
     const offsets = offsetsOfValues(column);
     count = loops.numberStrings(space.putText(bytes, offsets), space.put(offsets), length, out);

@@ -1,26 +1,22 @@
 // Readying a batch to be copied to another thread. A structured clone copies the whole buffer behind each view.
 
-import { type Batch, type Column, isLeaf } from './column.js';
+import { type Batch, byteSize, bytesOfValues, type Column, isLeaf } from './column.js';
 import { concatColumns } from './concat.js';
 
 /** Whether a view leaves out so much of its buffer that copying it first is quicker. */
-const isSmallPart = (view: ArrayBufferView, bytes = view.byteLength) => view.buffer.byteLength > 4 * bytes + 4096;
+const isSmallPart = (view: ArrayBufferView) => view.buffer.byteLength > 4 * view.byteLength + 4096;
 
 function trimmed(column: Column): Column {
   if (!isLeaf(column)) return { ...column, children: column.children.map(trimmed) };
   if (column.layout === 'dictionary')
     return isSmallPart(column.codes) ? { ...column, codes: column.codes.slice() } : column;
-  const used = column.layout === 'bytes' ? column.offsets[column.length] - column.offsets[0] : undefined;
-  const isSlice = isSmallPart(column.bytes, used) || (column.layout === 'bytes' && isSmallPart(column.offsets));
+  const isSlice = isSmallPart(bytesOfValues(column)) || (column.layout === 'bytes' && isSmallPart(column.offsets));
   return isSlice ? concatColumns([column]) : column;
 }
 
 function heldBytes(column: Column): number {
   if (!isLeaf(column)) return column.children.reduce((sum, child) => sum + heldBytes(child), column.length);
-  if (column.layout === 'dictionary') return column.codes.byteLength;
-  return column.layout === 'fixed'
-    ? column.bytes.length
-    : 4 * column.length + column.offsets[column.length] - column.offsets[0];
+  return column.layout === 'dictionary' ? column.codes.byteLength : byteSize(column);
 }
 
 /** The batch with no needlessly large buffer, and about the bytes that its rows hold. */

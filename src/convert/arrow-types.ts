@@ -90,7 +90,7 @@ export function isVector(input: unknown): input is Vector {
 }
 
 /** The type that holds every value of an Arrow type, if that is primitive and supported. */
-export function primitiveOfArrow(arrow: DataType): PrimitiveType | undefined {
+function primitiveOfArrow(arrow: DataType): PrimitiveType | undefined {
   const type = describeArrow(arrow);
   switch (type.typeId) {
     case ARROW.dictionary:

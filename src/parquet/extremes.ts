@@ -14,15 +14,19 @@ export interface Extremes {
   readonly max?: Scalar;
 }
 
-/** The rows with the least and the greatest value. Integers are signed, and other values are ordered by their bytes. */
-function extremeRows(column: FlatColumn, isInteger: boolean, isSigned: boolean): number[] {
-  const [space, { bytes, length }] = [workspace(), column];
+/** The rows with the least and the greatest of some signed integers. */
+function integerExtremeRows({ bytes, length }: FlatColumn): number[] {
+  const space = workspace();
   const out = space.reserve(8);
-  if (isInteger) space.loops.findIntegerExtremes(space.put(bytes), bytes.length / length, length, out);
-  else {
-    const offsets = offsetsOfValues(column);
-    space.loops.findBytesExtremes(space.putText(bytes, offsets), space.put(offsets), length, isSigned ? 0x80 : 0, out);
-  }
+  space.loops.findIntegerExtremes(space.put(bytes), bytes.length / length, length, out);
+  return [...space.words(out, 2)];
+}
+
+/** The same in unsigned byte order. `signBit` flips the first byte's, for two's complement numbers. */
+function bytesExtremeRows({ bytes, length }: FlatColumn, offsets: Int32Array, signBit: number): number[] {
+  const space = workspace();
+  const out = space.reserve(8);
+  space.loops.findBytesExtremes(space.putText(bytes, offsets), space.put(offsets), length, signBit, out);
   return [...space.words(out, 2)];
 }
 
@@ -58,17 +62,16 @@ export function extremesOf(column: FlatColumn, type: PrimitiveType): Extremes {
   }
   if (physical === PHYSICAL.boolean) return { min: !bytes.includes(0), max: bytes.includes(1) };
   if (physical === PHYSICAL.int32) {
-    const [min, max] = extremeRows(column, true, true).map((row) => wordsOf(bytes)[row]);
+    const [min, max] = integerExtremeRows(column).map((row) => wordsOf(bytes)[row]);
     return type.kind === 'decimal' ? { min: BigInt(min), max: BigInt(max) } : { min, max };
   }
   if (physical === PHYSICAL.int64) {
-    const [min, max] = extremeRows(column, true, true).map((row) => viewAs(BigInt64Array, bytes)[row]);
+    const [min, max] = integerExtremeRows(column).map((row) => viewAs(BigInt64Array, bytes)[row]);
     return { min, max };
   }
-  const [min, max] = extremeRows(column, false, type.kind === 'decimal').map((row) => {
-    const [start, end] =
-      column.layout === 'bytes' ? column.offsets.subarray(row) : [row * column.width, (row + 1) * column.width];
-    const value = new Uint8Array(bytes.subarray(start, end));
+  const offsets = offsetsOfValues(column);
+  const [min, max] = bytesExtremeRows(column, offsets, type.kind === 'decimal' ? 0x80 : 0).map((row) => {
+    const value = new Uint8Array(bytes.subarray(offsets[row], offsets[row + 1]));
     return type.kind === 'decimal' ? fromTwosComplement(value) : (valueFromBytes(value, type) as Scalar);
   });
   return type.kind === 'uuid' && !haveSameSigns(column) ? {} : { min, max };

@@ -67,7 +67,7 @@ export function planRowGroupRead(file: ParquetFile, index: number, fields: reado
       };
       return [positions[i], chunk] as const;
     });
-    return { file: name, rows, chunks: new Map(fetched) };
+    return { file: name, rows, decodedBytes, chunks: new Map(fetched) };
   }
   return { bytes, decodedBytes, fetch };
 }

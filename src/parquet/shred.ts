@@ -1,8 +1,7 @@
 // Record shredding, as in the Dremel paper: a nested column becomes one flat column for each leaf, with a repetition
 // and a definition level for each entry. Parquet format, README.md, "Nested Encoding".
 
-import type { Batch, Column, LeafColumn, ListColumn } from '../columns/column.js';
-import { isLeaf } from '../columns/column.js';
+import { type Batch, type Column, isLeaf, type LeafColumn, type ListColumn } from '../columns/column.js';
 import { takeColumn } from '../columns/take.js';
 import type { Field, NestedType } from '../schema/types.js';
 

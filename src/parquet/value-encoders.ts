@@ -1,7 +1,13 @@
 // Choosing how a column chunk's values are encoded.
 
-import type { DictionaryColumn, LeafColumn } from '../columns/column.js';
-import { byteSize, type FixedColumn, type FlatColumn, sliceColumn } from '../columns/column.js';
+import {
+  byteSize,
+  type DictionaryColumn,
+  type FixedColumn,
+  type FlatColumn,
+  type LeafColumn,
+  sliceColumn,
+} from '../columns/column.js';
 import { compactDictionary, expandLeaf } from '../columns/dictionary.js';
 import { distinctSlots } from '../columns/distinct.js';
 import { takeColumn } from '../columns/take.js';

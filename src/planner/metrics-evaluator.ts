@@ -19,8 +19,7 @@ import {
   stepsOf,
 } from './range-evaluator.js';
 import { splitAround, splitInTwo, splitOffNullsAndNans } from './split-stats.js';
-import type { Budget } from './work-budget.js';
-import { STEPS_PER_ITEM, WorkBudget } from './work-budget.js';
+import { type Budget, STEPS_PER_ITEM, WorkBudget } from './work-budget.js';
 
 export type RowsMatching = 'none' | 'some' | 'all';
 

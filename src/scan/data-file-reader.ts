@@ -2,14 +2,12 @@
 
 import type { Batch } from '../columns/column.js';
 import type { DataFile, ManifestEntry } from '../iceberg/data-file.js';
-import type { TableState } from '../iceberg/table-state.js';
-import { specOf } from '../iceberg/table-state.js';
+import { specOf, type TableState } from '../iceberg/table-state.js';
 import { unsupportedFeature } from '../parquet/open-file.js';
 import type { Projection } from '../parquet/projection.js';
 import type { Field } from '../schema/types.js';
 import { storedSource } from '../storage/storage.js';
-import type { IdentityValues } from './file-scan.js';
-import { openProjection, rowGroupScans } from './file-scan.js';
+import { type IdentityValues, openProjection, rowGroupScans } from './file-scan.js';
 import { SCAN_JOB } from './scan-job.js';
 
 /** What keeps a file from being read, if anything does. */

@@ -19,11 +19,9 @@ import { itemsInOrder, type PlannedJob, startJob } from '../workers/jobs.js';
 import { startWorkers } from '../workers/pool.js';
 import { identityValues, openDataFile, unreadableFeature } from './data-file-reader.js';
 import { DeletedRows } from './deleted-rows.js';
-import type { ScanRequest } from './file-scan.js';
-import { fieldsRead, rowGroupScans } from './file-scan.js';
+import { fieldsRead, rowGroupScans, type ScanRequest } from './file-scan.js';
 import { recipeOf } from './filter/filter-recipe.js';
-import type { LocalFile } from './local-files-job.js';
-import { LOCAL_FILES_JOB } from './local-files-job.js';
+import { LOCAL_FILES_JOB, type LocalFile } from './local-files-job.js';
 import type { Query } from './query.js';
 import { SCAN_JOB, type ScanJob } from './scan-job.js';
 

@@ -3,8 +3,7 @@
 
 import type { Batch } from '../columns/column.js';
 import { conflict } from '../commit/commit.js';
-import type { CommitResult } from '../commit/commit-result.js';
-import { NOTHING_DONE } from '../commit/commit-result.js';
+import { type CommitResult, NOTHING_DONE } from '../commit/commit-result.js';
 import { wasWritten } from '../commit/idempotency.js';
 import { RetryPolicy } from '../commit/retry-policy.js';
 import { SchemaRace } from '../commit/schema-race.js';

@@ -1,8 +1,7 @@
 // The job that a writer hands to a worker: join each partition's slices of the sorted runs, then encode them or spill
 // them.
 
-import type { LeafColumn } from '../columns/column.js';
-import { sliceColumn } from '../columns/column.js';
+import { type LeafColumn, sliceColumn } from '../columns/column.js';
 import type { ColumnSettings } from '../iceberg/column-properties.js';
 import { loadBloomHash } from '../parquet/bloom-filter.js';
 import { type Codec, loadCodec } from '../parquet/codecs.js';
@@ -12,8 +11,7 @@ import { Sink } from '../parquet/sink.js';
 import { type PageOptions, type RowGroupSummary, writeRowGroup } from '../parquet/write-row-group.js';
 import { appendSpill, type Extent, readSpill, type SpillFile } from '../storage/spill.js';
 import type { JobKind } from '../workers/protocol.js';
-import type { RunRange, RunTable } from './arena.js';
-import { aligned } from './arena.js';
+import { aligned, type RunRange, type RunTable } from './arena.js';
 import { onePartition } from './scatter.js';
 import { type RunSlice, runSize, SortedRun, writeRun } from './sorted-run.js';
 

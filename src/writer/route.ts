@@ -1,7 +1,6 @@
 // Finding each row's partition.
 
-import type { LeafColumn } from '../columns/column.js';
-import { type Batch, type Column, columnAt, fixedColumn, nullColumn } from '../columns/column.js';
+import { type Batch, type Column, columnAt, fixedColumn, type LeafColumn, nullColumn } from '../columns/column.js';
 import { expandLeaf, mapEntries } from '../columns/dictionary.js';
 import { type Distinct, distinctSlots, MAX_DISTINCT } from '../columns/distinct.js';
 import { takeWords } from '../columns/take.js';

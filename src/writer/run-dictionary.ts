@@ -3,7 +3,7 @@
 //   1 word per entry + 1  their offsets, for strings only
 //   their bytes, from the next multiple of 8
 
-import { type DictionaryColumn, type FlatColumn, fixedColumn, wordsOf } from '../columns/column.js';
+import { bytesOfValues, type DictionaryColumn, type FlatColumn, fixedColumn, wordsOf } from '../columns/column.js';
 import { concatColumns } from '../columns/concat.js';
 import { expandLeaf, usedEntriesOf } from '../columns/dictionary.js';
 import { takeWords } from '../columns/take.js';
@@ -18,11 +18,6 @@ import { lengthsOf, type SortOrder, textStarts } from './scatter.js';
 const MIN_PIECE_ROWS = 256;
 /** Sizes in a run are 32-bit, and count a null row as if it had the first entry. */
 const MAX_EXPANDED_BYTES = 1 << 28;
-
-const textOf = (entries: FlatColumn) =>
-  entries.layout === 'bytes'
-    ? entries.bytes.subarray(entries.offsets[0], entries.offsets[entries.length])
-    : entries.bytes;
 
 function isWorthKeeping({ entries, length }: DictionaryColumn, partitions: number, isSorted: boolean): boolean {
   const firstEntry = entries.layout === 'bytes' ? entries.offsets[1] - entries.offsets[0] : 0;
@@ -49,12 +44,12 @@ function bytesStart(count: number, isText: boolean): number {
 }
 
 export function entriesSize(entries: FlatColumn): number {
-  return bytesStart(entries.length, entries.layout === 'bytes') + textOf(entries).length;
+  return bytesStart(entries.length, entries.layout === 'bytes') + bytesOfValues(entries).length;
 }
 
 /** `out` is `entriesSize` long. */
 export function writeEntries(out: Uint8Array, entries: FlatColumn): void {
-  const [words, text] = [wordsOf(out), textOf(entries)];
+  const [words, text] = [wordsOf(out), bytesOfValues(entries)];
   words.set([entries.length, text.length]);
   if (entries.layout === 'bytes')
     for (let i = 0; i <= entries.length; i++) words[2 + i] = entries.offsets[i] - entries.offsets[0];

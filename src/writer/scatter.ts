@@ -1,7 +1,7 @@
 // Counting sort by partition. Columns are read in input order and scattered: gathering rows by index is several times
 // slower, because every read then misses the cache.
 
-import { type BytesColumn, bytesOf } from '../columns/column.js';
+import { type BytesColumn, bytesOf, bytesOfValues } from '../columns/column.js';
 import { MAX_DISTINCT } from '../columns/distinct.js';
 import { commonLength } from '../columns/uniform-strings.js';
 import { copyInto, workspace } from '../wasm/workspace.js';
@@ -98,7 +98,7 @@ export function scatterStrings(
 ): Int32Array {
   const { offsets, length } = column;
   const { ranks, starts, targets } = order;
-  const text = column.bytes.subarray(offsets[0], offsets[length]);
+  const text = bytesOfValues(column);
   const width = column.uniformLength ?? commonLength(offsets);
   if (width >= 0) {
     scatterSlots(text, width, order, out);

@@ -5,8 +5,7 @@ import type { Leaf } from '../parquet/schema-layout.js';
 import type { LeafValues } from '../parquet/shred.js';
 import { copyInto } from '../wasm/workspace.js';
 import type { JobKind } from '../workers/protocol.js';
-import type { Arena } from './arena.js';
-import { aligned } from './arena.js';
+import { type Arena, aligned } from './arena.js';
 import { onePartition, sortOrderOf } from './scatter.js';
 import { runSize, SortedRun, writeRun } from './sorted-run.js';
 

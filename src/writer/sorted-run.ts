@@ -7,8 +7,7 @@
 //   1 per partition    the partitions' ids, ascending
 //   1 per partition    the rank of each of those ids
 
-import type { DictionaryColumn } from '../columns/column.js';
-import { bytesOf, type FlatColumn, widthOf, wordsOf } from '../columns/column.js';
+import { bytesOf, type DictionaryColumn, type FlatColumn, widthOf, wordsOf } from '../columns/column.js';
 import { concatColumns } from '../columns/concat.js';
 import { fillUniformOffsets, uniformOffsets } from '../columns/uniform-strings.js';
 import type { Leaf } from '../parquet/schema-layout.js';

@@ -1,5 +1,6 @@
 // The parsing kernel, against the full parsers: the same rows, types, notes and errors, however a file is cut into
 // pieces. RUNS=n searches further.
+
 import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -7,6 +8,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { openCatalog } from '../../src/index.js';
 import { seeded } from '../oracle/random.js';
 import { tempFile, tempFolder } from '../support/files.js';
+import { runs, SEEDS } from '../support/property.js';
 import { allRows } from '../support/tables.js';
 
 const control = vi.hoisted(() => ({ chunkBytes: Infinity, usesKernel: true, storedRows: 0 }));
@@ -35,8 +37,6 @@ vi.mock('../../src/import/bulk/parse-job.js', async (real) => {
   return { PARSE_JOB: { ...PARSE_JOB, run } };
 });
 
-const SEEDS = fc.noShrink(fc.noBias(fc.nat()));
-const runs = (share) => ({ numRuns: Math.ceil(fc.readConfigureGlobal().numRuns * share) });
 const list = (text) => text.split('|');
 
 /** For each type, texts that are usual, and texts at or past the edge of what the kernel takes. */

@@ -1,4 +1,5 @@
 // The decoder, on DuckDB's files and on damaged ones. RUNS=n searches further.
+
 import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -14,11 +15,9 @@ import { seeded } from '../oracle/random.js';
 import { differences, duck, parquetOf, sqlText } from '../support/duckdb.js';
 import { tempFolder } from '../support/files.js';
 import { loadPaths } from '../support/loading.js';
+import { runs, SEEDS } from '../support/property.js';
 import { typesFor } from '../support/random-types.js';
 import { newTable } from '../support/tables.js';
-
-const SEEDS = fc.noShrink(fc.noBias(fc.nat()));
-const runs = (share) => ({ numRuns: Math.ceil(fc.readConfigureGlobal().numRuns * share) });
 
 const open = (bytes) =>
   openParquet({ name: 'file', bytes: bytes.length, read: async (start, end) => bytes.subarray(start, end) });

@@ -7,6 +7,7 @@ import { MetricsEvaluator } from '../../src/planner/metrics-evaluator.js';
 import { namedType } from '../../src/schema/types.js';
 import { seeded } from '../oracle/random.js';
 import { duck, sqlText } from '../support/duckdb.js';
+import { runs, SEEDS } from '../support/property.js';
 import { ids, newTable } from '../support/tables.js';
 import { CHANGES } from '../support/zones.js';
 import { filtersFor } from './filters.js';
@@ -19,7 +20,6 @@ const FIELDS = Object.entries(COLUMNS).map(([name, type], id) => ({
   required: false,
 }));
 const MINUTE = 60_000_000n;
-const runs = (share) => ({ numRuns: Math.ceil(fc.readConfigureGlobal().numRuns * share) });
 
 function setting(seed) {
   const random = seeded(seed);
@@ -48,7 +48,7 @@ function bruteForce(where, timeZone) {
 test('pruned scans equal a brute-force filter, and every allRowsMatch is true', async () => {
   let skipped = 0;
   let claims = 0;
-  const property = fc.asyncProperty(fc.noShrink(fc.noBias(fc.nat())), async (seed) => {
+  const property = fc.asyncProperty(SEEDS, async (seed) => {
     const { random, zone, timeZone, near, filters } = setting(seed);
     const { pick, int, chance, word } = random;
     const byTime = `${word('years quarters months weeks days days hours')}(ts${pick(['', `, '${zone}'`])})`;
@@ -102,7 +102,7 @@ test('pruned scans equal a brute-force filter, and every allRowsMatch is true', 
 });
 
 test('on time alone, a range is kept exactly when it holds a matching instant', () => {
-  const property = fc.property(fc.noShrink(fc.noBias(fc.nat())), (seed) => {
+  const property = fc.property(SEEDS, (seed) => {
     const { random, timeZone, near, filters } = setting(seed);
     const where = filters.onTime();
     const { expr, zone, matches } = bruteForce(where, timeZone);

@@ -1,4 +1,5 @@
 // The filter that works a column at a time, against the row evaluator. RUNS=n searches further.
+
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { sliceBatch } from '../../src/columns/column.js';
@@ -13,10 +14,9 @@ import { compare } from '../../src/schema/values.js';
 import { seeded } from '../oracle/random.js';
 import { filtersFor } from '../planner/filters.js';
 import { rangesFor, TYPES } from '../planner/random-ranges.js';
+import { runs, SEEDS } from '../support/property.js';
 import { CHANGES } from '../support/zones.js';
 
-const SEEDS = fc.noShrink(fc.noBias(fc.nat()));
-const runs = (times) => ({ numRuns: times * fc.readConfigureGlobal().numRuns });
 const fieldOf = (name, type, id) => ({ id, name, type, required: false });
 
 /** Either plain, or a dictionary that has each value twice and some that no row has. */

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '../oracle/random.js';
 import { filesUnder } from '../support/files.js';
+import { runs, SEEDS } from '../support/property.js';
 import { ids, newTable } from '../support/tables.js';
 
 const HOUR = 3_600_000;
@@ -20,7 +21,7 @@ const SPECS = [
 ];
 
 test('random operations leave the rows that they would in a plain list', async () => {
-  const property = fc.asyncProperty(fc.noShrink(fc.noBias(fc.nat())), async (seed) => {
+  const property = fc.asyncProperty(SEEDS, async (seed) => {
     const { int, pick, chance, one } = seeded(seed);
     let spec = pick(SPECS);
     const properties = "'commit.manifest.min-count-to-merge' = '3'";
@@ -92,5 +93,5 @@ test('random operations leave the rows that they would in a plain list', async (
     const { problems, files } = await table.verify({ deep: true });
     expect([problems, filesUnder(`${folder}/data`).length]).toEqual([[], files]);
   });
-  await fc.assert(property, { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns * 0.2) });
+  await fc.assert(property, runs(0.2));
 });

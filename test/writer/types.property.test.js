@@ -4,6 +4,7 @@ import { valueFor } from '../../src/iceberg/data-file.js';
 import { seeded } from '../oracle/random.js';
 import { differences, duck, parquetOf, sqlText } from '../support/duckdb.js';
 import { liveFiles } from '../support/internals.js';
+import { runs, SEEDS } from '../support/property.js';
 import { typesFor } from '../support/random-types.js';
 import { newTable } from '../support/tables.js';
 
@@ -26,7 +27,7 @@ async function checkFooter(path, name, { duck: type, sql }) {
 }
 
 test('DuckDB reads back random schemas and data, and agrees with the statistics', async () => {
-  const property = fc.asyncProperty(fc.noShrink(fc.noBias(fc.nat())), async (seed) => {
+  const property = fc.asyncProperty(SEEDS, async (seed) => {
     const random = seeded(seed);
     const { pick, int } = random;
     const column = typesFor(random);
@@ -65,5 +66,5 @@ test('DuckDB reads back random schemas and data, and agrees with the statistics'
       );
     }
   });
-  await fc.assert(property, { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns * 0.4) });
+  await fc.assert(property, runs(0.4));
 });

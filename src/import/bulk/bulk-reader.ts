@@ -13,8 +13,7 @@ import { MAX_RECORD_BYTES } from '../input-options.js';
 import { ANY_LENGTH, type ColumnPlan } from './column-plan.js';
 import * as layout from './kernel-layout.js';
 import { type LeftRecord, PARSE_JOB, type ParsedPart, type ParseJob } from './parse-job.js';
-import type { Piece } from './pieces.js';
-import { PIECE_BUFFERS } from './pieces.js';
+import { PIECE_BUFFERS, type Piece } from './pieces.js';
 
 /** What differs between CSV and JSON. */
 export interface BulkFormat extends Pick<ParseJob, 'dialect' | 'nulls' | 'csvSource'> {

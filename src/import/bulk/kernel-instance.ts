@@ -2,8 +2,7 @@
 
 import base64 from '#kernel';
 import { type Column, fixedColumn, nestedColumn, nullColumn, widthOf } from '../../columns/column.js';
-import type { Field } from '../../schema/types.js';
-import { isNested, typeSql } from '../../schema/types.js';
+import { type Field, isNested, typeSql } from '../../schema/types.js';
 import { copyInto } from '../../wasm/workspace.js';
 import type { ColumnPlan } from './column-plan.js';
 import * as layout from './kernel-layout.js';
@@ -40,7 +39,6 @@ export interface Node {
 const MAX_CELLS = 1 << 21;
 /** WebAssembly memory never shrinks, so an instance that has grown past this is dropped. */
 const MAX_KEPT_BYTES = 64 << 20;
-const NODE_BYTES = 4 * layout.NODE_WORDS;
 const LF = 10;
 
 let compiled: WebAssembly.Module | undefined;
@@ -84,13 +82,13 @@ export class KernelRun {
   constructor(plan: ColumnPlan, input: Uint8Array, dialect: KernelDialect | undefined, linesLeft: number) {
     const exports = this.#exports;
     const [first, count] = [exports.firstFreeAddress(), countNodes(plan)];
-    const start = first + count * NODE_BYTES + keyBytes(plan);
+    const start = first + count * layout.NODE_BYTES + keyBytes(plan);
     const limit = start + input.length;
     // The kernel tries a key against the input before it knows that the input is as long.
     const free = limit + layout.INPUT_PADDING + keyBytes(plan);
     exports.reach(free);
     copyInto(this.memory.fill(0, first, start).fill(LF, limit, limit + layout.INPUT_PADDING), start, input);
-    [this.#nextNode, this.#nextKey] = [first + NODE_BYTES, first + count * NODE_BYTES];
+    [this.#nextNode, this.#nextKey] = [first + layout.NODE_BYTES, first + count * layout.NODE_BYTES];
     this.root = this.#place(plan, first, !dialect);
     if (dialect) exports.setDialect(...dialect);
     const maxRecords = Math.ceil(MAX_CELLS / count);
@@ -164,12 +162,12 @@ export class KernelRun {
     words[layout.WIDTH] = isNested(type) ? 0 : widthOf(type);
     words[layout.PRECISION] = type.kind === 'decimal' ? type.precision : 0;
     this.#nextKey += words[layout.KEY_LENGTH];
-    this.#nextNode += children.length * NODE_BYTES;
+    this.#nextNode += children.length * layout.NODE_BYTES;
     const ordered = isJson && plan.kind === layout.STRUCT ? children.toSorted(byKey) : children;
     const node = {
       plan,
       address,
-      children: ordered.map((child, i) => this.#place(child, firstChild + i * NODE_BYTES, isJson)),
+      children: ordered.map((child, i) => this.#place(child, firstChild + i * layout.NODE_BYTES, isJson)),
     };
     this.nodes.set(address, node);
     return node;

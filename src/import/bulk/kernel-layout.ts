@@ -33,6 +33,7 @@ export const MOST_KEYS = 17;
 export const NEXT_GUESS = 18;
 export const FIRST_GUESS = 19;
 export const NODE_WORDS = 20;
+export const NODE_BYTES = 4 * NODE_WORDS;
 
 // The kinds of node. The kernel leaves each value of an OTHER_VALUE to the caller, and the whole record if an
 // OTHER_RECORD is not null.

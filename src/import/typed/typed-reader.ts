@@ -1,7 +1,6 @@
 // Reading a Parquet or Arrow file into batches.
 
-import type { Batch, Column } from '../../columns/column.js';
-import { sliceBatch, slicesWithin } from '../../columns/column.js';
+import { type Batch, type Column, sliceBatch, slicesWithin } from '../../columns/column.js';
 import { columnOf } from '../../columns/column-builder.js';
 import { valueReader } from '../../columns/value-reader.js';
 import { fitRows, siftRows } from '../../convert/fit-rows.js';

@@ -5,6 +5,7 @@ import {
   type FlatColumn,
   fixedColumn,
   nullColumn,
+  offsetsOfValues,
   viewAs,
   viewOf,
   wordsOf,
@@ -45,10 +46,10 @@ function widened({ bytes, width, length }: FixedColumn, words: number, isSigned:
 /** Decimals that are stored as big-endian bytes. */
 function decimalsOf(values: FlatColumn, type: DecimalType, scale: number): FlatColumn {
   const { bytes, length } = values;
-  const startOf = (row: number) => (values.layout === 'bytes' ? values.offsets[row] : row * values.width);
+  const offsets = offsetsOfValues(values);
   const out = new Uint8Array(16 * length);
   for (let row = 0; row < length; row++) {
-    const [start, end] = [startOf(row), startOf(row + 1)];
+    const [start, end] = [offsets[row], offsets[row + 1]];
     if (end - start > 16 || scale > MAX_PRECISION) {
       const unscaled = fromTwosComplement(bytes.subarray(start, end));
       const value = fitDecimal({ unscaled, scale }, type);

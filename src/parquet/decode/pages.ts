@@ -42,7 +42,7 @@ export interface Entries {
 }
 
 /** A few bytes can stand for any number of equal values, and a page is decoded whole. */
-export const MAX_PAGE_ENTRIES = 1 << 26;
+const MAX_PAGE_ENTRIES = 1 << 26;
 
 /** Gives the memory for a page's dictionary codes. */
 export type NewCodes = (count: number) => Int32Array;

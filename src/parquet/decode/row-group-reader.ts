@@ -9,14 +9,15 @@ import { unsupportedFeature } from '../open-file.js';
 import { assemble } from './assemble.js';
 import { loadDecompressor } from './decompress.js';
 import { LeafReader } from './leaf-reader.js';
-import type { NewCodes } from './pages.js';
-import { type Chunk, PageDecoder, PageTooLarge } from './pages.js';
+import { type Chunk, type NewCodes, PageDecoder, PageTooLarge } from './pages.js';
 import { leavesIn, type StoredField, type StoredLeaf } from './stored-fields.js';
 
 /** A row group's chunks in memory. Only the wanted ones are present, each at its position in the row group. */
 export interface FetchedRowGroup {
   readonly file: string;
   readonly rows: number;
+  /** About how many bytes the chunks decode to. */
+  readonly decodedBytes: number;
   readonly chunks: ReadonlyMap<number, Chunk>;
 }
 
@@ -25,10 +26,8 @@ const BATCH_ROWS = 1 << 17;
 const BATCH_BYTES = 8 << 20;
 
 /** The sizes of the batches in which to read a row group. */
-export function* batchLengths({ rows, chunks }: FetchedRowGroup): Generator<number> {
-  let bytes = 0;
-  for (const chunk of chunks.values()) bytes += Math.max(chunk.uncompressedBytes, 4 * chunk.entries);
-  const step = Math.ceil(rows / Math.ceil(Math.max(rows / BATCH_ROWS, bytes / BATCH_BYTES)));
+export function* batchLengths({ rows, decodedBytes }: FetchedRowGroup): Generator<number> {
+  const step = Math.ceil(rows / Math.ceil(Math.max(rows / BATCH_ROWS, decodedBytes / BATCH_BYTES)));
   for (let start = 0; start < rows; start += step) yield Math.min(step, rows - start);
 }
 

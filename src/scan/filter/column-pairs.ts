@@ -1,7 +1,6 @@
 // Comparing two columns with each other.
 
-import type { LeafColumn } from '../../columns/column.js';
-import { fixedColumn, offsetsOfValues, viewAs } from '../../columns/column.js';
+import { fixedColumn, type LeafColumn, offsetsOfValues, viewAs } from '../../columns/column.js';
 import { expandLeaf } from '../../columns/dictionary.js';
 import type { PrimitiveType } from '../../schema/types.js';
 import { workspace } from '../../wasm/workspace.js';

@@ -1,8 +1,7 @@
 // A filter in a form that can be sent to a worker. A bound expression holds functions, so the worker binds its text again.
 
 import { deserialize, serialize } from 'node:v8';
-import type { FilterSource } from '../../expr/bound-filter.js';
-import { type BoundFilter, bindFilter } from '../../expr/bound-filter.js';
+import { type BoundFilter, bindFilter, type FilterSource } from '../../expr/bound-filter.js';
 import type { Session } from '../../expr/expr.js';
 import type { Field } from '../../schema/types.js';
 import { getZone } from '../../time/zone-ids.js';

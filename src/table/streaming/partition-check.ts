@@ -76,14 +76,11 @@ export function partitionCheck(
   return {
     // This runs for every row, so the usual one is passed with a single property read.
     ofObject(row) {
-      for (let i = 0; i < checks.length; i++)
-        if (
-          !(
-            checks[i].timeKey !== undefined &&
-            isOrdinaryTime((row as Record<string, unknown> | null)?.[checks[i].timeKey as string])
-          )
-        )
+      for (let i = 0; i < checks.length; i++) {
+        const { timeKey } = checks[i];
+        if (timeKey === undefined || !isOrdinaryTime((row as Record<string, unknown> | null)?.[timeKey]))
           checkFully(checks[i], row);
+      }
     },
     ofBatch(batch, fields) {
       for (const { path, transform } of checks)

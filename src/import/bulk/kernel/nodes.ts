@@ -11,7 +11,7 @@ import {
   LENGTH,
   LIST,
   MAP,
-  NODE_WORDS,
+  NODE_BYTES,
   RECORD_WORDS,
   SLOTS,
   STRING,
@@ -22,7 +22,6 @@ import {
   WIDTH,
 } from '../kernel-layout';
 
-const NODE_BYTES = 4 * NODE_WORDS;
 /** Text is copied 16 bytes at a time, so every block has this much to spare. */
 const SPARE: usize = 16;
 
