@@ -1,8 +1,9 @@
 // Parquet and Arrow files: merging their types, and what their writers record about them.
 import fs from 'node:fs';
+import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { duck } from '../support/duckdb.js';
-import { ROOT, tempFolder } from '../support/files.js';
+import { ROOT, tempFile, tempFolder } from '../support/files.js';
 import { load, loadPaths } from '../support/loading.js';
 import { failure } from '../support/tables.js';
 
@@ -77,3 +78,16 @@ test('a .zst file loads, unless it is cut short', async () => {
   expect((await load(bytes)).addedRows).toBe(100_000);
   for (const cut of [1, 1000]) await expect(load(bytes.subarray(0, -cut))).rejects.toThrow(/zstd data is damaged/);
 });
+
+test.runIf(process.platform === 'linux')(
+  'an Arrow stream is closed after loading, even if it is cut short',
+  async () => {
+    const bytes = tableToIPC(tableFromArrays({ id: new Int32Array(1000) }), 'stream');
+    const [whole, cut] = [tempFile('whole.arrows', bytes), tempFile('cut.arrows', bytes.subarray(0, 2001))];
+    expect((await loadPaths([whole])).addedRows).toBe(1000);
+    await expect(loadPaths([cut])).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+    const links = fs.readdirSync('/proc/self/fd').map((number) => `/proc/self/fd/${number}`);
+    const open = links.filter(fs.existsSync).map((link) => fs.readlinkSync(link));
+    expect(open.filter((path) => path.endsWith('.arrows'))).toEqual([]);
+  },
+);

@@ -50,30 +50,37 @@ export function arrowFile(input: InputBytes, hasFooter: boolean): TypedFile {
     error instanceof ChronopartError
       ? error
       : inputError('INVALID_INPUT', input.name, undefined, `its Arrow data is damaged: ${messageOf(error)}`);
-  async function open() {
+  /** Arrow never closes the chunks that it is given, so each caller does. */
+  async function open(chunks: AsyncIterable<Buffer>) {
     const { RecordBatchReader } = await loadArrow();
-    if (!hasFooter) return (await RecordBatchReader.from(input.chunks())).open({ autoDestroy: false });
+    if (!hasFooter) return (await RecordBatchReader.from(chunks)).open({ autoDestroy: false });
     // Read by its footer, so that a file which was cut short is noticed.
     const source = await input.source();
     return (await RecordBatchReader.from(await source.read(0, source.bytes))).open();
   }
   return {
     async schema() {
+      const chunks = input.chunks();
       try {
-        const reader = await open();
+        const reader = await open(chunks);
         const { schema } = reader;
         await reader.cancel();
         if (!schema) throw new Error('it has no schema');
         return { fields: fieldsOfArrow(schema.fields), metadata: schema.metadata };
       } catch (error) {
         throw blame(error);
+      } finally {
+        await chunks.return(undefined);
       }
     },
     async *batches() {
+      const chunks = input.chunks();
       try {
-        for await (const batch of await open()) yield* rowsOf(batch);
+        for await (const batch of await open(chunks)) yield* rowsOf(batch);
       } catch (error) {
         throw blame(error);
+      } finally {
+        await chunks.return(undefined);
       }
     },
   };
