@@ -59,7 +59,9 @@ export function messageOf(error: unknown): string {
 
 export function corruptFile(file: string, reason: unknown): ChronopartError {
   const cause = reason instanceof Error ? reason : undefined;
-  return new ChronopartError('CORRUPT_FILE', `${file} is damaged: ${messageOf(reason)}`, { file, cause });
+  // A decoder that trips over a missing part says nothing that would help the reader.
+  const text = reason instanceof TypeError ? 'a part that it must have is missing' : messageOf(reason);
+  return new ChronopartError('CORRUPT_FILE', `${file} is damaged: ${text}`, { file, cause });
 }
 
 /** Runs a decoder, blaming the file for any failure that does not already explain itself. */

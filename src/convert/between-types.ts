@@ -34,7 +34,11 @@ function checkUtf8(column: BytesColumn, type: PrimitiveType): void {
   if (isUtf8(text) && offsets.every((offset) => offset === end || (bytes[offset] & 0xc0) !== 0x80)) return;
   for (let row = 0; row < length; row++) {
     const value = bytes.subarray(offsets[row], offsets[row + 1]);
-    if (valid?.[row] !== 0 && !isUtf8(value)) throw doesNotFit(asBuffer(value), type, 'valid UTF-8', row);
+    if (valid?.[row] === 0 || isUtf8(value)) continue;
+    // It is shown from a little before the first bad byte, which decodes as U+FFFD.
+    const shown = asBuffer(value).toString();
+    const start = shown.indexOf('\ufffd') - 20;
+    throw doesNotFit(start > 0 ? `…${shown.slice(start)}` : shown, type, 'valid UTF-8', row);
   }
 }
 

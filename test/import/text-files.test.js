@@ -180,6 +180,11 @@ test.each([
   [gzipSync('n,d\n1,').subarray(0, -4), 'INVALID_INPUT', /gzip data is damaged/],
   ['PK\x03\x04', 'UNSUPPORTED', /Excel/],
   [`n,d\n1,${'x'.repeat(20 << 20)}`, 'LIMIT_EXCEEDED', /line 2.*16 MB/],
+  [
+    `n,d\n${'1,\n'.repeat(2e6)}1,${'x'.repeat(17 << 20)}\n${'1,\n'.repeat(2e6)}`,
+    'LIMIT_EXCEEDED',
+    /line 2000002.*16 MB/,
+  ],
   [','.repeat(20_000), 'LIMIT_EXCEEDED', /10,000 fields/],
   [`{"n":${'['.repeat(100_000)}`, 'LIMIT_EXCEEDED', /32 levels/],
 ])('bad input is refused with its place: case %#', async (content, code, message) => {

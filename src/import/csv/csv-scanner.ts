@@ -130,6 +130,7 @@ export class CsvScanner {
     }
     // A line end at the very end of the bytes could be the first half of CR LF.
     if (at + 1 >= length && !this.isLast) return false;
+    if (at - this.#next > MAX_RECORD_BYTES) throw recordTooLong(this.#file, this.#nextLine);
     this.#start = this.#next;
     this.#end = at;
     this.#next = at + 1 < length && bytes[at] === CR && bytes[at + 1] === LF ? at + 2 : at + 1;
