@@ -7,8 +7,7 @@ import { applyFunction } from '../expr/functions/function-table.js';
 import { intervalLiteral, parameterLiteral } from '../expr/literals.js';
 import { literal } from '../expr/nodes.js';
 import { evaluateConstant } from '../expr/row-evaluator.js';
-import type { TimeOptions } from '../expr/session.js';
-import { instantOf, sessionOf } from '../expr/session.js';
+import { instantOf, sessionOf, type TimeOptions } from '../expr/session.js';
 import { DATE, TIMESTAMP } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 

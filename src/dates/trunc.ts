@@ -6,10 +6,9 @@ import { columnOf } from '../columns/column-builder.js';
 import { isVector } from '../convert/arrow-types.js';
 import { importVector } from '../convert/from-arrow.js';
 import { arrowVector } from '../convert/to-arrow.js';
-import { columnExpr } from '../expr/bind.js';
 import { coerce } from '../expr/coerce.js';
 import type { Session } from '../expr/expr.js';
-import { literal } from '../expr/nodes.js';
+import { columnExpr, literal } from '../expr/nodes.js';
 import { batchEvaluator } from '../expr/row-evaluator.js';
 import { sessionOf, type TimeOptions } from '../expr/session.js';
 import { DATE, type Field, type PrimitiveType, STRING, TIMESTAMP } from '../schema/types.js';
@@ -17,8 +16,7 @@ import type { Value } from '../schema/values.js';
 import { SECONDS_PER_DAY } from '../time/micros.js';
 import { isDateUnit, parseUnit, truncateDate } from '../time/truncate.js';
 import { mapDays, truncateTimestamps, wallOrdinals } from '../time/truncate-columns.js';
-import type { DateInput, Nullable } from './arguments.js';
-import { callFunction, dateArgument } from './arguments.js';
+import { callFunction, type DateInput, dateArgument, type Nullable } from './arguments.js';
 import type { DateUnit, TimeUnit } from './keywords.js';
 
 /** Each chunk of a vector as dates or as timestamps, cast as Spark would. */

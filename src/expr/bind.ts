@@ -3,16 +3,18 @@
 import { lastOf } from '../arrays.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import { findField, resolvePath } from '../schema/fields.js';
-import { BOOLEAN, type Field, namedType, STRING } from '../schema/types.js';
+import { BOOLEAN, type Field, STRING } from '../schema/types.js';
 import { MAX_DEPTH, tooDeep } from '../sql/cursor.js';
 import { errorAt } from '../sql/lexer.js';
 import type { Syntax } from '../sql/syntax.js';
 import { cast, tryCast } from './cast.js';
 import { caseWhen, comparison, condition, inList } from './conditions.js';
-import { type Expr, invalidExpression, NULL_TYPE, type Session } from './expr.js';
+import { type Expr, invalidExpression, type Session } from './expr.js';
+import { castType, NULL_TYPE } from './expr-types.js';
+import { memberOf } from './functions/collections.js';
 import { applyFunction, BARE_FUNCTIONS } from './functions/function-table.js';
 import { bytesLiteral, intervalLiteral, numberLiteral, parameterLiteral, typedLiteral } from './literals.js';
-import { connective, literal, node } from './nodes.js';
+import { columnExpr, connective, literal } from './nodes.js';
 
 /** A value in a filter. A `Date` is a timestamp, and an array stands for its items in an IN list. */
 export type Parameter = string | number | bigint | boolean | Date | Uint8Array | null | readonly Parameter[];
@@ -36,8 +38,15 @@ function parameter(key: string | number, { params }: Scope): unknown {
   );
 }
 
-export function columnExpr(path: readonly Field[]): Expr {
-  return node({ op: 'column', path }, lastOf(path).type, []);
+/** Names lead through structs as far as they can. Any others are keys of a map, or fields of an array's elements. */
+function pathExpr(names: readonly string[], { fields, session }: Scope): Expr {
+  const resolve = (length: number) => resolvePath(fields, names.slice(0, length), 'INVALID_EXPRESSION');
+  let length = 1;
+  while (length < names.length && !['map', 'list'].includes(lastOf(resolve(length)).type.kind)) length++;
+  if (names.length - length > MAX_DEPTH) throw tooDeep();
+  return names
+    .slice(length)
+    .reduce((value, name) => memberOf(value, literal(STRING, name), session), columnExpr(resolve(length)));
 }
 
 function bindNode(syntax: Syntax, scope: Scope, child: (syntax: Syntax) => Expr): Expr {
@@ -62,16 +71,14 @@ function bindNode(syntax: Syntax, scope: Scope, child: (syntax: Syntax) => Expr)
     case 'column': {
       const name = syntax.path.join('.').toLowerCase();
       if (BARE_FUNCTIONS.includes(name) && !findField(fields, name)) return applyFunction(name, [], session);
-      return columnExpr(resolvePath(fields, syntax.path, 'INVALID_EXPRESSION'));
+      return pathExpr(syntax.path, scope);
     }
+    case 'member':
+      return memberOf(child(syntax.value), child(syntax.key), session);
     case 'call':
       return applyFunction(syntax.name, syntax.args.map(child), session);
     case 'cast':
-      return (syntax.lenient ? tryCast : cast)(
-        child(syntax.value),
-        namedType(syntax.type.name, syntax.type.args),
-        session,
-      );
+      return (syntax.lenient ? tryCast : cast)(child(syntax.value), castType(syntax.type), session);
     case 'and':
     case 'or': {
       const role = `Each side of ${syntax.kind.toUpperCase()}`;

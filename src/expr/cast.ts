@@ -9,30 +9,31 @@ import {
   isTemporal,
   isTimestamp,
   LONG,
+  type NestedType,
   TIMESTAMP_NTZ,
 } from '../schema/types.js';
-import { parseUuid, type Scalar } from '../schema/values.js';
+import { parseUuid, type Scalar, toTwosComplement, type Value } from '../schema/values.js';
 import { quoted } from '../text.js';
-import { FIELD_SIZE, type IntervalType } from '../time/interval.js';
-import { DAY, exactInt, exactLong, fitsLong, floorDiv, microsOf, SECOND } from '../time/micros.js';
+import { parseCalendarInterval } from '../time/calendar-interval.js';
+import { DAY, exactLong, fitsLong, floorDiv, microsOf, SECOND } from '../time/micros.js';
 import { parseDate, parseTime, parseTimestamp, parseWall, trimBlanks } from '../time/parse-text.js';
 import { compilePattern } from '../time/pattern/compile-pattern.js';
 import { UTC, type Zone } from '../time/zone.js';
-import { doubleToLong, exactWholeCast, numberCast, parseNumber, saturate } from './cast-numbers.js';
+import { fromInterval, toInterval } from './cast-intervals.js';
+import { doubleToLong, exactWholeCast, ifFitting, numberCast, parseNumber, saturate } from './cast-numbers.js';
 import {
   type BoundsRule,
   type CallTraits,
   type Expr,
-  type ExprType,
-  exprTypeSql,
   type Implementation,
   invalidExpression,
-  isInterval,
   type Session,
 } from './expr.js';
+import { bitsOf, type ExprType, exprTypeSql, isInterval, isWhole, sameType } from './expr-types.js';
 import type { Template } from './like.js';
 import { boundsWhere, increasing, piecewiseShift, wallLimits } from './monotonicity.js';
-import { call, constantOf, literal } from './nodes.js';
+import { mapMembers } from './nested-values.js';
+import { call, constantOf, functionOf, literal, nullOnError } from './nodes.js';
 import { inPlainYears, patternTemplate } from './pattern-bounds.js';
 import { print } from './print.js';
 
@@ -85,7 +86,7 @@ function specialValue(input: string, to: ExprType, session: Session): Expr | und
   return day === undefined ? undefined : cast(literal({ kind: 'date' }, day), to, session);
 }
 
-function textParser(to: ExprType, { zone, now }: Session): ((text: string) => Scalar | null) | undefined {
+function textParser(to: ExprType, { zone, now }: Session): ((text: string) => Value) | undefined {
   switch (to.kind) {
     case 'boolean':
       return (text) =>
@@ -104,6 +105,8 @@ function textParser(to: ExprType, { zone, now }: Session): ((text: string) => Sc
       return (text) => parseTimestamp(text, zone, now);
     case 'uuid':
       return parseUuid;
+    case 'calendar':
+      return parseCalendarInterval;
     case 'binary':
     case 'fixed':
       return (text) => Buffer.from(text);
@@ -161,19 +164,29 @@ function toText(value: Expr, to: ExprType, session: Session): Expr {
   );
 }
 
-/** Numeric casts rise until they wrap. Within 2^31 they can wrap once at most, which the order of the results shows. */
+/** Numeric casts rise until they wrap. Within half a type's range they wrap once at most, which the order of the results shows. */
 export function numberBounds(from: ExprType, to: ExprType): BoundsRule {
+  const span = 2n ** BigInt(bitsOf(to) - 1);
   if (isFloating(from))
-    return boundsWhere((low: number, high: number) => Number.isFinite(low) && Number.isFinite(high), increasing);
-  if (to.kind !== 'int' && to.kind !== 'long') return increasing;
-  const span = (to.kind === 'int' ? 2n ** 31n : 2n ** 63n) * pow10(from.kind === 'decimal' ? from.scale : 0);
-  return boundsWhere((low: bigint | number, high: bigint | number) => BigInt(high) - BigInt(low) < span, increasing);
+    return boundsWhere(
+      (low: number, high: number) =>
+        Number.isFinite(low) && Number.isFinite(high) && (bitsOf(to) >= 32 || high - low < span),
+      increasing,
+    );
+  if (!isWhole(to)) return increasing;
+  const unit = pow10(from.kind === 'decimal' ? from.scale : 0);
+  return boundsWhere(
+    (low: bigint | number, high: bigint | number) => BigInt(high) - BigInt(low) < span * unit,
+    increasing,
+  );
 }
 
 function fromNumber(value: Expr, to: ExprType): Expr | undefined {
   const from = value.type;
   if (isNumeric(to)) return call(to, [value], numberCast(from, to), numberBounds(from, to));
   if (to.kind === 'boolean') return call(to, [value], (input: number | bigint) => input !== 0 && input !== 0n);
+  if (to.kind === 'binary' && isWhole(from))
+    return call(to, [value], (whole: number | bigint) => toTwosComplement(BigInt(whole), bitsOf(from) / 8));
   if (to.kind !== 'timestamptz') return undefined;
   let run: Implementation = (seconds: number | bigint) => saturate(BigInt(seconds) * SECOND);
   if (from.kind === 'boolean') run = (flag: boolean) => BigInt(flag);
@@ -186,10 +199,8 @@ function fromNumber(value: Expr, to: ExprType): Expr | undefined {
 function fromTimestamp(value: Expr, to: ExprType, session: Session): Expr | undefined {
   if (to.kind === 'boolean') return call(to, [value], (micros: bigint) => micros !== 0n);
   if (to.kind === 'long') return call(to, [value], (micros: bigint) => floorDiv(micros, SECOND), increasing);
-  if (to.kind === 'int') {
-    const narrow = (seconds: bigint) => (BigInt.asIntN(32, seconds) === seconds ? Number(seconds) : null);
-    return call(to, [cast(value, LONG, session)], narrow, increasing);
-  }
+  if (to.kind === 'int')
+    return call(to, [cast(value, LONG, session)], (seconds: bigint) => ifFitting(seconds, to), increasing);
   if (isNumeric(to))
     return cast(
       call(DOUBLE, [value], (micros: bigint) => Number(micros) / 1e6, increasing),
@@ -215,23 +226,21 @@ function fromDate(value: Expr, to: ExprType, { zone }: Session): Expr | undefine
   return isNumeric(to) || to.kind === 'boolean' ? literal(to, null) : undefined;
 }
 
-function fromInterval(value: Expr, from: IntervalType, to: ExprType): Expr | undefined {
-  const size = FIELD_SIZE[from.to];
-  if (to.kind === 'long') return call(to, [value], (amount: number | bigint) => BigInt(amount) / size, increasing);
-  if (to.kind === 'int')
-    return call(
-      to,
-      [value],
-      (amount: number | bigint) => exactInt(Number(BigInt(amount) / size), 'A cast'),
-      increasing,
-    );
-  return to.kind === from.kind ? call(to, [value], (amount: Scalar) => amount, increasing) : undefined;
+type Cast = (value: Expr, to: ExprType) => Expr;
+
+function fromNested(value: Expr, from: NestedType, to: NestedType, castMember: Cast): Expr | undefined {
+  if (from.kind !== to.kind || from.fields.length !== to.fields.length) return undefined;
+  const members = from.fields.map(({ type }, i) => functionOf(type, (member) => castMember(member, to.fields[i].type)));
+  return call(to, [value], (nested: Value) => mapMembers(nested, from, members));
 }
 
 function convert(value: Expr, to: ExprType, session: Session): Expr | undefined {
   const from = value.type;
   if (to.kind === 'string') return toText(value, to, session);
   if (isInterval(from)) return fromInterval(value, from, to);
+  if (isInterval(to)) return toInterval(value, to);
+  if (isNested(from))
+    return isNested(to) ? fromNested(value, from, to, (member, type) => cast(member, type, session)) : undefined;
   if (isNumeric(from) || from.kind === 'boolean') return fromNumber(value, to);
   switch (from.kind) {
     case 'string':
@@ -252,12 +261,6 @@ function convert(value: Expr, to: ExprType, session: Session): Expr | undefined 
   }
 }
 
-export function sameType(a: ExprType, b: ExprType): boolean {
-  return (
-    a.kind === b.kind && (!(a.kind === 'decimal' || isInterval(a) || isNested(a)) || exprTypeSql(a) === exprTypeSql(b))
-  );
-}
-
 export function cast(value: Expr, to: ExprType, session: Session): Expr {
   if (sameType(value.type, to)) return value;
   const result = value.type.kind === 'null' ? literal(to, null) : convert(value, to, session);
@@ -265,13 +268,25 @@ export function cast(value: Expr, to: ExprType, session: Session): Expr {
   return result;
 }
 
-/** TRY_CAST follows the ANSI rules, under which a number that does not fit is NULL rather than wrapped or cut. */
+function ansiCast(value: Expr, to: ExprType, session: Session): Expr {
+  const from = value.type;
+  const result = cast(value, to, session);
+  if (result === value) return result;
+  if (isNested(from) && isNested(to))
+    return fromNested(value, from, to, (member, type) => tryCast(member, type, session)) ?? result;
+  if (isFloating(from) && to.kind === 'timestamptz') {
+    const toMicros = exactWholeCast(DOUBLE, LONG);
+    return call(to, [value], (seconds: number) => toMicros(seconds * 1e6), increasing);
+  }
+  if (!isWhole(to)) return result;
+  if (from.kind === 'string')
+    return call(to, [value], (text: string) => (text.includes('.') ? null : parseNumber(text, to)), undefined, {
+      weight: TEXT_WEIGHT,
+    });
+  return isNumeric(from) ? call(to, [value], exactWholeCast(from, to), increasing) : result;
+}
+
+/** TRY_CAST follows the ANSI rules, under which what does not fit is NULL rather than wrapped, cut or an error. */
 export function tryCast(value: Expr, to: ExprType, session: Session): Expr {
-  const lenient = { ...session, strict: false };
-  const result = cast(value, to, lenient);
-  if (to.kind !== 'int' && to.kind !== 'long') return result;
-  if (value.type.kind === 'string')
-    return call(to, [result, value], (whole: Scalar, text: string) => (text.includes('.') ? null : whole));
-  if (!isNumeric(value.type) || result === value) return result;
-  return call(to, [value], exactWholeCast(value.type, to), increasing);
+  return nullOnError(to, value, (argument) => ansiCast(argument, to, { ...session, strict: false }));
 }

@@ -1,9 +1,12 @@
 // Evaluating an expression that reads no column, for users.
+
 import { formatDecimal } from '../schema/decimal.js';
+import { isNested } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 import { parseExpression } from '../sql/expression-parser.js';
 import { bind, type ParameterValues } from './bind.js';
-import { type ExprType, exprTypeSql } from './expr.js';
+import { type ExprType, exprTypeSql } from './expr-types.js';
+import { mapMembers } from './nested-values.js';
 import { print } from './print.js';
 import { evaluateConstant } from './row-evaluator.js';
 import { sessionOf, type TimeOptions } from './session.js';
@@ -39,5 +42,12 @@ export function evaluate(expression: string, options: EvaluateOptions = {}): Eva
 }
 
 export function publicValue(value: Value, type: ExprType): Value {
-  return value !== null && type.kind === 'decimal' ? formatDecimal(value as bigint, type.scale) : value;
+  if (value === null) return null;
+  if (isNested(type))
+    return mapMembers(
+      value,
+      type,
+      type.fields.map((field) => (member) => publicValue(member, field.type)),
+    );
+  return type.kind === 'decimal' ? formatDecimal(value as bigint, type.scale) : value;
 }

@@ -1,17 +1,12 @@
 // Bound expressions: names are resolved, every node has a type, and implicit casts are explicit.
 
 import { ChronopartError } from '../errors.js';
-import { type Field, type Type, typeSql } from '../schema/types.js';
+import type { Field } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';
-import { type IntervalType, intervalTypeSql } from '../time/interval.js';
 import type { Zone } from '../time/zone.js';
+import type { ExprType } from './expr-types.js';
 import type { Template, Wildcard } from './like.js';
-
-/** An interval of months is held as a number, a duration as a bigint. */
-export type ExprType = Type | IntervalType | { readonly kind: 'null' };
-
-export const NULL_TYPE: ExprType = { kind: 'null' };
 
 /** What one statement is evaluated under. */
 export interface Session {
@@ -21,7 +16,7 @@ export interface Session {
   readonly strict: boolean;
 }
 
-/** What a function computes. It never sees null, and its arguments have the types that it was bound with. */
+/** What a function computes. Its arguments have the types that it was bound with. */
 export type Implementation = (...args: never[]) => Value;
 
 export type Bounds = readonly [min: Scalar, max: Scalar];
@@ -48,6 +43,10 @@ export interface CallTraits {
   readonly truncatesIn?: Zone;
   /** Set on LIKE with a constant pattern, when the one argument is the text. */
   readonly likePattern?: readonly Wildcard[];
+  /** Set where the function is given nulls too. Any other is null as soon as an argument is. */
+  readonly takesNulls?: boolean;
+  /** Set on `(a, b)`, whose arguments are the fields of its result. */
+  readonly isTuple?: boolean;
   /** Set on the operator NOT. */
   readonly isNot?: boolean;
   /** How many times as long as an ordinary function it takes. Planning is charged by this. */
@@ -57,7 +56,6 @@ export interface CallTraits {
 export type Operation =
   | { readonly op: 'literal'; readonly value: Value }
   | { readonly op: 'column'; readonly path: readonly Field[] }
-  /** Null if any argument is. */
   | ({ readonly op: 'call'; readonly run: Implementation; readonly bounds?: BoundsRule } & CallTraits)
   | { readonly op: 'compare'; readonly operator: Comparison }
   /** `values` are sorted. */
@@ -71,15 +69,6 @@ export type Expr = Operation & {
   /** The nodes that evaluation visits, counting a shared one each time. */
   readonly size: number;
 };
-
-export function exprTypeSql(type: ExprType): string {
-  if (type.kind === 'null') return 'VOID';
-  return isInterval(type) ? `INTERVAL ${intervalTypeSql(type)}` : typeSql(type);
-}
-
-export function isInterval(type: ExprType): type is IntervalType {
-  return type.kind === 'months' || type.kind === 'duration';
-}
 
 export function invalidExpression(message: string): ChronopartError {
   return new ChronopartError('INVALID_EXPRESSION', message);

@@ -1,4 +1,5 @@
 // Matching LIKE patterns: against one text, and against a template that stands for many.
+import { quoted } from '../text.js';
 import { invalidExpression } from './expr.js';
 
 export const ANY_RUN = Symbol('%');
@@ -18,12 +19,19 @@ export type Template = readonly (string | Blank)[];
 
 export const DIGIT: Blank = { characters: /\d/, repeats: false };
 
-export function parseLikePattern(pattern: string): Wildcard[] {
-  return Array.from(pattern.matchAll(/\\.?|./gsu), ([token]) => {
-    if (token[0] !== '\\') return token === '%' ? ANY_RUN : token === '_' ? ANY_ONE : token;
-    if (/^\\[%_\\]$/.test(token)) return token[1];
-    throw invalidExpression('In a LIKE pattern, a backslash may only come before %, _ or another backslash.');
-  });
+export function parseLikePattern(pattern: string, escapeMark = '\\'): Wildcard[] {
+  const characters = [...pattern];
+  const wildcards: Wildcard[] = [];
+  for (let at = 0; at < characters.length; at++) {
+    const character = characters[at];
+    if (character !== escapeMark) wildcards.push(character === '%' ? ANY_RUN : character === '_' ? ANY_ONE : character);
+    else if (['%', '_', escapeMark].includes(characters[++at])) wildcards.push(characters[at]);
+    else {
+      const mark = escapeMark === '\\' ? 'a backslash' : quoted(escapeMark);
+      throw invalidExpression(`In a LIKE pattern, ${mark} may only come before %, _ or itself.`);
+    }
+  }
+  return wildcards;
 }
 
 /**

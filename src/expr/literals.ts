@@ -1,4 +1,5 @@
 // Constants: those written in SQL, and JavaScript values passed as parameters.
+
 import { types } from 'node:util';
 import { showValue } from '../convert/value-error.js';
 import { abs, parseDecimal } from '../schema/decimal.js';
@@ -19,7 +20,9 @@ import { quoted } from '../text.js';
 import { parseFieldRange, parseUnitList } from '../time/interval.js';
 import { fitsLong } from '../time/micros.js';
 import { cast } from './cast.js';
-import { type Expr, invalidExpression, NULL_TYPE, type Session } from './expr.js';
+import { ifFitting } from './cast-numbers.js';
+import { type Expr, invalidExpression, type Session } from './expr.js';
+import { exprTypeSql, NULL_TYPE, SMALLINT, TINYINT } from './expr-types.js';
 import { literal } from './nodes.js';
 
 export function numberLiteral(text: string): Expr {
@@ -37,6 +40,11 @@ export function numberLiteral(text: string): Expr {
   const whole = /^-?\d+$/.test(digits) && fitsLong(unscaled);
   if (suffix === 'bd' || (suffix === '' && !whole)) return literal(decimal(precision, scale), unscaled);
   if (!whole) throw invalidExpression(`The number ${quoted(text)} is not a whole number of 64 bits.`);
+  if (suffix === 'y' || suffix === 's') {
+    const type = suffix === 'y' ? TINYINT : SMALLINT;
+    if (ifFitting(unscaled, type) !== null) return literal(type, Number(unscaled));
+    throw invalidExpression(`The number ${quoted(text)} does not fit ${exprTypeSql(type)}.`);
+  }
   return suffix !== 'l' && BigInt.asIntN(32, unscaled) === unscaled
     ? literal(INT, Number(unscaled))
     : literal(LONG, unscaled);

@@ -1,11 +1,13 @@
 // Making bound expressions. A node whose arguments are all constant becomes a constant.
+import { lastOf } from '../arrays.js';
 import { ChronopartError, hasCode } from '../errors.js';
-import { BOOLEAN } from '../schema/types.js';
+import { BOOLEAN, type Field } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 import { grouped } from '../text.js';
-import type { BoundsRule, CallTraits, Expr, ExprType, Implementation, Operation } from './expr.js';
+import type { BoundsRule, CallTraits, Expr, Implementation, Operation } from './expr.js';
+import type { ExprType } from './expr-types.js';
 import { decreasing } from './monotonicity.js';
-import { evaluateConstant } from './row-evaluator.js';
+import { compileRowEvaluator, evaluateConstant } from './row-evaluator.js';
 
 export const MAX_NODES = 200_000;
 
@@ -24,7 +26,8 @@ export function node(operation: Operation, type: ExprType, args: readonly Expr[]
     throw new ChronopartError('LIMIT_EXCEEDED', `An expression may have at most ${grouped(MAX_NODES)} operations.`);
   }
   const expr: Expr = { ...operation, type, args, size };
-  if (operation.op === 'call' && args.some((arg) => constantOf(arg) === null)) return literal(type, null);
+  if (operation.op === 'call' && !operation.takesNulls && args.some((arg) => constantOf(arg) === null))
+    return literal(type, null);
   if (operation.op === 'column' || args.some((arg) => arg.op !== 'literal')) return expr;
   try {
     return literal(type, evaluateConstant(expr));
@@ -55,4 +58,55 @@ export function not(condition: Expr): Expr {
 
 export function isNull(value: Expr): Expr {
   return node({ op: 'isnull' }, BOOLEAN, [value]);
+}
+
+/** The first of the values that is not null. They all have the same type. */
+export function firstNotNull(...values: readonly Expr[]): Expr {
+  return node({ op: 'coalesce' }, values[0].type, values);
+}
+
+/** True where the condition is, and false where it is false or NULL. */
+export function isTrue(condition: Expr): Expr {
+  return firstNotNull(condition, literal(BOOLEAN, false));
+}
+
+/** What `build` makes of an argument, as a function of one value. It is how a cast reaches the elements of an array. */
+export function functionOf(type: ExprType, build: (argument: Expr) => Expr): (value: Value) => Value {
+  let current: Value = null;
+  const read = compileRowEvaluator(build(node({ op: 'column', path: [] }, type, [])), () => () => current);
+  return (value) => {
+    current = value;
+    return read(0);
+  };
+}
+
+/** What `build` makes of the argument, with NULL in place of its errors. Those of the argument itself remain errors. */
+export function nullOnError(type: ExprType, argument: Expr, build: (argument: Expr) => Expr): Expr {
+  const caught = (run: () => Value) => {
+    try {
+      return run();
+    } catch (error) {
+      if (error instanceof ChronopartError) return null;
+      throw error;
+    }
+  };
+  const guarded = (expr: Expr): Expr => {
+    if (expr === argument || expr.op !== 'call') return expr;
+    return node(
+      { ...expr, run: (...values: never[]) => caught(() => expr.run(...values)) },
+      expr.type,
+      expr.args.map(guarded),
+    );
+  };
+  if (argument.op !== 'literal') return guarded(build(argument));
+  // A type that `build` refuses is an error whatever the value.
+  functionOf(argument.type, build);
+  return literal(
+    type,
+    caught(() => evaluateConstant(build(argument))),
+  );
+}
+
+export function columnExpr(path: readonly Field[]): Expr {
+  return node({ op: 'column', path }, lastOf(path).type, []);
 }

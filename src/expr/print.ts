@@ -1,13 +1,15 @@
 // Values as Spark prints them, which is also their cast to a string.
+
 import { abs, formatDecimal, shortestFloat } from '../schema/decimal.js';
 import { asBuffer, type Value } from '../schema/values.js';
+import { type CalendarInterval, formatCalendarInterval } from '../time/calendar-interval.js';
 import { formatDate, formatTime, formatWall } from '../time/format-text.js';
 import { formatInterval } from '../time/interval.js';
 import type { Zone } from '../time/zone.js';
-import type { ExprType } from './expr.js';
+import type { ExprType } from './expr-types.js';
 
 /** As Java does: always with a point, and with an exponent outside 0.001 to 10^7. */
-function printDouble(value: number): string {
+export function printDouble(value: number): string {
   if (!Number.isFinite(value)) return String(value);
   if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
   const plain = Math.abs(value) >= 1e-3 && Math.abs(value) < 1e7;
@@ -43,6 +45,8 @@ export function print(value: Value, type: ExprType, zone: Zone): string {
     case 'months':
     case 'duration':
       return formatInterval({ type, amount: BigInt(value as number | bigint) });
+    case 'calendar':
+      return formatCalendarInterval(value as CalendarInterval);
     case 'list':
       return `[${items.map((item) => print(item, type.fields[0].type, zone)).join(', ')}]`;
     case 'struct':

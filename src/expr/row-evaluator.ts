@@ -66,8 +66,10 @@ export function compileRowEvaluator(expr: Expr, column: (path: readonly Field[])
       return () => expr.value;
     case 'column':
       return column(expr.path);
-    case 'call':
-      return callReader(expr.run as (...args: Value[]) => Value, args);
+    case 'call': {
+      const run = expr.run as (...args: Value[]) => Value;
+      return expr.takesNulls ? (row) => run(...args.map((read) => read(row))) : callReader(run, args);
+    }
     case 'compare': {
       const holds = COMPARISON_RESULTS[expr.operator];
       return (row) => {

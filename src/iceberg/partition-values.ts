@@ -2,8 +2,7 @@
 
 import { humanValue } from '../transforms/partition-spec.js';
 import type { ManifestEntry } from './data-file.js';
-import type { TableState } from './table-state.js';
-import { specOf } from './table-state.js';
+import { specOf, type TableState } from './table-state.js';
 
 /** A partition's values by field name, as its folder names show them: `{ ts_day: '2024-03-15' }`. */
 export type PartitionValues = Readonly<Record<string, string | null>>;

@@ -1,7 +1,6 @@
 // Reading one column's metrics from a manifest entry. Other engines leave some out, and some mean less than they seem to.
 import { type DataFile, valueFor } from '../iceberg/data-file.js';
-import type { Field, PrimitiveType } from '../schema/types.js';
-import { isFloating, isNested } from '../schema/types.js';
+import { type Field, isFloating, isNested, type PrimitiveType } from '../schema/types.js';
 import { compare, type Scalar, valueFromBytes } from '../schema/values.js';
 
 /** Inclusive bounds on the values that are neither null nor NaN. Either may be unknown. */

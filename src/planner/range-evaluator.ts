@@ -121,15 +121,16 @@ function columnRange(stats: ColumnStats, slot: number, floating: boolean): Resul
 }
 
 function callRange(expr: Expr & { op: 'call' }, args: readonly ResultRange[]): ResultRange {
-  if (args.some((arg) => !arg.mayHaveValue)) return ONLY_NULL;
+  if (!expr.takesNulls && args.some((arg) => !arg.mayHaveValue)) return ONLY_NULL;
   if (expr.weight === Infinity) return rangeFrom(ANY_RESULT, []);
-  const mayBeNull = args.some((arg) => arg.mayBeNull);
+  if (expr.takesNulls && args.some((arg) => arg.mayHaveValue && arg.mayBeNull)) return rangeFrom(ANY_RESULT, args);
+  const mayBeNull = !expr.takesNulls && args.some((arg) => arg.mayBeNull);
   const run = (values: readonly Scalar[]) => expr.run(...(values as never[]));
-  const low = args.map((arg) => arg.min) as Scalar[];
+  const low = args.map((arg) => (arg.mayHaveValue ? arg.min : null)) as Scalar[];
   let bounds: Bounds | undefined;
   try {
-    if (args.every((arg) => arg.isConstant)) return constantRange(run(low), mayBeNull, args);
-    const bounded = args.every((arg) => arg.min !== undefined && arg.max !== undefined);
+    if (args.every((arg) => arg.isConstant || !arg.mayHaveValue)) return constantRange(run(low), mayBeNull, args);
+    const bounded = args.every((arg) => arg.mayHaveValue && arg.min !== undefined && arg.max !== undefined);
     bounds = bounded ? expr.bounds?.(low, args.map((arg) => arg.max) as Scalar[], run) : undefined;
   } catch (error) {
     // Rows that would raise an error are kept, so that the scan reports it.
@@ -215,6 +216,9 @@ function connectiveRange(
 function union(results: readonly ResultRange[], mayBeNull: boolean, sources: readonly ResultRange[]): ResultRange {
   const [first, ...rest] = results.filter((result) => result.mayHaveValue);
   if (!first) return ONLY_NULL;
+  // Arrays, maps and structs have no bounds.
+  if (rest.length > 0 && [first, ...rest].some((result) => Array.isArray(result.min)))
+    return rangeFrom({ ...ANY_RESULT, mayBeNull }, sources);
   let { min, max, isConstant } = first;
   for (const other of rest) {
     isConstant &&= other.isConstant && Object.is(other.min, min);

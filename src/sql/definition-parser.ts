@@ -2,6 +2,8 @@
 import { type Cursor, parseWhole } from './cursor.js';
 import type { ColumnSyntax, PartitionSyntax, TypeSyntax } from './syntax.js';
 
+const INTERVAL_FIELDS = ['YEAR', 'MONTH', 'DAY', 'HOUR', 'MINUTE', 'SECOND'];
+
 function member(cursor: Cursor, name: string): ColumnSyntax {
   return { name, type: readType(cursor), required: cursor.accept('NOT', 'NULL') };
 }
@@ -21,6 +23,11 @@ export function readType(cursor: Cursor): TypeSyntax {
     const members = cursor.nested(() => readMembers(cursor, name));
     cursor.expect('>');
     return { name, args: [], members };
+  }
+  if (name === 'interval' && INTERVAL_FIELDS.includes(cursor.keyword())) {
+    const first = cursor.choose(...INTERVAL_FIELDS);
+    const units = cursor.accept('TO') ? [first, cursor.choose(...INTERVAL_FIELDS)] : [first];
+    return { name, args: [], units: units.map((unit) => unit.toLowerCase()) };
   }
   if (name === 'timestamp') {
     if (cursor.accept('WITHOUT', 'TIME', 'ZONE')) return { name: 'timestamp_ntz', args: [] };

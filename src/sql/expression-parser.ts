@@ -16,6 +16,8 @@ const COMPARISONS = new Map([
 ]);
 const TYPED_LITERALS = ['DATE', 'TIME', 'TIMESTAMP', 'TIMESTAMP_LTZ', 'TIMESTAMP_NTZ'];
 const RESERVED = ['AND', 'OR', 'NOT', 'IN', 'IS', 'BETWEEN', 'LIKE', 'WHEN', 'THEN', 'ELSE', 'FROM', 'AS'];
+const MEMBERSHIP_TESTS = ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'];
+const TRIM_SIDES: Readonly<Record<string, string>> = { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' };
 const INTERVAL_UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/;
 /** With three arguments, the first of these functions is a unit written as a bare word. */
 const UNIT_FIRST = ['timestampadd', 'timestampdiff', 'dateadd', 'date_add', 'datediff', 'date_diff', 'timediff'];
@@ -26,6 +28,15 @@ function node(cursor: Cursor, start: number, body: Node): Syntax {
 
 function call(cursor: Cursor, start: number, name: string, ...args: Syntax[]): Syntax {
   return node(cursor, start, { kind: 'call', name, args });
+}
+
+/** What `read` gives, as a string constant. */
+function stringNode(cursor: Cursor, read: () => string): Syntax {
+  return node(cursor, cursor.peek().start, { kind: 'string', text: read() });
+}
+
+function negatedIf(isNegated: boolean, cursor: Cursor, condition: Syntax): Syntax {
+  return isNegated ? call(cursor, condition.start, 'not', condition) : condition;
 }
 
 function connective(cursor: Cursor, kind: 'and' | 'or', operand: (cursor: Cursor) => Syntax): Syntax {
@@ -60,21 +71,42 @@ function isTest(cursor: Cursor, value: Syntax): Syntax {
   return call(cursor, start, 'not', call(cursor, start, '<=>', value, comparison(cursor)));
 }
 
+/** `LIKE ANY (a, b)` is an OR, and `LIKE ALL` an AND. A NOT before either applies to each pattern. */
+function like(cursor: Cursor, value: Syntax, name: string, isNegated: boolean): Syntax {
+  const test = (...args: Syntax[]) => negatedIf(isNegated, cursor, call(cursor, value.start, name, value, ...args));
+  if (['ANY', 'SOME', 'ALL'].includes(cursor.keyword()) && cursor.keyword(1) === '(') {
+    const kind = cursor.next().text.toUpperCase() === 'ALL' ? 'and' : 'or';
+    const args = cursor.bracketed(() => test(readExpression(cursor)));
+    // Inside a call, the AND is not taken for one that joins a filter's conditions, each with its own text.
+    return call(cursor, value.start, 'boolean', node(cursor, value.start, { kind, args }));
+  }
+  const pattern = comparison(cursor);
+  return cursor.accept('ESCAPE')
+    ? test(
+        pattern,
+        stringNode(cursor, () => cursor.string()),
+      )
+    : test(pattern);
+}
+
 function membership(cursor: Cursor, value: Syntax): Syntax {
-  const test = cursor.choose('BETWEEN', 'IN', 'LIKE');
+  const test = cursor.choose(...MEMBERSHIP_TESTS);
   if (test === 'IN')
     return node(cursor, value.start, { kind: 'in', value, list: cursor.bracketed(() => readExpression(cursor)) });
   const operand = comparison(cursor);
-  if (test === 'LIKE') return call(cursor, value.start, 'like', value, operand);
+  if (test !== 'BETWEEN') return call(cursor, value.start, 'rlike', value, operand);
   cursor.expect('AND');
   return call(cursor, value.start, 'between', value, operand, comparison(cursor));
 }
 
 function predicate(cursor: Cursor): Syntax {
   const value = comparison(cursor);
-  if (!['IS', 'NOT', 'BETWEEN', 'IN', 'LIKE'].includes(cursor.keyword())) return value;
+  if (!['IS', 'NOT', ...MEMBERSHIP_TESTS].includes(cursor.keyword())) return value;
   const rule = cursor.accept('IS') ? isTest : membership;
-  return cursor.accept('NOT') ? call(cursor, value.start, 'not', rule(cursor, value)) : rule(cursor, value);
+  const isNegated = cursor.accept('NOT');
+  if (rule === membership && ['LIKE', 'ILIKE'].includes(cursor.keyword()))
+    return like(cursor, value, cursor.next().text.toLowerCase(), isNegated);
+  return negatedIf(isNegated, cursor, rule(cursor, value));
 }
 
 /** A level of operators that group to the left. */
@@ -104,9 +136,17 @@ function unary(cursor: Cursor): Syntax {
     return call(cursor, start, sign === '-' ? 'negative' : 'positive', operand);
   }
   let value = node(cursor, start, primary(cursor));
-  while (cursor.accept('::'))
-    value = node(cursor, start, { kind: 'cast', value, type: readType(cursor), lenient: false });
+  for (let next = postfix(cursor, value); next; next = postfix(cursor, value)) value = node(cursor, start, next);
   return value;
+}
+
+function postfix(cursor: Cursor, value: Syntax): Node | undefined {
+  if (cursor.accept('::')) return { kind: 'cast', value, type: readType(cursor), lenient: false };
+  if (cursor.accept('.')) return { kind: 'member', value, key: stringNode(cursor, () => cursor.name('a field name')) };
+  if (!cursor.accept('[')) return undefined;
+  const key = readExpression(cursor);
+  cursor.expect(']');
+  return { kind: 'member', value, key };
 }
 
 function signedAmount(cursor: Cursor): string {
@@ -151,6 +191,16 @@ function caseExpression(cursor: Cursor): Node {
   return { kind: 'case', subject, branches, otherwise };
 }
 
+/** `trim(LEADING 'x' FROM text)`, in which the side and the characters may be left out; or plain arguments. */
+function trimBody(cursor: Cursor): Node {
+  const side = [')', ',', '.'].includes(cursor.keyword(1)) ? undefined : TRIM_SIDES[cursor.keyword()];
+  if (side) cursor.next();
+  const args = cursor.keyword() === 'FROM' ? [] : [readExpression(cursor)];
+  if (cursor.accept('FROM') || (!side && cursor.accept(','))) args.push(readExpression(cursor));
+  else if (side) cursor.fail('FROM');
+  return { kind: 'call', name: side ?? 'trim', args };
+}
+
 /** What stands between the brackets of a call. */
 function callBody(cursor: Cursor, name: string): Node {
   if (name === 'cast' || name === 'try_cast') {
@@ -159,10 +209,11 @@ function callBody(cursor: Cursor, name: string): Node {
     return { kind: 'cast', value, type: readType(cursor), lenient: name === 'try_cast' };
   }
   if (name === 'extract' && cursor.keyword(1) === 'FROM') {
-    const { start, end, text } = cursor.next();
+    const field = stringNode(cursor, () => cursor.next().text);
     cursor.next();
-    return { kind: 'call', name, args: [{ kind: 'string', text, start, end }, readExpression(cursor)] };
+    return { kind: 'call', name, args: [field, readExpression(cursor)] };
   }
+  if (name === 'trim' && cursor.keyword() !== ')') return trimBody(cursor);
   const args = cursor.keyword() === ')' ? [] : cursor.list(() => readExpression(cursor));
   const [first] = args;
   if (args.length === 3 && UNIT_FIRST.includes(name) && first.kind === 'column') {
@@ -174,7 +225,7 @@ function callBody(cursor: Cursor, name: string): Node {
 function wordExpression(cursor: Cursor): Node {
   const word = cursor.keyword();
   const following = cursor.peek(1);
-  if (RESERVED.includes(word)) cursor.fail('an expression');
+  if (RESERVED.includes(word) && !(word === 'LIKE' && cursor.keyword(1) === '(')) cursor.fail('an expression');
   if (cursor.accept('NULL')) return { kind: 'null' };
   if (cursor.accept('TRUE') || cursor.accept('FALSE')) return { kind: 'boolean', value: word === 'TRUE' };
   if (cursor.accept('CASE')) return caseExpression(cursor);
@@ -204,9 +255,9 @@ function primary(cursor: Cursor): Node {
   if (cursor.accept('?')) return { kind: 'parameter', key: cursor.parameters++ };
   if (cursor.accept(':')) return { kind: 'parameter', key: cursor.name('a parameter name') };
   if (!cursor.accept('(')) cursor.fail('an expression');
-  const inner = readExpression(cursor);
+  const args = cursor.list(() => readExpression(cursor));
   cursor.expect(')');
-  return inner;
+  return args.length === 1 ? args[0] : { kind: 'call', name: 'struct', args };
 }
 
 export function parseExpression(source: string): Syntax {

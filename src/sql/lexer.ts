@@ -30,7 +30,7 @@ const BLANK = /\s+|--[^\n]*/y;
 const PATTERNS: readonly (readonly [Token['kind'], RegExp])[] = [
   ['number', /(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?:bd|[lsydf])?(?![\p{L}\d_])/iuy],
   ['word', /[\p{L}\d_]+/uy],
-  ['symbol', /<=>|<>|<=|>=|==|!=|\|\||::|[-+*/%=<>(),.;:?!]/y],
+  ['symbol', /<=>|<>|<=|>=|==|!=|\|\||::|[-+*/%=<>(),.;:?![\]]/y],
 ];
 const ESCAPES: Readonly<Record<string, string>> = {
   0: '\0',
@@ -71,6 +71,13 @@ function readQuoted(source: string, start: number): Token {
   throw errorAt('SYNTAX_ERROR', `This ${quote} is never closed.`, source, start);
 }
 
+/** In `r'\d+'`, a backslash is only a backslash. */
+function readRaw(source: string, start: number): Token {
+  const close = source.indexOf(source[start + 1], start + 2);
+  if (close < 0) throw errorAt('SYNTAX_ERROR', `This ${source[start + 1]} is never closed.`, source, start + 1);
+  return { kind: 'string', text: source.slice(start + 2, close), start, end: close + 1 };
+}
+
 function skipComment(source: string, start: number): number {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
@@ -84,6 +91,7 @@ function skipComment(source: string, start: number): number {
 
 function readToken(source: string, start: number): Token {
   if ('\'"`'.includes(source[start])) return readQuoted(source, start);
+  if (/^[rR]['"]/.test(source.slice(start, start + 2))) return readRaw(source, start);
   for (const [kind, pattern] of PATTERNS) {
     pattern.lastIndex = start;
     if (pattern.test(source))

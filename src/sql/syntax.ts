@@ -18,6 +18,8 @@ export interface TypeSyntax {
   readonly name: string;
   readonly args: readonly number[];
   readonly members?: readonly ColumnSyntax[];
+  /** The one or two fields after INTERVAL, in lower case. */
+  readonly units?: readonly string[];
 }
 
 export type Comparison = '=' | '!=' | '<' | '<=' | '>' | '>=';
@@ -30,6 +32,8 @@ export type Node =
   /** `text` is either amounts with their units, or one value in the form of the units `from` to `to`. */
   | { readonly kind: 'interval'; readonly text: string; readonly from?: string; readonly to?: string }
   | { readonly kind: 'column'; readonly path: readonly string[] }
+  /** `value[key]`, and `value.key` after anything but a column. */
+  | { readonly kind: 'member'; readonly value: Syntax; readonly key: Syntax }
   | { readonly kind: 'parameter'; readonly key: string | number }
   /** Operators are calls too, under their own symbols. */
   | { readonly kind: 'call'; readonly name: string; readonly args: readonly Syntax[] }

@@ -1,7 +1,6 @@
 // Plans as users see them: plain data that survives JSON.
 
-import type { PartitionValues } from '../iceberg/partition-values.js';
-import { partitionValues } from '../iceberg/partition-values.js';
+import { type PartitionValues, partitionValues } from '../iceberg/partition-values.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { FilePlan } from '../planner/pruner.js';
 

@@ -54,40 +54,70 @@ function microsOfFraction(digits = ''): bigint {
   return BigInt(digits.slice(0, 6).padEnd(6, '0'));
 }
 
+/** One amount of a list such as `1 day -2 hours`, in months or microseconds. */
+export interface UnitAmount {
+  readonly field: IntervalField;
+  readonly amount: bigint;
+}
+
 /** Reads `1 day -2 hours`. Only seconds may have a fraction. */
-export function parseUnitList(text: string): Interval | null {
+export function parseUnitAmounts(text: string): UnitAmount[] | null {
   const words = text
     .replace(/^\s*interval\s/i, '')
     .replace(/([+-])\s+/g, '$1')
     .trim()
     .split(/\s+/);
-  const fields = new Set<IntervalField>();
-  let amount = 0n;
+  const amounts: UnitAmount[] = [];
   for (let i = 0; i < words.length; i += 2) {
     const number = /^([+-]?)(?=\.?\d)(\d{0,19})(?:\.(\d{0,9}))?$/.exec(words[i]);
     const unit = unitNamed(words[i + 1] ?? '');
     if (!number || !unit || (number[3] !== undefined && unit[1] !== SECOND)) return null;
     const size = BigInt(number[2]) * unit[1] + microsOfFraction(number[3]);
-    amount += number[1] === '-' ? -size : size;
-    fields.add(unit[0]);
+    amounts.push({ field: unit[0], amount: number[1] === '-' ? -size : size });
   }
-  return fitting(intervalType(...fields), amount);
+  return amounts;
 }
 
-/** Reads `1-6` as YEAR TO MONTH, `1 02:30` as DAY TO MINUTE, and so on. */
-export function parseFieldRange(text: string, from: string, to: string): Interval | null {
-  const [first, last] = [from, to].map((name) => FIELDS.find((field) => field === name.toLowerCase()));
-  const type = first && last && first !== last ? intervalType(first, last) : null;
-  if (!type || type.from !== first) return null;
+/** The same, where the units are all months or all parts of a duration. */
+export function parseUnitList(text: string): Interval | null {
+  const amounts = parseUnitAmounts(text);
+  return (
+    amounts &&
+    fitting(
+      intervalType(...new Set(amounts.map(({ field }) => field))),
+      amounts.reduce((sum, { amount }) => sum + amount, 0n),
+    )
+  );
+}
+
+/** Reads `1-6` as YEAR TO MONTH, `1 02:30` as DAY TO MINUTE, `3` as DAY, and so on. */
+function parseFields(text: string, type: IntervalType, sign = 1n): Interval | null {
   const fields = fieldsOf(type);
-  const rest = fields.slice(1).map((field) => `${SEPARATOR[field]}(\\d\\d?)`);
-  const fraction = last === 'second' ? '(?:\\.(\\d{1,9}))?' : '';
-  const match = new RegExp(`^([+-]?)(\\d{1,19})${rest.join('')}${fraction}$`).exec(text.trim());
+  const rest = fields.slice(1).map((field) => `${SEPARATOR[field]}(\\d${field === 'month' ? '+' : '\\d?'})`);
+  const fraction = type.to === 'second' ? '(?:\\.(\\d{1,9}))?' : '';
+  const match = new RegExp(`^([+-]?)0*(\\d{1,19})${rest.join('')}${fraction}$`).exec(text);
   if (!match) return null;
   const parts = fields.map((field, i) => BigInt(match[i + 2]) * FIELD_SIZE[field]);
   if (parts.some((part, i) => i > 0 && part >= FIELD_SIZE[fields[i - 1]])) return null;
   const size = parts.reduce((sum, part) => sum + part, microsOfFraction(match[fields.length + 2]));
-  return fitting(type, match[1] === '-' ? -size : size);
+  return fitting(type, sign * (match[1] === '-' ? -size : size));
+}
+
+/** The value of a literal such as `INTERVAL '1-6' YEAR TO MONTH`. */
+export function parseFieldRange(text: string, from: string, to: string): Interval | null {
+  const [first, last] = [from, to].map((name) => FIELDS.find((field) => field === name.toLowerCase()));
+  const type = first && last && first !== last ? intervalType(first, last) : null;
+  return type && type.from === first ? parseFields(text.trim(), type) : null;
+}
+
+/** Text in a cast: the fields alone, or a whole literal of just this type. */
+export function parseIntervalAs(text: string, type: IntervalType): Interval | null {
+  const whole = /^INTERVAL\s+([+-]?)'([^']*)'\s+(.*)$/is.exec(text);
+  if (whole) {
+    const isOfType = whole[3].toUpperCase().replace(/\s+/g, ' ') === intervalTypeSql(type);
+    return isOfType ? parseFields(whole[2], type, whole[1] === '-' ? -1n : 1n) : null;
+  }
+  return parseFields(text, type);
 }
 
 export function intervalTypeSql({ from, to }: IntervalType): string {

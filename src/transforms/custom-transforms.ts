@@ -1,7 +1,6 @@
 // Transforms that users register.
 
-import type { Column, FlatColumn } from '../columns/column.js';
-import { fixedColumn } from '../columns/column.js';
+import { type Column, type FlatColumn, fixedColumn } from '../columns/column.js';
 import { type Distinct, distinctSlots, MAX_DISTINCT } from '../columns/distinct.js';
 import { takeColumn } from '../columns/take.js';
 import { type Converter, converterFor } from '../convert/from-js.js';

@@ -1,5 +1,6 @@
 // Random expressions over every function. Each family is a function that makes one.
 import { evaluate } from '../../dist/index.js';
+import { eventFamiliesFor } from './event-expressions.js';
 import { quote, valuesFor } from './values.js';
 
 const UNITS = 'YEAR yyyy YY quarter Month mon MM week DAY dd HOUR hour Minute second MILLISECOND microsecond tear';
@@ -13,6 +14,10 @@ const LETTERS =
   SSSSSS SSSSSSSSS VV O OOOO X XX XXX XXXX XXXXX x xx xxx xxxx xxxxx Z ZZZ ZZZZ ZZZZZ`.split(/\s+/);
 const PRINT_ONLY = 'Q QQ QQQ QQQQ q qqq qqqq E EEE EEEE F'.split(' ');
 const BAD_LETTERS = "Y w u e MMMMM yyyyyyy ddd aa V b # ] ' n".split(' ');
+const INTERVAL_TYPES = [
+  ...'YEAR,MONTH,YEAR TO MONTH,DAY,HOUR,MINUTE,SECOND,DAY TO HOUR,DAY TO MINUTE,DAY TO SECOND'.split(','),
+  ...'HOUR TO MINUTE,HOUR TO SECOND,MINUTE TO SECOND'.split(','),
+];
 const COMMON = [
   'yyyy-MM-dd',
   'yyyy-MM-dd HH:mm:ss',
@@ -101,7 +106,114 @@ export function familiesFor(random, zone) {
       () => `${int(-5, 10001)}, ${int(0, 13)}, ${int(0, 32)}`,
     );
 
+  const narrow = () =>
+    one(
+      () => `${int(-128, 127)}Y`,
+      () => `${int(-32768, 32767)}S`,
+      () => word('-128Y 127Y -32768S 1Y -1S'),
+    );
+  const extreme = () =>
+    one(
+      () =>
+        word(
+          '127 128 -129 32768 2147483648 9223372036854775807 -9223372036854775808 9223372036855 127.9 -128.9 2147483647.5',
+        ),
+      () =>
+        word(
+          '9223372036854775807.5 1.23456789012345E18 9.223372036854776E18 -9.223372036854776E18 9.223372036854776E12 1E19',
+        ),
+      () => word("2.147483648E9 -2.1474836485E9 1E10F 1E300 127.5D double('NaN') float('-inf') 99999999999999999999.5"),
+    );
+  const parts = (most) =>
+    Array.from({ length: int(0, most) }, () => (chance(0.03) ? word('NULL 2000000000') : count()));
+  const withSeconds = (list, most) =>
+    (list.length === most ? [...list, `${count()}.${int(0, 9999999)}`] : list).join(', ');
+  const calendar = () => `${word('make_interval try_make_interval')}(${withSeconds(parts(6), 6)})`;
+  const intervalType = () => pick(INTERVAL_TYPES);
+
+  /** Text that is mostly an interval of the type, as a whole literal or as its fields alone. */
+  function intervalCast() {
+    const type = intervalType();
+    const literal = evaluate(
+      `CAST(${type.includes('YEAR') || type === 'MONTH' ? months() : duration()} AS INTERVAL ${type})`,
+    ).text;
+    const text = one(
+      () => literal,
+      () => literal.toLowerCase().replace("'", "-'"),
+      () => literal.split("'")[1],
+    );
+    return `${word('cast try_cast try_cast')}(${quote(chance(0.3) ? v.damage(text) : text)} AS INTERVAL ${chance(0.9) ? type : intervalType()})`;
+  }
+
   return {
+    ...eventFamiliesFor(random, { ...v, typed }),
+    convert_timezone: () =>
+      `convert_timezone(${chance(0.3) ? '' : `${quote(pick([zone, v.zoneText()]))}, `}${quote(pick([zone, v.zoneText()]))}, ${anyTime()})`,
+    trying: () =>
+      one(
+        () => `${word('try_to_date try_to_timestamp')}(${one(anyTime, patterned)})`,
+        () => `${word('try_make_timestamp try_make_timestamp_ltz try_make_timestamp_ntz')}(${ymd()}, ${clock()})`,
+        () => `unix_micros(${word('make_timestamp try_make_timestamp')}(${date()}))`,
+        () => `to_timestamp_ntz(${chance(0.8) ? patterned() : `${typed()}, 'yyyy'`})`,
+        () => `${word('to_char to_varchar')}(${typed()}, ${quote(pattern([...LETTERS, ...PRINT_ONLY]))})`,
+        () => `timediff(${word(STEP_UNITS)}, ${pair().join(', ')})`,
+      ),
+    calendar_intervals: () =>
+      one(
+        calendar,
+        () => `${one(typed, () => quote(v.wallText()))} ${word('+ -')} ${calendar()}`,
+        () =>
+          `unix_micros(${timestamp()} ${word('+ -')} make_interval(0, ${int(0, 1)}, 0, ${int(-1, 1)}, ${int(-25, 25)}))`,
+        () => `${calendar()} ${word('+ -')} ${calendar()}`,
+        () => `-${calendar()} ${word('* /')} ${pick([count(), '1.5', '0.3D'])}`,
+        () => `extract(${word('YEAR MONTH DAY HOUR MINUTE SECOND')} FROM ${calendar()})`,
+        () => `make_dt_interval(${withSeconds(parts(3), 3)})`,
+        () => `make_ym_interval(${parts(2).join(', ')})`,
+      ),
+    interval_casts: () =>
+      one(
+        intervalCast,
+        intervalCast,
+        () =>
+          `${word('cast try_cast')}(${one(
+            count,
+            narrow,
+            () => `${count()}.${int(0, 9999999)}`,
+            () => '9223372036855',
+          )} AS INTERVAL ${intervalType()})`,
+        () => `${word('cast try_cast')}(${interval()} AS ${word('tinyint smallint int decimal(6,2)')})`,
+        () => `cast(${duration()} AS INTERVAL ${pick(INTERVAL_TYPES.slice(3))})`,
+        () =>
+          `cast(${quote((chance(0.3) ? v.damage : String)(`${count()} ${word('month YEARS weeks')} ${count()} ${word('days hour seconds')}`))} AS INTERVAL)`,
+        () => `abs(${interval()})`,
+      ),
+    narrow_numbers: () =>
+      one(
+        () => `${narrow()} ${word('+ - * / % div')} ${one(narrow, narrow, number)}`,
+        () => `${word('abs negative floor double')}(${narrow()})`,
+        () => `pmod(${narrow()}, ${narrow()})`,
+        () => `${word('tinyint smallint')}(${one(number, extreme, timestamp)})`,
+        () => `coalesce(${narrow()}, ${one(narrow, number)}) * ${narrow()}`,
+      ),
+    extremes: () =>
+      one(
+        () =>
+          `${word('cast try_cast try_cast')}(${one(extreme, extreme, () => `string(${extreme()})`)} AS ${word('tinyint smallint int bigint float decimal(19,0) decimal(38,10)')})`,
+        () => `unix_micros(${word('cast try_cast')}(${extreme()} AS timestamp))`,
+        () =>
+          `try_cast(timestamp_micros(${word('9223372036854775807 -9223372036854775808 2147483648000000 128000000')}) AS ${word('tinyint int bigint double date decimal(5,0)')})`,
+        () =>
+          `try_cast(${word("date'5000000-01-01' '300000-01-01' date'-300000-01-01'")} AS ${word('timestamp timestamp_ntz date')})`,
+        () =>
+          `${quote(v.looseText())} ${pick(['<=>', 'IS DISTINCT FROM'])} CAST(NULL AS ${word('DATE INT TIMESTAMP')})`,
+      ),
+    rounding: () =>
+      one(
+        () =>
+          `round(${one(number, number, narrow, extreme, () => `${count()}.${int(0, 99)}5${word('D F BD')}`)}${chance(0.2) ? '' : `, ${int(-4, 4)}`})`,
+        () => `${word('greatest least')}(${orNull(typed())}, ${typed()}, ${orNull(typed())})`,
+        () => `${word('greatest least')}(${one(count, narrow, extreme)}, ${one(count, extreme, () => 'NULL')})`,
+      ),
     trunc: () => `trunc(${anyTime()}, ${orNull(quote(word(UNITS)))})`,
     date_trunc: () => instant(`date_trunc(${orNull(quote(word(UNITS)))}, ${anyTime()})`),
     clock_trunc: () => `unix_micros(date_trunc('${word('minute hour day week month')}', ${timestamp()}))`,

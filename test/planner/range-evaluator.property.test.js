@@ -3,7 +3,8 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { bind } from '../../src/expr/bind.js';
-import { columnsOf, exprTypeSql } from '../../src/expr/expr.js';
+import { columnsOf } from '../../src/expr/expr.js';
+import { exprTypeSql } from '../../src/expr/expr-types.js';
 import { FUNCTIONS } from '../../src/expr/functions/function-table.js';
 import { literal, node } from '../../src/expr/nodes.js';
 import { print } from '../../src/expr/print.js';
@@ -13,7 +14,7 @@ import { MetricsEvaluator } from '../../src/planner/metrics-evaluator.js';
 import { compileRangeEvaluator } from '../../src/planner/range-evaluator.js';
 import { mustMatch } from '../../src/planner/strict-evaluator.js';
 import { WorkBudget } from '../../src/planner/work-budget.js';
-import { BOOLEAN, isNested, typeSql } from '../../src/schema/types.js';
+import { BOOLEAN, typeSql } from '../../src/schema/types.js';
 import { compare, valueToBytes } from '../../src/schema/values.js';
 import { parseExpression } from '../../src/sql/expression-parser.js';
 import { seeded } from '../oracle/random.js';
@@ -47,6 +48,10 @@ const CONSTANTS = [
   quoted('UTC|+05:30|America/Havana|Pacific/Apia|Australia/Lord_Howe|America/St_Johns|America/New_York'),
   PATTERNS,
   quoted('%|a%|%1|%-1_ %|2024-03%|%:30%|_%_|%0 0%|__:__|%M|%.%|1%9|%/3/%|____-__-__ __:__:__'),
+  ['1Y', '-128Y', '100Y', '300S'],
+  ['make_interval(0, 1, 0, -2, 3)', 'make_interval(0, 0, 1)'],
+  ['array(1, 2, NULL)', "array('a', '1')", "map('a', 1, '1', 2)", 'map(0, 1, 1, 2)', '(1, 2)'],
+  quoted('-| |^a|^2024-0[23]|^1?|$|$.a'),
   quoted('|1|b|2024-03-15|2024-03-10 02:30:00'),
   ["DATE '2024-01-31'", "DATE '1969-12-31'", "TIMESTAMP '2024-03-31 10:00:00'", "TIMESTAMP_NTZ '2018-11-04 00:30:00'"],
   ['1 MONTH', '-13 MONTHS', '1 YEAR'].map((amount) => `INTERVAL ${amount}`),
@@ -60,11 +65,12 @@ const column = ({ name, type }) => ({ sql: `${name}:${typeSql(type)}`, syntax: {
 /** A function, a cast or an operator: its arity, and how to make its syntax from its arguments'. */
 const OPERATIONS = [
   ...[...FUNCTIONS].map(([name, { arity }]) => ({ name, arity, make: (args) => ({ kind: 'call', name, args }) })),
-  ...[...TYPES.map(typeSql)].flatMap((sql) =>
-    ['CAST', 'TRY_CAST'].map((word) => {
-      const syntax = parseExpression(`${word}(x AS ${sql})`);
-      return { name: `${word} AS ${sql}`, arity: [1, 1], make: ([value]) => ({ ...syntax, value }) };
-    }),
+  ...[...TYPES.map(typeSql), 'TINYINT', 'SMALLINT', 'INTERVAL YEAR', 'INTERVAL HOUR', 'INTERVAL DAY TO SECOND'].flatMap(
+    (sql) =>
+      ['CAST', 'TRY_CAST'].map((word) => {
+        const syntax = parseExpression(`${word}(x AS ${sql})`);
+        return { name: `${word} AS ${sql}`, arity: [1, 1], make: ([value]) => ({ ...syntax, value }) };
+      }),
   ),
   ...['and', 'or'].map((kind) => ({ name: kind, arity: [2, 3], make: (args) => ({ kind, args }) })),
   { name: 'in', arity: [2, 4], make: ([value, ...list]) => ({ kind: 'in', value, list }) },
@@ -74,8 +80,8 @@ const OPERATIONS = [
     make: ([when, then, otherwise]) => ({ kind: 'case', branches: [[when, then]], otherwise }),
   },
 ]
-  // A sequence claims nothing, and may have a million elements in each row.
-  .filter(({ name, arity }) => arity[1] > 0 && name !== 'sequence');
+  // These claim nothing, and need a nested column or may give a million elements or characters in each row.
+  .filter(({ name, arity }) => arity[1] > 0 && !['size', 'cardinality', 'sequence', 'lpad', 'rpad'].includes(name));
 
 const applied = ({ name, make }, args) => ({
   sql: `${name}(${args.map((arg) => arg.sql).join(', ')})`,
@@ -103,7 +109,7 @@ function argumentsFor(operation, wanted) {
     const earlier = found.length > 0 && chance(0.5) ? pick(found) : undefined;
     const args = earlier
       ? earlier.with(int(0, earlier.length - 1), anyArgument())
-      : Array.from({ length: int(Math.max(1, least), Math.min(most, least + 2)) }, anyArgument);
+      : Array.from({ length: int(Math.max(1, least), Math.min(most, least + (chance(0.9) ? 2 : 6))) }, anyArgument);
     const expr = bound(applied(operation, args), SESSIONS[0].session);
     // Calls that promise nothing, such as a date parsed from random text, would crowd out those that do.
     if (expr && (promisesBounds(expr) || chance(0.1))) found.push(args);
@@ -157,7 +163,7 @@ function fileOf(fields, columns) {
 function conditionsOn(expr, results) {
   const values = results.filter((value) => value !== null && value !== FAILED);
   const operator = pick(['=', '!=', '<', '<=', '>', '>=']);
-  const compared = values.length > 0 && !isNested(expr.type) && [expr, literal(expr.type, pick(values))];
+  const compared = values.length > 0 && !Array.isArray(values[0]) && [expr, literal(expr.type, pick(values))];
   return [
     expr.type.kind === 'boolean' ? expr : node({ op: 'isnull' }, BOOLEAN, [expr]),
     ...(compared ? [node({ op: 'compare', operator }, BOOLEAN, compared)] : []),

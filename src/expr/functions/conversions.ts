@@ -2,13 +2,13 @@
 
 import { ChronopartError } from '../../errors.js';
 import { pow10 } from '../../schema/decimal.js';
-import { DATE, DOUBLE, decimal, INT, LONG, namedType, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
+import { DATE, DOUBLE, decimal, INT, LONG, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
 import { daysInMonth, toDays } from '../../time/calendar.js';
 import { DAY, exactInt, exactLong, floorDiv, HOUR, MINUTE, SECOND } from '../../time/micros.js';
-import type { Zone } from '../../time/zone.js';
 import { getZone } from '../../time/zone-ids.js';
 import { cast, fromWall, toWall } from '../cast.js';
-import { type BoundsRule, type Expr, exprTypeSql, invalidExpression } from '../expr.js';
+import { type BoundsRule, type Expr, invalidExpression } from '../expr.js';
+import { castType, type ExprType, exprTypeSql } from '../expr-types.js';
 import { increasing, monotone } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
 import {
@@ -58,26 +58,38 @@ function wallFromParts(site: CallSite): Expr {
   return call(TIMESTAMP_NTZ, [...parts, argument(site, 5, decimal(16, 6))], makeWall, partsBounds);
 }
 
-const makeTimestamp = defineFunction([6, 7], (site) => {
+function timestampFromParts(site: CallSite): Expr {
   const wall = wallFromParts(site);
-  if (site.args.length === 6) return fromWall(wall, site.session.zone);
-  const name = argument(site, 6, STRING);
-  const text = constantOf(name);
-  const zone = typeof text === 'string' && getZone(text);
-  return zone
-    ? fromWall(wall, zone)
-    : call(TIMESTAMP, [wall, name], (value: bigint, each: string) => exactLong(getZone(each).fromWall(value)));
+  return site.args.length === 6 ? fromWall(wall, site.session.zone) : fromWallIn(wall, argument(site, 6, STRING));
+}
+
+const makeTimestamp = defineFunction([1, 7], (site) => {
+  if (site.args.length >= 6) return timestampFromParts(site);
+  if (site.args.length === 1 && ['date', 'null'].includes(site.args[0].type.kind)) return argument(site, 0, TIMESTAMP);
+  throw invalidExpression(
+    `${site.name} takes a date, or a year, month, day, hour, minute and second, and then perhaps a zone.`,
+  );
 });
 
-/** A function of a timestamp and a zone's name. A constant name gives the planner a zone to reason about. */
-function inZone(bind: (value: Expr, zone: Zone) => Expr, run: (micros: bigint, zone: Zone) => bigint): SqlFunction {
-  return defineFunction(2, (site) => {
-    const [value, name] = [argument(site, 0, TIMESTAMP), argument(site, 1, STRING)];
-    const text = constantOf(name);
-    if (typeof text === 'string' && constantOf(value) !== null) return bind(value, getZone(text));
-    return call(TIMESTAMP, [value, name], (micros: bigint, each: string) => exactLong(run(micros, getZone(each))));
-  });
+/** From what clocks show in the named zone. A constant name gives the planner a zone to reason about. */
+function fromWallIn(wall: Expr, name: Expr): Expr {
+  const text = constantOf(name);
+  if (typeof text === 'string' && constantOf(wall) !== null) return fromWall(wall, getZone(text));
+  return call(TIMESTAMP, [wall, name], (value: bigint, each: string) => exactLong(getZone(each).fromWall(value)));
 }
+
+function toWallIn(value: Expr, name: Expr, type: ExprType): Expr {
+  const text = constantOf(name);
+  if (typeof text === 'string' && constantOf(value) !== null) return toWall(value, getZone(text), type);
+  return call(type, [value, name], (micros: bigint, each: string) => exactLong(getZone(each).toWall(micros)));
+}
+
+const convertTimezone = defineFunction([2, 3], (site) => {
+  const last = site.args.length - 1;
+  const wall = argument(site, last, TIMESTAMP_NTZ);
+  const instant = last === 1 ? fromWall(wall, site.session.zone) : fromWallIn(wall, argument(site, 0, STRING));
+  return toWallIn(instant, argument(site, last - 1, STRING), TIMESTAMP_NTZ);
+});
 
 function fromCount(unit: bigint): SqlFunction {
   return defineFunction(1, (site) => {
@@ -105,9 +117,12 @@ const toCount = (unit: bigint) =>
 const now = defineFunction(0, ({ session }) => literal(TIMESTAMP, session.now));
 const today = defineFunction(0, ({ session }) => literal(DATE, session.zone.dateOf(session.now)));
 
-const casts = ['date', 'timestamp', 'string', 'boolean', 'int', 'bigint', 'float', 'double', 'decimal', 'binary'].map(
-  (name) => [name, defineFunction(1, ({ args, session }) => cast(args[0], namedType(name, []), session))] as const,
-);
+const casts = 'date timestamp string boolean tinyint smallint int bigint float double decimal binary'
+  .split(' ')
+  .map(
+    (name) =>
+      [name, defineFunction(1, ({ args, session }) => cast(args[0], castType({ name, args: [] }), session))] as const,
+  );
 
 export const CONVERSIONS: FunctionTable = {
   ...Object.fromEntries(casts),
@@ -119,13 +134,17 @@ export const CONVERSIONS: FunctionTable = {
   localtimestamp: defineFunction(0, ({ session }) => literal(TIMESTAMP_NTZ, session.zone.toWall(session.now))),
   make_date: simpleFunction([INT, INT, INT], DATE, makeDate, partsBounds),
   make_timestamp: makeTimestamp,
-  make_timestamp_ltz: makeTimestamp,
+  make_timestamp_ltz: defineFunction([6, 7], timestampFromParts),
   make_timestamp_ntz: defineFunction(6, wallFromParts),
-  from_utc_timestamp: inZone(
-    (value, zone) => toWall(value, zone, TIMESTAMP),
-    (micros, zone) => zone.toWall(micros),
+  // With ANSI off, parts that make no time give NULL in any case.
+  try_make_timestamp: makeTimestamp,
+  try_make_timestamp_ltz: defineFunction([6, 7], timestampFromParts),
+  try_make_timestamp_ntz: defineFunction(6, wallFromParts),
+  from_utc_timestamp: defineFunction(2, (site) =>
+    toWallIn(argument(site, 0, TIMESTAMP), argument(site, 1, STRING), TIMESTAMP),
   ),
-  to_utc_timestamp: inZone(fromWall, (wall, zone) => zone.fromWall(wall)),
+  to_utc_timestamp: defineFunction(2, (site) => fromWallIn(argument(site, 0, TIMESTAMP), argument(site, 1, STRING))),
+  convert_timezone: convertTimezone,
   unix_date: simpleFunction([DATE], INT, (days: number) => days, increasing),
   date_from_unix_date: simpleFunction([INT], DATE, (days: number) => days, increasing),
   unix_seconds: toCount(SECOND),

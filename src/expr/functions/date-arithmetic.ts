@@ -5,7 +5,8 @@ import { monthsBetween, plusDuration, plusMonths, sameDayOfMonth, wholeMonths } 
 import { addMonths, DAY_NAMES, floorMod, lastDayOfMonth, weekday } from '../../time/calendar.js';
 import { DAY, exactInt, exactLong, floorDiv, HOUR, MINUTE, SECOND } from '../../time/micros.js';
 import { UTC, type Zone } from '../../time/zone.js';
-import { type BoundsRule, type Expr, exprTypeSql, invalidExpression } from '../expr.js';
+import { type BoundsRule, type Expr, invalidExpression } from '../expr.js';
+import { exprTypeSql } from '../expr-types.js';
 import { hasConstantOffset, increasing, monotone, nearlyIncreasing, piecewiseShift } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
 import { wallArgument } from './date-parts.js';
@@ -199,6 +200,7 @@ export const DATE_ARITHMETIC: FunctionTable = {
   date_diff: dateDiff,
   timestampadd: defineFunction(3, timestampAdd),
   timestampdiff: defineFunction(3, timestampDiff),
+  timediff: defineFunction(3, timestampDiff),
   months_between: defineFunction([2, 3], (site) => {
     const { zone } = site.session;
     const roundOff = site.args.length === 3 ? argument(site, 2, BOOLEAN) : literal(BOOLEAN, true);

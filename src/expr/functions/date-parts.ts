@@ -2,11 +2,14 @@
 
 import { DATE, decimal, INT, STRING, TIMESTAMP } from '../../schema/types.js';
 import { DAY_NAMES, dayOfYear, isoWeek, MONTH_NAMES, monthOrdinal, toCivil, weekday } from '../../time/calendar.js';
+import type { CalendarInterval } from '../../time/calendar-interval.js';
 import { FIELD_SIZE, type IntervalField } from '../../time/interval.js';
 import { DAY, floorTo, HOUR, MINUTE, SECOND } from '../../time/micros.js';
 import { UTC } from '../../time/zone.js';
 import { toWall } from '../cast.js';
-import { type Expr, exprTypeSql, invalidExpression, isInterval } from '../expr.js';
+import type { Amount } from '../cast-intervals.js';
+import { type Expr, invalidExpression } from '../expr.js';
+import { type ExprType, exprTypeSql, isInterval, TINYINT } from '../expr-types.js';
 import { boundsWhere, cyclic, increasing, periodOf } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
 import {
@@ -119,6 +122,22 @@ const INTERVAL_PERIODS: Readonly<Record<string, bigint | null>> = {
   second: MINUTE,
 };
 
+const CALENDAR_PARTS: Readonly<Record<string, readonly [ExprType, (interval: CalendarInterval) => Amount]>> = {
+  year: [INT, ([months]) => (months / 12) | 0],
+  month: [TINYINT, ([months]) => (months % 12) | 0],
+  day: [INT, ([, days, micros]) => (days + Number(micros / DAY)) | 0],
+  hour: [TINYINT, ([, , micros]) => Number((micros % DAY) / HOUR)],
+  minute: [TINYINT, ([, , micros]) => Number((micros % HOUR) / MINUTE)],
+  second: [SECONDS_TYPE, ([, , micros]) => micros % MINUTE],
+};
+
+/** What EXTRACT finds in a calendar interval. */
+function calendarIntervalPart(value: Expr, field: string): Expr {
+  const part = CALENDAR_PARTS[field];
+  if (!part) throw invalidExpression(`An INTERVAL has no ${field} to extract.`);
+  return call(part[0], [value], part[1]);
+}
+
 function intervalPart(value: Expr, field: string): Expr {
   const { type } = value;
   const order = Object.keys(INTERVAL_PERIODS);
@@ -134,7 +153,7 @@ function intervalPart(value: Expr, field: string): Expr {
   );
   if (field === 'second') return call(SECONDS_TYPE, [value], within, bounds);
   return call(
-    INT,
+    period ? TINYINT : INT,
     [value],
     (amount: number | bigint) => Number(within(amount) / FIELD_SIZE[field as IntervalField]),
     bounds,
@@ -154,6 +173,7 @@ const extract = defineFunction(2, (site) => {
       FIELDS.map(([spellings]) => spellings.split(' ')[0]),
     );
   const value = site.args[1];
+  if (value.type.kind === 'calendar') return calendarIntervalPart(value, names.split(' ')[0]);
   return isInterval(value.type) ? intervalPart(value, names.split(' ')[0]) : part.bind({ ...site, args: [value] });
 });
 

@@ -2,14 +2,8 @@
 import { STRING } from '../../schema/types.js';
 import { didYouMean, quoted } from '../../text.js';
 import { coerce } from '../coerce.js';
-import {
-  type BoundsRule,
-  type Expr,
-  type ExprType,
-  type Implementation,
-  invalidExpression,
-  type Session,
-} from '../expr.js';
+import { type BoundsRule, type Expr, type Implementation, invalidExpression, type Session } from '../expr.js';
+import type { ExprType } from '../expr-types.js';
 import { call, constantOf } from '../nodes.js';
 
 /** A call being bound. */

@@ -1,12 +1,13 @@
 // Arithmetic on numbers, as in Spark with ANSI off: integers wrap, and dividing by zero or overflowing a decimal is NULL.
+
 import { divideHalfUp, pow10, rescale } from '../../schema/decimal.js';
 import { type DecimalType, DOUBLE, decimal, isFloating, isNumeric, LONG, MAX_PRECISION } from '../../schema/types.js';
 import { compare, type Scalar } from '../../schema/values.js';
-import { floorDiv } from '../../time/micros.js';
 import { cast } from '../cast.js';
-import { doubleToLong, toDecimal } from '../cast-numbers.js';
+import { toDecimal, wrapped } from '../cast-numbers.js';
 import { decimalTypeOf, mismatch, widerType } from '../coerce.js';
-import type { Bounds, BoundsRule, Expr, ExprType } from '../expr.js';
+import type { Bounds, BoundsRule, Expr } from '../expr.js';
+import { bitsOf, type ExprType, isWhole } from '../expr-types.js';
 import { boundsWhere, decreasing, increasing } from '../monotonicity.js';
 import { call, constantOf } from '../nodes.js';
 import { type CallSite, defineFunction, type FunctionTable } from './define-function.js';
@@ -52,14 +53,14 @@ export function excludesZero(low: Scalar, high: Scalar): boolean {
 }
 
 /** A remainder rises from one multiple of a constant divisor to the next. */
-function remainderBounds(operator: Operator, isWhole: boolean): BoundsRule {
+function remainderBounds(operator: Operator, areWhole: boolean): BoundsRule {
   return (low, high, run) => {
     // Numbers and bigints alike.
     const [from, to, given] = [low[0], high[0], low[1]] as number[];
     const divisor = operator === '%' && given < 0 ? -given : given;
     if (low[1] !== high[1] || !(divisor > 0) || !areFinite(from, to) || !areFinite(divisor, divisor)) return undefined;
     const [zero, one] = (typeof divisor === 'bigint' ? [0n, 1n] : [0, 1]) as number[];
-    const most = isWhole ? divisor - one : divisor;
+    const most = areWhole ? divisor - one : divisor;
     const inOneCycle = to - from < divisor && (from >= 0 || to < 0) && increasing(low, high, run);
     return inOneCycle || [operator === 'pmod' || from >= 0 ? zero : zero - most, most];
   };
@@ -116,7 +117,7 @@ function decimalOperation(operator: Operator, { args, session }: CallSite): Expr
 }
 
 /** Strings count as doubles. */
-function numericType(site: CallSite): ExprType {
+export function numericType(site: CallSite): ExprType {
   const types = site.args.map(({ type }) => (type.kind === 'string' ? DOUBLE : type));
   const type = types.reduce<ExprType | undefined>((wide, each) => wide && widerType(wide, each), { kind: 'null' });
   if (type && (isNumeric(type) || type.kind === 'null')) return type.kind === 'null' ? DOUBLE : type;
@@ -146,27 +147,18 @@ export function numberOperation(operator: Operator, site: CallSite): Expr {
       boundsFor(operator),
     );
   }
-  const bits = type.kind === 'int' ? 32 : 64;
-  const run = (a: number | bigint, b: number | bigint) => {
-    const result =
-      divides && BigInt(b) === 0n ? null : BigInt.asIntN(bits, exactly(operator, BigInt(a), BigInt(b), bits));
-    return result !== null && bits === 32 ? Number(result) : result;
-  };
+  const bits = bitsOf(type);
+  // Java works on narrow types as INT.
+  const run = (a: number | bigint, b: number | bigint) =>
+    divides && BigInt(b) === 0n ? null : wrapped(exactly(operator, BigInt(a), BigInt(b), Math.max(32, bits)), type);
   return call(type, operands, run, boundsFor(operator, bits));
 }
 
-const areFinite = (low: Scalar, high: Scalar) =>
+export const areFinite = (low: Scalar, high: Scalar) =>
   typeof low !== 'number' || (Number.isFinite(low) && Number.isFinite(high));
 
 function negator(type: ExprType): (value: number | bigint) => number | bigint {
-  return (value) =>
-    typeof value === 'number'
-      ? type.kind === 'int'
-        ? -value | 0
-        : -value
-      : type.kind === 'long'
-        ? BigInt.asIntN(64, -value)
-        : -value;
+  return isWhole(type) ? (value) => wrapped(-BigInt(value), type) : (value) => -value;
 }
 
 /** The lowest integer is its own negation, so a range that starts there says nothing. */
@@ -182,37 +174,15 @@ export function negateNumber(site: CallSite): Expr {
   return call(type, [cast(site.args[0], type, site.session)], negator(type), unaryBounds(type, decreasing));
 }
 
-function absolute(site: CallSite): Expr {
-  const type = numericType(site);
-  const bounds: BoundsRule = (low, high, run) => {
-    const [a, b] = [run(low), run(high)].sort((x, y) => compare(x as Scalar, y as Scalar)) as Scalar[];
-    return [excludesZero(low[0], high[0]) ? a : typeof a === 'number' ? 0 : 0n, b];
-  };
-  const run = (value: number | bigint) => (value < 0 || Object.is(value, -0) ? negator(type)(value) : value);
-  return call(type, [cast(site.args[0], type, site.session)], run, unaryBounds(type, bounds));
-}
+export const absoluteBounds: BoundsRule = (low, high, run) => {
+  const [a, b] = [run(low), run(high)].sort((x, y) => compare(x as Scalar, y as Scalar)) as Scalar[];
+  return [excludesZero(low[0], high[0]) ? a : typeof a === 'number' ? 0 : 0n, b];
+};
 
-/** `sign` is 1 to round down and -1 to round up. */
-function toWhole(sign: 1 | -1) {
-  return defineFunction(1, (site) => {
-    const type = numericType(site);
-    if (type.kind === 'int' || type.kind === 'long') return cast(site.args[0], LONG, site.session);
-    if (type.kind !== 'decimal') {
-      return call(
-        LONG,
-        [cast(site.args[0], DOUBLE, site.session)],
-        (value: number) => doubleToLong(sign * Math.floor(sign * value)),
-        boundsWhere(areFinite, increasing),
-      );
-    }
-    const result = decimal(Math.min(MAX_PRECISION, type.precision - type.scale + Math.sign(type.scale)), 0);
-    return call(
-      result,
-      site.args,
-      (unscaled: bigint) => BigInt(sign) * floorDiv(BigInt(sign) * unscaled, pow10(type.scale)),
-      increasing,
-    );
-  });
+export function absoluteNumber(site: CallSite): Expr {
+  const type = numericType(site);
+  const run = (value: number | bigint) => (value < 0 || Object.is(value, -0) ? negator(type)(value) : value);
+  return call(type, [cast(site.args[0], type, site.session)], run, unaryBounds(type, absoluteBounds));
 }
 
 const operation = (operator: Operator) => defineFunction(2, (site) => numberOperation(operator, site));
@@ -222,8 +192,4 @@ export const NUMBERS: FunctionTable = {
   mod: operation('%'),
   pmod: operation('pmod'),
   div: operation('div'),
-  abs: defineFunction(1, absolute),
-  floor: toWhole(1),
-  ceil: toWhole(-1),
-  ceiling: toWhole(-1),
 };

@@ -1,6 +1,7 @@
 // + - * and /, which mean different things for numbers, dates, timestamps and intervals.
+
 import { ChronopartError } from '../../errors.js';
-import { divideHalfUp, pow10 } from '../../schema/decimal.js';
+import { abs, divideHalfUp, pow10 } from '../../schema/decimal.js';
 import {
   DATE,
   DOUBLE,
@@ -12,27 +13,23 @@ import {
   TIMESTAMP,
   TIMESTAMP_NTZ,
 } from '../../schema/types.js';
-import type { IntervalType } from '../../time/interval.js';
-import { DAY, exactInt, exactLong } from '../../time/micros.js';
+import { DAY, exactLong } from '../../time/micros.js';
 import { cast, toWall } from '../cast.js';
+import { type Amount, fitInterval } from '../cast-intervals.js';
 import { mismatch, widerType } from '../coerce.js';
-import { type BoundsRule, type Expr, type ExprType, isInterval } from '../expr.js';
+import type { BoundsRule, Expr } from '../expr.js';
+import { DAY_TO_SECOND, type ExprType, isInterval, MONTHS } from '../expr-types.js';
 import { decreasing, increasing, monotone } from '../monotonicity.js';
 import { call, literal } from '../nodes.js';
 import { addDays, addDuration, addMonthsToDate, addMonthsToTimestamp, dayCount } from './date-arithmetic.js';
 import { argument, type CallSite, defineFunction, type FunctionTable } from './define-function.js';
-import { atCorners, excludesZero, negateNumber, numberOperation } from './numbers.js';
+import { addCalendarInterval, negateCalendarInterval, scaleCalendarInterval } from './intervals.js';
+import { absoluteBounds, absoluteNumber, atCorners, excludesZero, negateNumber, numberOperation } from './numbers.js';
 
-const MONTHS: IntervalType = { kind: 'months', from: 'year', to: 'month' };
-const DURATION: IntervalType = { kind: 'duration', from: 'day', to: 'second' };
-
-type Amount = number | bigint;
-
-function fitInterval(amount: bigint, type: ExprType): Amount {
-  return type.kind === 'months' ? exactInt(Number(amount), 'An interval') : exactLong(amount, 'An interval');
-}
+const isAnyInterval = (type: ExprType) => isInterval(type) || type.kind === 'calendar';
 
 function negateInterval(value: Expr): Expr {
+  if (value.type.kind === 'calendar') return negateCalendarInterval(value);
   return call(value.type, [value], (amount: Amount) => fitInterval(-BigInt(amount), value.type), decreasing);
 }
 
@@ -43,9 +40,10 @@ function refuse({ name, args }: CallSite): never {
   );
 }
 
-function addInterval(site: CallSite, value: Expr, interval: Expr, unit: IntervalType): Expr {
+function addInterval(site: CallSite, value: Expr, interval: Expr): Expr {
   const { session } = site;
-  const { type } = value;
+  const [{ type }, unit] = [value, interval.type];
+  if (!isInterval(unit)) return addCalendarInterval(value, interval, session) ?? refuse(site);
   if (type.kind === 'null' && unit.kind === 'months') return literal(unit, null);
   if (isInterval(type)) {
     const sum = widerType(type, unit) ?? refuse(site);
@@ -73,8 +71,8 @@ function addInterval(site: CallSite, value: Expr, interval: Expr, unit: Interval
 
 function add(site: CallSite): Expr {
   const [a, b] = site.args;
-  if (isInterval(b.type)) return addInterval(site, a, b, b.type);
-  if (isInterval(a.type)) return addInterval(site, b, a, a.type);
+  if (isAnyInterval(b.type)) return addInterval(site, a, b);
+  if (isAnyInterval(a.type)) return addInterval(site, b, a);
   if (a.type.kind === 'date') return addDays(a, dayCount(site, 1), 1);
   return b.type.kind === 'date' ? addDays(b, dayCount(site, 0), 1) : numberOperation('+', site);
 }
@@ -85,17 +83,22 @@ function subtractTimestamps(site: CallSite): Expr {
   const walls = site.args.map((_, i) =>
     zoneless ? argument(site, i, TIMESTAMP_NTZ) : toWall(argument(site, i, TIMESTAMP), site.session.zone),
   );
-  return call(DURATION, walls, (a: bigint, b: bigint) => exactLong(a - b, 'An interval'), monotone(1, -1));
+  return call(DAY_TO_SECOND, walls, (a: bigint, b: bigint) => exactLong(a - b, 'An interval'), monotone(1, -1));
 }
 
 function subtract(site: CallSite): Expr {
   const [a, b] = site.args;
-  if (isInterval(b.type)) return addInterval(site, a, negateInterval(b), b.type);
-  if (isInterval(a.type) && b.type.kind === 'null') return literal(a.type, null);
+  if (isAnyInterval(b.type)) return addInterval(site, a, negateInterval(b));
+  if (isAnyInterval(a.type) && b.type.kind === 'null') return literal(a.type, null);
   if (isTimestamp(a.type) || isTimestamp(b.type)) return subtractTimestamps(site);
   if (b.type.kind === 'date' || (a.type.kind === 'date' && b.type.kind === 'string')) {
     const run = (x: number, y: number) => exactLong(BigInt(x - y) * DAY, 'An interval');
-    return call({ ...DURATION, to: 'day' }, [argument(site, 0, DATE), argument(site, 1, DATE)], run, monotone(1, -1));
+    return call(
+      { ...DAY_TO_SECOND, to: 'day' },
+      [argument(site, 0, DATE), argument(site, 1, DATE)],
+      run,
+      monotone(1, -1),
+    );
   }
   return a.type.kind === 'date' ? addDays(a, dayCount(site, 1), -1) : numberOperation('-', site);
 }
@@ -103,7 +106,9 @@ function subtract(site: CallSite): Expr {
 function scaleInterval(site: CallSite, interval: Expr, given: Expr, divides: boolean): Expr {
   const factor = given.type.kind === 'string' || given.type.kind === 'null' ? cast(given, DOUBLE, site.session) : given;
   if (!isNumeric(factor.type)) refuse(site);
-  const type = interval.type.kind === 'months' ? MONTHS : DURATION;
+  if (interval.type.kind === 'calendar')
+    return scaleCalendarInterval(interval, cast(factor, DOUBLE, site.session), divides);
+  const type = interval.type.kind === 'months' ? MONTHS : DAY_TO_SECOND;
   const one = pow10(factor.type.kind === 'decimal' ? factor.type.scale : 0);
   const isExact = factor.type.kind !== 'float' && factor.type.kind !== 'double';
   const run = (amount: Amount, by: Amount) => {
@@ -122,24 +127,33 @@ function scaleInterval(site: CallSite, interval: Expr, given: Expr, divides: boo
   return call(type, [interval, factor], run, bounds);
 }
 
+function absolute(site: CallSite): Expr {
+  const [{ type }] = site.args;
+  if (!isInterval(type)) return absoluteNumber(site);
+  return call(type, site.args, (amount: Amount) => fitInterval(abs(BigInt(amount)), type), absoluteBounds);
+}
+
 export const OPERATORS: FunctionTable = {
   '+': defineFunction(2, add),
   '-': defineFunction(2, subtract),
   '*': defineFunction(2, (site) => {
     const [a, b] = site.args;
-    return isInterval(a.type)
+    return isAnyInterval(a.type)
       ? scaleInterval(site, a, b, false)
-      : isInterval(b.type)
+      : isAnyInterval(b.type)
         ? scaleInterval(site, b, a, false)
         : numberOperation('*', site);
   }),
   '/': defineFunction(2, (site) =>
-    isInterval(site.args[0].type) ? scaleInterval(site, site.args[0], site.args[1], true) : numberOperation('/', site),
+    isAnyInterval(site.args[0].type)
+      ? scaleInterval(site, site.args[0], site.args[1], true)
+      : numberOperation('/', site),
   ),
+  abs: defineFunction(1, absolute),
   negative: defineFunction(1, (site) =>
-    isInterval(site.args[0].type) ? negateInterval(site.args[0]) : negateNumber(site),
+    isAnyInterval(site.args[0].type) ? negateInterval(site.args[0]) : negateNumber(site),
   ),
   positive: defineFunction(1, (site) =>
-    isInterval(site.args[0].type) || isNumeric(site.args[0].type) ? site.args[0] : argument(site, 0, DOUBLE),
+    isAnyInterval(site.args[0].type) || isNumeric(site.args[0].type) ? site.args[0] : argument(site, 0, DOUBLE),
   ),
 };

@@ -1,4 +1,5 @@
 // Formatting and parsing by datetime patterns.
+
 import { DATE, isTemporal, LONG, STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../schema/types.js';
 import { quoted } from '../../text.js';
 import { SECOND } from '../../time/micros.js';
@@ -8,10 +9,11 @@ import { parsePattern } from '../../time/pattern/parse-pattern.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import { cast, fromWall, toWall } from '../cast.js';
 import { type Expr, invalidExpression } from '../expr.js';
+import { exprTypeSql } from '../expr-types.js';
 import { boundsWhere, increasing } from '../monotonicity.js';
 import { call, constantOf, literal } from '../nodes.js';
 import { isSortable, patternBounds, patternTemplate, patternWeight, showsZone } from '../pattern-bounds.js';
-import { argument, type CallSite, defineFunction, type FunctionTable } from './define-function.js';
+import { argument, type CallSite, defineFunction, type FunctionTable, type SqlFunction } from './define-function.js';
 
 function patternArgument(site: CallSite): Expr {
   return site.args.length > 1 ? argument(site, 1, STRING) : literal(STRING, 'yyyy-MM-dd HH:mm:ss');
@@ -42,22 +44,29 @@ function format(value: Expr, name: Expr, zone: Zone): Expr {
 
 /** The first argument as a timestamp: parsed by the pattern if it is text, and else cast. */
 function parse(site: CallSite): Expr {
-  const { zone, strict } = site.session;
   const [given] = site.args;
   // Here Spark reads a timestamp with no zone as UTC.
   if (given.type.kind === 'timestamp_ntz')
     return call(TIMESTAMP, [given], (wall: bigint) => wall, increasing, { truncatesIn: UTC });
-  if (isTemporal(given.type)) return argument(site, 0, TIMESTAMP);
+  return isTemporal(given.type) ? argument(site, 0, TIMESTAMP) : parseText(site, site.session.zone);
+}
+
+/** Without a `zone`, the result has none either, and a zone in the text is ignored. */
+function parseText(site: CallSite, zone?: Zone): Expr {
+  const { strict } = site.session;
   const [value, name] = [argument(site, 0, STRING), patternArgument(site)];
   const [input, text] = [constantOf(value), constantOf(name)];
   const traits =
     typeof text === 'string' && input !== null ? { weight: patternWeight(compilePattern(text, true)) } : {};
-  const parsing = (place: Zone) => (each: string, pattern: string) =>
+  const parsing = (place?: Zone) => (each: string, pattern: string) =>
     parsePattern(compilePattern(pattern, true), each, place);
   const rereads = value.op === 'call' && value.pattern === text && value.pattern?.startsWith('yyyy');
-  const result = rereads
-    ? fromWall(call(TIMESTAMP_NTZ, [value, name], parsing(UTC), increasing, traits), zone)
-    : call(TIMESTAMP, [value, name], parsing(zone), undefined, traits);
+  const wall = () => call(TIMESTAMP_NTZ, [value, name], parsing(), rereads ? increasing : undefined, traits);
+  const result = !zone
+    ? wall()
+    : rereads
+      ? fromWall(wall(), zone)
+      : call(TIMESTAMP, [value, name], parsing(zone), undefined, traits);
   if (!strict || typeof input !== 'string' || typeof text !== 'string' || constantOf(result) !== null) return result;
   const example = formatPattern(compilePattern(text, false), 1_710_513_125_000_000n, UTC);
   throw invalidExpression(
@@ -75,10 +84,35 @@ function toTimestamp(site: CallSite): Expr {
   return site.args.length === 1 ? cast(site.args[0], TIMESTAMP, site.session) : parse(site);
 }
 
+function toDate(site: CallSite): Expr {
+  return cast(site.args.length === 1 ? site.args[0] : parse(site), DATE, site.session);
+}
+
+function toWallTime(site: CallSite): Expr {
+  if (site.args.length === 1) return cast(site.args[0], TIMESTAMP_NTZ, site.session);
+  // Given a time and a pattern, Spark takes the time's clock in UTC.
+  return isTemporal(site.args[0].type) ? toWall(parse(site), UTC) : parseText(site);
+}
+
+/** With ANSI off, these differ from their namesakes only in a filter, where they let a constant be unreadable. */
+function trying(bind: (site: CallSite) => Expr): SqlFunction {
+  return defineFunction([1, 2], (site) => bind({ ...site, session: { ...site.session, strict: false } }));
+}
+
+const dateFormat = defineFunction(2, (site) =>
+  format(argument(site, 0, TIMESTAMP), patternArgument(site), site.session.zone),
+);
+
+const toChar = defineFunction(2, (site) => {
+  const { type } = site.args[0];
+  if (isTemporal(type) || type.kind === 'null') return dateFormat.bind(site);
+  throw invalidExpression(`${site.name} is supported for dates and timestamps only, not for ${exprTypeSql(type)}.`);
+});
+
 export const PATTERNS: FunctionTable = {
-  date_format: defineFunction(2, (site) =>
-    format(argument(site, 0, TIMESTAMP), patternArgument(site), site.session.zone),
-  ),
+  date_format: dateFormat,
+  to_char: toChar,
+  to_varchar: toChar,
   from_unixtime: defineFunction([1, 2], (site) => {
     const bounds = boundsWhere((low: bigint, high: bigint) => high - low < 10n ** 12n, increasing);
     const value = call(
@@ -91,10 +125,10 @@ export const PATTERNS: FunctionTable = {
   }),
   to_timestamp: defineFunction([1, 2], toTimestamp),
   to_timestamp_ltz: defineFunction([1, 2], toTimestamp),
-  to_timestamp_ntz: defineFunction(1, ({ args, session }) => cast(args[0], TIMESTAMP_NTZ, session)),
-  to_date: defineFunction([1, 2], (site) =>
-    cast(site.args.length === 1 ? site.args[0] : parse(site), DATE, site.session),
-  ),
+  to_timestamp_ntz: defineFunction([1, 2], toWallTime),
+  to_date: defineFunction([1, 2], toDate),
+  try_to_timestamp: trying(toTimestamp),
+  try_to_date: trying(toDate),
   unix_timestamp: defineFunction([0, 2], unixTimestamp),
   to_unix_timestamp: defineFunction([1, 2], unixTimestamp),
 };

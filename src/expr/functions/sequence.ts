@@ -7,7 +7,8 @@ import { DAY, microsOf } from '../../time/micros.js';
 import { UTC, type Zone } from '../../time/zone.js';
 import { cast } from '../cast.js';
 import { commonType, mismatch } from '../coerce.js';
-import { type Expr, invalidExpression, isInterval } from '../expr.js';
+import { type Expr, invalidExpression } from '../expr.js';
+import { isInterval } from '../expr-types.js';
 import { call } from '../nodes.js';
 import { type CallSite, defineFunction, type FunctionTable } from './define-function.js';
 

@@ -1,52 +1,51 @@
-// The few string functions that date filters lean on.
+// Cutting, joining and padding text. Positions count characters, or bytes in a BINARY value.
 
-import { stringAbove } from '../../schema/prefixes.js';
-import { BOOLEAN, INT, STRING } from '../../schema/types.js';
-import { comparison } from '../conditions.js';
-import type { BoundsRule, Expr, Session } from '../expr.js';
-import { ANY_RUN, mightMatchLike, mustMatchLike, parseLikePattern, type Wildcard } from '../like.js';
-import { increasing } from '../monotonicity.js';
-import { call, connective, constantOf, literal } from '../nodes.js';
-import { argument, defineFunction, type FunctionTable, simpleFunction } from './define-function.js';
+import { ChronopartError } from '../../errors.js';
+import { BINARY, INT, STRING } from '../../schema/types.js';
+import { asBuffer, type Value } from '../../schema/values.js';
+import { grouped } from '../../text.js';
+import { cast } from '../cast.js';
+import { commonType } from '../coerce.js';
+import { type BoundsRule, type Expr, invalidExpression } from '../expr.js';
+import { arrayType, isBytes } from '../expr-types.js';
+import { getJsonObject } from '../json-path.js';
+import { increasing, monotone } from '../monotonicity.js';
+import { call, literal } from '../nodes.js';
+import {
+  argument,
+  type CallSite,
+  defineFunction,
+  type FunctionTable,
+  type SqlFunction,
+  simpleFunction,
+} from './define-function.js';
 
-/** A template is matched twice, and each match may go back and forth over it. */
-const TEMPLATE_WEIGHT = 12;
+/** A padded text may be this long. */
+const MAX_PADDED_LENGTH = 16_000_000;
 
-/** For a formatted time, the planner matches the text's template, and so need not try each minute of a day. */
-function matching(value: Expr, pattern: readonly Wildcard[]): Expr {
-  const matches = (text: string) => mustMatchLike([...text], pattern);
-  if (value.op !== 'call' || !value.template)
-    return call(BOOLEAN, [value], matches, undefined, { likePattern: pattern });
-  const { template, run, args } = value;
-  const bounds: BoundsRule = (low, high) => {
-    const text = template(low[0], high[0]);
-    return text && [mustMatchLike(text, pattern), mightMatchLike(text, pattern)];
-  };
-  const weight = TEMPLATE_WEIGHT + pattern.length / 4;
-  return call(BOOLEAN, args, (time: never) => matches(run(time) as string), bounds, { weight });
+/** One character for each byte, so that what works on text works on bytes. */
+export function asLatin1(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('latin1');
 }
 
-/** As a range of strings, which the planner can use. */
-function hasPrefix(value: Expr, prefix: string, session: Session): Expr {
-  const above = stringAbove(prefix);
-  const below = above === undefined ? [] : [comparison('<', value, literal(STRING, above), session)];
-  return connective('and', [comparison('>=', value, literal(STRING, prefix), session), ...below]);
+/** `run` on text, or if the first argument is bytes, on text that stands for all the bytes among them. */
+function onTextOrBytes(args: readonly Expr[], run: (...values: never[]) => string, textBounds?: BoundsRule): Expr {
+  if (!isBytes(args[0].type)) return call(STRING, args, run, textBounds);
+  return call(BINARY, args, (...values: Value[]) =>
+    Buffer.from(
+      run(...(values.map((value) => (value instanceof Uint8Array ? asLatin1(value) : value)) as never[])),
+      'latin1',
+    ),
+  );
 }
 
-const like = defineFunction(2, (site) => {
-  const [value, source] = [argument(site, 0, STRING), argument(site, 1, STRING)];
-  const text = constantOf(source);
-  if (typeof text !== 'string')
-    return call(BOOLEAN, [value, source], (each: string, pattern: string) =>
-      mustMatchLike([...each], parseLikePattern(pattern)),
-    );
-  const pattern = parseLikePattern(text);
-  const fixed = pattern.findIndex((token) => typeof token !== 'string');
-  if (fixed < 0) return comparison('=', value, literal(STRING, pattern.join('')), site.session);
-  const start = hasPrefix(value, pattern.slice(0, fixed).join(''), site.session);
-  if (pattern.slice(fixed).every((token) => token === ANY_RUN)) return start;
-  return connective('and', [...(fixed > 0 ? [start] : []), matching(value, pattern)]);
-});
+function textOrBytes(site: CallSite, index: number): Expr {
+  return isBytes(site.args[index].type) ? site.args[index] : argument(site, index, STRING);
+}
+
+export function lowerCase(text: Expr): Expr {
+  return call(STRING, [text], (each: string) => each.toLowerCase());
+}
 
 function substringOf(text: string, position: number, length: number): string {
   const characters = [...text];
@@ -62,24 +61,131 @@ const substringBounds: BoundsRule = (low, high, run) => {
 
 const substring = defineFunction([2, 3], (site) => {
   const length = site.args.length === 3 ? argument(site, 2, INT) : literal(INT, 2 ** 31 - 1);
-  return call(STRING, [argument(site, 0, STRING), argument(site, 1, INT), length], substringOf, substringBounds);
+  return onTextOrBytes([textOrBytes(site, 0), argument(site, 1, INT), length], substringOf, substringBounds);
 });
 
-const concat = defineFunction([1, Infinity], (site) =>
+/** Text that follows constants is in the order of its last part. */
+const concatBounds: BoundsRule = (low, high, run) =>
+  monotone(...low.map((_, i) => (i === low.length - 1 ? 1 : 0)))(low, high, run);
+
+const concat = defineFunction([1, Infinity], (site) => {
+  const { name, args, session } = site;
+  if (args.some((arg) => arg.type.kind === 'list')) {
+    const type = commonType(args, name);
+    return call(
+      type,
+      args.map((arg) => cast(arg, type, session)),
+      (...arrays: Value[][]) => arrays.flat(),
+    );
+  }
+  const parts = args.every((arg) => isBytes(arg.type)) ? args : args.map((_, i) => argument(site, i, STRING));
+  return onTextOrBytes(parts, (...texts: string[]) => texts.join(''), concatBounds);
+});
+
+/** Nulls are left out, and an array stands for its elements. */
+const concatWs = defineFunction([1, Infinity], (site) =>
+  call(
+    STRING,
+    site.args.map((arg, i) => argument(site, i, i > 0 && arg.type.kind === 'list' ? arrayType(STRING) : STRING)),
+    (separator: string | null, ...parts: (string | null | (string | null)[])[]) =>
+      separator === null
+        ? null
+        : parts
+            .flat()
+            .filter((part) => part !== null)
+            .join(separator),
+    undefined,
+    { takesNulls: true },
+  ),
+);
+
+/** With two arguments, the characters to remove come first. By default only spaces are removed. */
+function trimming({ start, end }: { start: boolean; end: boolean }): SqlFunction {
+  const run = (unwanted: string, text: string) => {
+    const [characters, set] = [[...text], new Set(unwanted)];
+    const isKept = (character: string) => !set.has(character);
+    const first = characters.findIndex(isKept);
+    return first < 0
+      ? ''
+      : characters.slice(start ? first : 0, end ? characters.findLastIndex(isKept) + 1 : undefined).join('');
+  };
+  return defineFunction([1, 2], (site) => {
+    const args = site.args.map((_, i) => argument(site, i, STRING));
+    return call(STRING, args.length === 1 ? [literal(STRING, ' '), ...args] : args, run);
+  });
+}
+
+/** Text that is too long already is cut. */
+function padding(side: 'start' | 'end'): SqlFunction {
+  const run = (text: string, length: number, filler: string) => {
+    const kept = [...text].slice(0, Math.max(0, length));
+    if (kept.length >= length || filler === '') return kept.join('');
+    if (length > MAX_PADDED_LENGTH)
+      throw new ChronopartError(
+        'LIMIT_EXCEEDED',
+        `Text may be padded to at most ${grouped(MAX_PADDED_LENGTH)} characters.`,
+      );
+    const [missing, unit] = [length - kept.length, [...filler]];
+    const added = filler.repeat(Math.floor(missing / unit.length)) + unit.slice(0, missing % unit.length).join('');
+    return side === 'start' ? added + text : text + added;
+  };
+  return defineFunction([2, 3], (site) => {
+    const type = site.args.every((arg, i) => i === 1 || isBytes(arg.type)) ? BINARY : STRING;
+    const filler =
+      site.args.length === 3 ? argument(site, 2, type) : literal(type, type === BINARY ? new Uint8Array(1) : ' ');
+    return onTextOrBytes([argument(site, 0, type), argument(site, 1, INT), filler], run);
+  });
+}
+
+function splitPart(text: string, separator: string, place: number): string {
+  if (place === 0) throw invalidExpression('split_part counts from 1, or from -1 at the end, so it has no part 0.');
+  return (separator === '' ? [text] : text.split(separator)).at(place > 0 ? place - 1 : place) ?? '';
+}
+
+/** All texts between two have the start that those two share, and so have every part that ends within it. */
+const splitPartBounds: BoundsRule = (low, high, run) => {
+  const [[first, separator, place], [last]] = [low as [string, string, number], high as [string]];
+  let shared = 0;
+  while (shared < first.length && first[shared] === last[shared]) shared++;
+  const isSettled = separator !== '' && place > 0 && first.slice(0, shared).split(separator).length > place;
+  return isSettled ? increasing(low, high, run) : undefined;
+};
+
+const replace = defineFunction([2, 3], (site) =>
   call(
     STRING,
     site.args.map((_, i) => argument(site, i, STRING)),
-    (...parts: string[]) => parts.join(''),
+    (text: string, old: string, replacement = '') => (old === '' ? text : text.split(old).join(replacement)),
   ),
 );
 
 export const STRINGS: FunctionTable = {
-  like,
   substring,
   substr: substring,
+  left: defineFunction(2, (site) =>
+    substring.bind({ ...site, args: [site.args[0], literal(INT, 1), argument(site, 1, INT)] }),
+  ),
+  right: simpleFunction([STRING, INT], STRING, (text: string, length: number) =>
+    length > 0 ? [...text].slice(-length).join('') : '',
+  ),
   concat,
   '||': concat,
-  lower: simpleFunction([STRING], STRING, (text: string) => text.toLowerCase()),
+  concat_ws: concatWs,
+  lower: defineFunction(1, (site) => lowerCase(argument(site, 0, STRING))),
   upper: simpleFunction([STRING], STRING, (text: string) => text.toUpperCase()),
-  length: simpleFunction([STRING], INT, (text: string) => [...text].length),
+  length: defineFunction(1, (site) =>
+    call(
+      INT,
+      [textOrBytes(site, 0)],
+      (value: string | Uint8Array) => (typeof value === 'string' ? [...value] : value).length,
+    ),
+  ),
+  trim: trimming({ start: true, end: true }),
+  ltrim: trimming({ start: true, end: false }),
+  rtrim: trimming({ start: false, end: true }),
+  lpad: padding('start'),
+  rpad: padding('end'),
+  replace,
+  split_part: simpleFunction([STRING, STRING, INT], STRING, splitPart, splitPartBounds),
+  get_json_object: simpleFunction([STRING, STRING], STRING, getJsonObject),
 };

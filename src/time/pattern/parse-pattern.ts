@@ -169,13 +169,15 @@ function resolveTime(fields: Found['fields']): bigint | null {
   return agree ? microsOf(seconds, Math.floor((fields.get('S') ?? 0) / 1000)) : null;
 }
 
-/** Null if the text does not follow the pattern. A zone or an offset in the text overrides `zone`. */
-export function parsePattern({ elements, hasEra }: Pattern, text: string, zone: Zone): bigint | null {
+/**
+ * Null if the text does not follow the pattern. A zone or an offset in the text overrides `zone`. Without a `zone`, the
+ * result is the clock reading as it is written.
+ */
+export function parsePattern({ elements, hasEra }: Pattern, text: string, zone?: Zone): bigint | null {
   const found: Found = { fields: new Map() };
   if (readElements(elements, text, 0, found) !== text.length) return null;
   const [days, time, offset] = [resolveDate(found.fields, hasEra), resolveTime(found.fields), found.fields.get('X')];
   if (days === null || time === null) return null;
-  return exactLong(
-    (found.zone ?? (offset === undefined ? zone : new Zone('', offset))).fromWall(BigInt(days) * DAY + time),
-  );
+  const wall = BigInt(days) * DAY + time;
+  return exactLong(zone ? (found.zone ?? (offset === undefined ? zone : new Zone('', offset))).fromWall(wall) : wall);
 }
