@@ -1,9 +1,12 @@
 // The public exports. Their signatures are locked in test/package/api.txt.
+
+export type { AddFilesOptions, AddFilesResult } from './catalog/adopt/add-files.js';
 export { type Catalog, type CreateTableOptions, openCatalog } from './catalog/catalog.js';
 export type { CatalogOptions } from './catalog/context.js';
 export type { StatementResult } from './catalog/ddl/run-statements.js';
 export type { ColumnDefinition, PartitionDefinition, TableDefinition } from './catalog/ddl/table-definition.js';
 export type { ImportDetails, ImportOptions, ImportResult } from './catalog/import-files.js';
+export { type OpenTableOptions, openTable } from './catalog/open-table.js';
 export type { RestOptions } from './catalog/rest/rest-client.js';
 export type { CommitResult, PartitionLoss } from './commit/commit-result.js';
 export type { MergeSchemaOptions, RowOptions } from './convert/row-options.js';

@@ -10,6 +10,8 @@ export interface NewTable {
   readonly lastColumnId: number;
   readonly spec: SpecJson;
   readonly properties: Properties;
+  /** The URI of its folder, if the catalog is not to choose. */
+  readonly location?: string;
 }
 
 export function firstMetadata(
@@ -44,6 +46,8 @@ export interface Backend {
   tables(namespace: readonly string[]): Promise<string[]>;
   /** False if there was no such table. A dry run only makes the checks. */
   dropTable(name: TableName, purge: boolean, dryRun?: boolean): Promise<boolean>;
+  /** The table must exist, and the new name must be free. A dry run only checks that the catalog can rename. */
+  renameTable(from: TableName, to: TableName, dryRun?: boolean): Promise<void>;
   /** A store for the name. Loading a table that does not exist is `NOT_FOUND`. */
   store(name: TableName): TableStore;
   /** The state of a table that comes to exist with the first commit on it, or of one that just took the name. */

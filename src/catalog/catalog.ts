@@ -1,7 +1,9 @@
 // The public face of a catalog.
+
 import type { ColumnName } from '../convert/row-types.js';
 import { checkOptions, type DryRunOption, refuseDryRun } from '../table/check-options.js';
 import { Table } from '../table/table.js';
+import { ADD_FILES_OPTIONS, type AddFilesOptions, type AddFilesResult, addFiles } from './adopt/add-files.js';
 import {
   type CatalogContext,
   type CatalogOptions,
@@ -76,6 +78,21 @@ export class Catalog {
   async importFiles(name: string, paths: readonly string[], options: ImportOptions = {}): Promise<ImportResult> {
     checkOptions('importFiles', options, IMPORT_OPTIONS);
     return importFiles(this.#context, this.#resolve(name), paths, options);
+  }
+
+  /**
+   * Makes existing Parquet files, or folders of them, part of a table in one commit, without copying or changing them.
+   * A table that does not exist is created from their columns and `key=value` folders. Files that were added before are
+   * passed over.
+   *
+   * @throws `INVALID_INPUT`, with the file's name, if one spans partitions or has types that do not fit. The table is then
+   * unchanged.
+   * @example
+   * await catalog.addFiles('events', ['./old-folder'], { partitionBy: 'days(ts)' });
+   */
+  async addFiles(name: string, paths: readonly string[], options: AddFilesOptions = {}): Promise<AddFilesResult> {
+    checkOptions('addFiles', options, ADD_FILES_OPTIONS);
+    return addFiles(this.#context, this.#resolve(name), paths, options);
   }
 
   /** The names of all tables, in every namespace. */

@@ -9,6 +9,7 @@ import type { TableSyntax } from '../sql/statement-parser.js';
 import { s3Storage } from '../storage/s3.js';
 import type { S3Options } from '../storage/s3-options.js';
 import { anyStorage, folderUri } from '../storage/schemes.js';
+import type { Storage } from '../storage/storage.js';
 import { didYouMean } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
 import type { Backend } from './backend.js';
@@ -29,25 +30,28 @@ export interface CatalogOptions extends TimeOptions, RestOptions {
 
 export interface CatalogContext {
   readonly backend: Backend;
+  /** For files that belong to no table yet, with the user's own credentials. */
+  readonly storage: Storage;
   /** SET TIME ZONE changes these. */
   settings: TimeOptions;
   /** The namespace of unqualified names. */
   namespace: readonly string[];
 }
 
-async function openBackend({ warehouse, uri, s3 = {}, ...options }: CatalogOptions): Promise<Backend> {
-  if (uri !== undefined) return new RestBackend(await RestClient.open(uri, warehouse, options), s3);
+export function ownStorage(s3: S3Options = {}): Storage {
   const bucket = s3Storage(s3);
-  return new FolderBackend(
-    anyStorage(() => bucket),
-    folderUri(warehouse ?? './warehouse'),
-  );
+  return anyStorage(() => bucket);
 }
 
-export async function openContext(options: CatalogOptions): Promise<CatalogContext> {
+export async function openContext({ warehouse, uri, s3 = {}, ...options }: CatalogOptions): Promise<CatalogContext> {
   const { timeZone, now } = options;
   getZone(timeZone);
-  return { backend: await openBackend(options), settings: { timeZone, now }, namespace: DEFAULT_NAMESPACE };
+  const storage = ownStorage(s3);
+  const backend =
+    uri === undefined
+      ? new FolderBackend(storage, folderUri(warehouse ?? './warehouse'))
+      : new RestBackend(await RestClient.open(uri, warehouse, options), s3);
+  return { backend, storage, settings: { timeZone, now }, namespace: DEFAULT_NAMESPACE };
 }
 
 /** The same catalog for a dry run: nothing that is done in it reaches the real one. */
@@ -89,12 +93,15 @@ export function findTable({ backend }: CatalogContext, name: TableName): Promise
 export async function createTable(
   context: CatalogContext,
   name: TableName,
-  { columns, partitionBy, properties }: TableSyntax,
+  { columns, partitionBy, properties, location }: TableSyntax,
   ifNotExists: boolean,
 ): Promise<boolean> {
   const table = newTable(columns.map(fieldOf), partitionBy, properties, getZone(context.settings.timeZone));
   if (!(await findTable(context, name))) {
-    const staged = await context.backend.stage(name, table);
+    const staged = await context.backend.stage(name, {
+      ...table,
+      location: location === undefined ? undefined : folderUri(location),
+    });
     const isOurs = ({ metadata, metadataLocation }: TableState) =>
       staged.metadataLocation === undefined &&
       metadataLocation !== undefined &&
@@ -110,4 +117,12 @@ export async function createTable(
   }
   if (ifNotExists) return false;
   throw new ChronopartError('ALREADY_EXISTS', `The table ${displayName(name)} already exists.`);
+}
+
+export async function renameTable(context: CatalogContext, from: TableName, to: TableName): Promise<void> {
+  await handleFor(context, from).store.load();
+  const isSameName = displayName(from).toLowerCase() === displayName(to).toLowerCase();
+  if (!isSameName && (await findTable(context, to)))
+    throw new ChronopartError('ALREADY_EXISTS', `The table ${displayName(to)} already exists.`);
+  await context.backend.renameTable(from, to);
 }

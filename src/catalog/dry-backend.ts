@@ -62,6 +62,12 @@ export class DryBackend implements Backend {
     return existed;
   }
 
+  async renameTable(from: TableName, to: TableName): Promise<void> {
+    await this.#real.renameTable(from, to, true);
+    this.#record(to, await this.store(from).load());
+    this.#record(from, undefined);
+  }
+
   store(name: TableName): TableStore {
     return {
       load: async () => {

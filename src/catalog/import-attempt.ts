@@ -2,7 +2,6 @@
 
 import type { Batch } from '../columns/column.js';
 import type { CommitResult } from '../commit/commit-result.js';
-import { newColumnLimit } from '../convert/row-options.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import { reservedNames } from '../iceberg/schema-change.js';
@@ -12,22 +11,26 @@ import { type Declaration, type InferredSchema, inferSchema } from '../import/in
 import { mergeProfile } from '../import/merge-profile.js';
 import { type RejectSink, Rejects } from '../import/rejects.js';
 import { sessionFor } from '../scan/query.js';
-import { columnCount, isProvisional, reconcile } from '../schema/evolution.js';
-import { fullNames } from '../schema/fields.js';
+import { reconcile } from '../schema/evolution.js';
 import { type Field, fieldSql } from '../schema/types.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
 import { describeColumns } from '../table/describe.js';
 import { heldShare, writeHeld } from '../table/held-write.js';
 import { keyColumnsOf, requiringKey } from '../table/upsert/key-columns.js';
 import { type OverwriteResult, stageWrite } from '../table/write.js';
-import { option, plural, quoted } from '../text.js';
 import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
 import { BatchSpool } from '../writer/batch-spool.js';
 import { type CatalogContext, handleFor } from './context.js';
 import { newTable } from './ddl/new-table.js';
 import { partitionSyntax } from './ddl/table-definition.js';
-import { checkGivenTypes, declarationsOf, expectationOf, withRealNames } from './import-declarations.js';
+import {
+  checkGivenTypes,
+  checkNewColumns,
+  declarationsOf,
+  expectationOf,
+  withRealNames,
+} from './import-declarations.js';
 import type { ImportHooks, ImportOptions, ImportResult } from './import-files.js';
 import { pinnedZoneNotes, rowsWithoutTime, schemaNotes, summarised } from './import-notes.js';
 import type { TableName } from './names.js';
@@ -96,22 +99,7 @@ export class ImportAttempt {
     const { options } = this.#job;
     if (!options.mergeSchema) return existing;
     const { fields } = this.#schema;
-    const [added, limit, reserved] = [
-      columnCount(fields) - columnCount(existing.visible),
-      newColumnLimit(options),
-      reservedNames(existing),
-    ];
-    if (added > limit)
-      throw new ChronopartError(
-        'LIMIT_EXCEEDED',
-        `The input would add ${plural(added, 'column')}, but ${option('maxNewColumns')} allows ${limit}.`,
-      );
-    const taken = fullNames(fields).find(([name, field]) => isProvisional(field) && reserved.has(name.toLowerCase()));
-    if (taken)
-      throw new ChronopartError(
-        'INVALID_DEFINITION',
-        `The column ${quoted(taken[0])} cannot be added, because the partitioning uses its name.`,
-      );
+    checkNewColumns(existing, fields, options);
     checkGivenTypes(fields, options);
     return existing;
   }

@@ -1,17 +1,20 @@
 // What the table, or the options that create it, say about the columns of the files that are loaded.
 
+import { type MergeSchemaOptions, newColumnLimit } from '../convert/row-options.js';
 import { ChronopartError } from '../errors.js';
+import { reservedNames } from '../iceberg/schema-change.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { findColumn } from '../import/column-names.js';
 import type { Expectation } from '../import/file-reader.js';
 import type { Declaration } from '../import/infer-schema.js';
 import type { InputOptions } from '../import/input-options.js';
-import { columnHint } from '../schema/fields.js';
+import { columnCount, isProvisional } from '../schema/evolution.js';
+import { columnHint, fullNames } from '../schema/fields.js';
 import { type Field, isNumeric, isTemporal, type Type, typeSql } from '../schema/types.js';
 import { parseWhole } from '../sql/cursor.js';
 import { readType } from '../sql/definition-parser.js';
 import type { PartitionSyntax } from '../sql/syntax.js';
-import { option, quoted } from '../text.js';
+import { option, plural, quoted } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
 import { asDefined } from '../transforms/partition-spec.js';
 import { findTransform } from '../transforms/registry.js';
@@ -109,4 +112,24 @@ export function checkPartitioning(name: string, state: TableState, partitionBy: 
     'INVALID_ARGUMENT',
     `${name} exists, and is partitioned by ${actual}. Leave out ${option('partitionBy')}, or change the table with ALTER TABLE.`,
   );
+}
+
+/** Refuses to grow a table to these fields if they are too many, or take a name that the partitioning uses. */
+export function checkNewColumns(existing: TableState, fields: readonly Field[], options: MergeSchemaOptions): void {
+  const [added, limit, reserved] = [
+    columnCount(fields) - columnCount(existing.visible),
+    newColumnLimit(options),
+    reservedNames(existing),
+  ];
+  if (added > limit)
+    throw new ChronopartError(
+      'LIMIT_EXCEEDED',
+      `The input would add ${plural(added, 'column')}, but ${option('maxNewColumns')} allows ${limit}.`,
+    );
+  const taken = fullNames(fields).find(([name, field]) => isProvisional(field) && reserved.has(name.toLowerCase()));
+  if (taken)
+    throw new ChronopartError(
+      'INVALID_DEFINITION',
+      `The column ${quoted(taken[0])} cannot be added, because the partitioning uses its name.`,
+    );
 }

@@ -47,6 +47,14 @@ const memory = () =>
 const choice = (flags: string, summary: string, choices: readonly string[]) =>
   new Option(flags, summary).choices(choices);
 
+const dateOrder = () =>
+  choice('--date-order <order>', 'the order of day, month and year in a date such as 01/02/03', DATE_ORDERS);
+const maxNewColumns = () =>
+  new Option(
+    '--max-new-columns <count>',
+    'with --merge-schema, refuse to add more columns than this (default: 500)',
+  ).argParser(wholeNumber);
+
 type Runner = (args: never, options: never, command: Command) => Promise<void>;
 
 function examplesText(examples: readonly string[]): string {
@@ -139,11 +147,7 @@ export function buildProgram(): Command {
     .option('--strict', 'with --mode overwrite, refuse new rows that do not match --where')
     .option('--on <columns>', "with --mode upsert, the key (default: the table's identifier fields)")
     .option('--merge-schema', 'add a column for each new name, and widen types')
-    .option(
-      '--max-new-columns <count>',
-      'with --merge-schema, refuse to add more columns than this (default: 500)',
-      wholeNumber,
-    )
+    .addOption(maxNewColumns())
     .option('--rejects <file>', 'set bad rows aside in this file, with their reasons, and load the rest')
     .option('--idempotency-key <key>', 'do nothing if a write with this key has been committed')
     .addOption(memory())
@@ -181,11 +185,28 @@ export function buildProgram(): Command {
     )
     .option('--columns <names>', 'the columns of a CSV file that has no header, separated by commas')
     .option('--null <text>', 'a value that means null, such as NA; may be repeated', collect)
-    .addOption(
-      choice('--date-order <order>', 'the order of day, month and year in a date such as 01/02/03', DATE_ORDERS),
-    )
+    .addOption(dateOrder())
     .addOption(choice('--epoch-unit <unit>', 'what a number in a time column counts', EPOCH_UNITS))
     .addOption(choice('--decimal <mark>', 'the decimal mark', DECIMAL_MARKS));
+
+  define(
+    program,
+    'add-files <table> <paths...>',
+    'make existing Parquet files part of a table, without copying them',
+    ['add-files events ./old-folder', "add-files events s3://bucket/events --partition-by 'days(ts)' --dry-run"],
+    async () => (await import('./commands/add-files-command.js')).adopt,
+  )
+    .option('--partition-by <fields>', 'how to partition a new table (default: as the key=value folders are)', collect)
+    .option('--merge-schema', 'add a column for each new name, and widen types')
+    .addOption(maxNewColumns())
+    .option(
+      '--type <name=type>',
+      "the SQL type of a new table's column, such as month=INT; may be repeated",
+      namedValue,
+    )
+    .option('--null <text>', 'a value in a folder name that means null; may be repeated', collect)
+    .addOption(dateOrder())
+    .addOption(dryRun());
 
   define(
     program,
@@ -198,6 +219,7 @@ export function buildProgram(): Command {
       choice('--predicate [dialect]', 'print only the kept time ranges, as a condition for another engine', [
         'spark',
         'trino',
+        'duckdb',
       ]).preset('spark'),
     )
     .addOption(where())

@@ -1,6 +1,9 @@
 // The flags that several commands share, and opening what they name.
+
 import { type CatalogContext, handleFor, openContext } from '../catalog/context.js';
 import { splitName, tableName } from '../catalog/names.js';
+import { readOnlyHandle } from '../catalog/open-table.js';
+import { isMetadataFile } from '../iceberg/metadata-file.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import type { QueryOptions } from '../scan/query.js';
 
@@ -19,7 +22,9 @@ export function contextFrom({ warehouse, uri, timeZone }: GlobalOptions): Promis
   return openContext({ warehouse, uri, timeZone, token, credential, scope, oauthUri });
 }
 
-export async function openTable(name: string, options: GlobalOptions): Promise<TableHandle> {
+/** A name cannot hold a slash, so what does is the location of a table. */
+export async function handleFrom(name: string, options: GlobalOptions): Promise<TableHandle> {
+  if (name.includes('/') || isMetadataFile(name)) return readOnlyHandle(name, options);
   return handleFor(await contextFrom(options), tableName(splitName(name)));
 }
 

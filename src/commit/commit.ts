@@ -50,7 +50,15 @@ export function conflict(table: string, reason: string): ChronopartError {
   );
 }
 
-export function checkCommittable(name: string, { metadata }: TableState): void {
+export function readOnlyError(name: string): ChronopartError {
+  return new ChronopartError(
+    'UNSUPPORTED',
+    `${name} was opened by its location, and is read-only. To change it, open it through its catalog.`,
+  );
+}
+
+export function checkCommittable({ name, isReadOnly }: TableHandle, { metadata }: TableState): void {
+  if (isReadOnly) throw readOnlyError(name);
   if (metadata['format-version'] === 2) return;
   throw new ChronopartError(
     'UNSUPPORTED',
@@ -140,7 +148,7 @@ export async function commit(handle: TableHandle, base: TableState, operation: O
     if (await open.haveLanded(operation, state)) return { state, changed: true };
     if (!isSameTable(base, state)) throw conflict(name, 'the table was replaced by another meanwhile');
     if (policy.isExhausted) throw conflict(name, 'other writers kept committing first');
-    checkCommittable(name, state);
+    checkCommittable(handle, state);
     return attempt(handle, state, operation);
   };
   try {

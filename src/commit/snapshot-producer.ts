@@ -25,6 +25,8 @@ export interface SnapshotChange {
   readonly keepsFilesOnFailure?: boolean;
   /** Runs before each attempt, and throws if the change must not be made to that state. */
   readonly validate?: (state: TableState) => Promise<void>;
+  /** Gives table properties to set along with the snapshot. Any file that it writes goes into `scratch` first. */
+  readonly properties?: (state: TableState, scratch: string[]) => Promise<Properties>;
   readonly rewrite?: {
     readonly operation: OperationName;
     /** Files of rows that were already in the table. */
@@ -120,12 +122,13 @@ export async function commitSnapshot(
       change,
       marked?.summary,
     );
-    const ofMark: Update[] = marked ? [{ action: 'set-properties', updates: marked.properties }] : [];
+    const updates = { ...marked?.properties, ...(await change.properties?.(state, scratch)) };
+    const ofProperties: Update[] = Object.keys(updates).length > 0 ? [{ action: 'set-properties', updates }] : [];
     return withLedger(metadata, [
       ...ofSchema,
       { action: 'add-snapshot', snapshot },
       moveMain(metadata, snapshotId),
-      ...ofMark,
+      ...ofProperties,
     ]);
   };
   const { state, changed } = await commit(handle, base, {

@@ -26,12 +26,14 @@ const childrenOf = (field: Field | undefined) => (field && isNested(field.type) 
 
 /**
  * The mapping after a schema change. A new column gets an entry, and a renamed one keeps its old names too. A name that
- * either of them takes is removed from any other entry.
+ * either of them takes is removed from any other entry, as in Java. With `namesStay` it remains with that entry instead,
+ * because files that have it still mean that column.
  */
 export function evolveNameMapping(
   mapping: readonly MappedField[],
   before: readonly Field[],
   after: readonly Field[],
+  namesStay = false,
 ): MappedField[] {
   const withId = (fields: readonly Field[], id: number | undefined) => fields.find((field) => field.id === id);
   const named = after.filter((field) => withId(before, field.id)?.name !== field.name);
@@ -39,11 +41,13 @@ export function evolveNameMapping(
   return [...mapping, ...missing.map((field): MappedField => ({ 'field-id': field.id, names: [] }))].map((entry) => {
     const id = entry['field-id'];
     const field = withId(after, id);
-    const names = entry.names.filter((name) => !named.some((other) => other.name === name));
-    const inner = evolveNameMapping(entry.fields ?? [], childrenOf(withId(before, id)), childrenOf(field));
+    const names = entry.names.filter((name) => namesStay || !named.some((other) => other.name === name));
+    const gainsName =
+      field && named.includes(field) && !(namesStay && mapping.some((other) => other.names.includes(field.name)));
+    const inner = evolveNameMapping(entry.fields ?? [], childrenOf(withId(before, id)), childrenOf(field), namesStay);
     return {
       ...entry,
-      names: field && named.includes(field) ? [...names, field.name] : names,
+      names: gainsName ? [...names, field.name] : names,
       ...(inner.length > 0 && { fields: inner }),
     };
   });

@@ -3,6 +3,7 @@
 import { withRealIds } from '../schema/evolution.js';
 import { checkFields, checkFullNames } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
+import { hasAdoptedFiles } from './adopted-files.js';
 import { evolveColumnProperties } from './column-properties.js';
 import { toJson } from './exact-json.js';
 import type { Properties, TableMetadata } from './metadata.js';
@@ -44,7 +45,8 @@ export function propertiesAfter(
   { metadata, fields: before, nameMapping }: TableState,
   fields: readonly Field[],
 ): Record<string, string> {
-  const mapping = nameMapping && JSON.stringify(evolveNameMapping(nameMapping, before, fields));
+  const mapping =
+    nameMapping && JSON.stringify(evolveNameMapping(nameMapping, before, fields, hasAdoptedFiles(metadata)));
   return {
     ...evolveColumnProperties(metadata.properties, before, fields),
     ...(mapping && mapping !== JSON.stringify(nameMapping) && { [NAME_MAPPING]: mapping }),

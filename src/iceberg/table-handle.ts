@@ -27,6 +27,8 @@ export interface Neighbour {
 export interface TableHandle {
   readonly name: string;
   readonly store: TableStore;
+  /** Set if the table was opened by its location, with no catalog to commit through. */
+  readonly isReadOnly?: boolean;
   /** The catalog's session settings, which an operation's own override. */
   readonly defaults: () => TimeOptions;
   /** The catalog's other tables. It loads each of them, and fails if it cannot tell where one keeps its files. */

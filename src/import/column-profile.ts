@@ -1,7 +1,7 @@
 // What has been seen of a column, or of a whole file: its text, the types that files declare for it, and its parts.
 // Profiles merge to the same result in any order.
 
-import { type Field, isNested, type PrimitiveType, typeSql } from '../schema/types.js';
+import { type Field, isNested, type PrimitiveType, type Type, typeSql, UNTYPED } from '../schema/types.js';
 import { type FindColumn, looseName } from './column-names.js';
 import { TextEvidence } from './text/text-evidence.js';
 
@@ -121,4 +121,17 @@ export function collectEvidence(
     if (field) visit(field, child);
   }
   return byId;
+}
+
+/** Records the type that a file gives a column. A column that holds only nulls could be anything. */
+export function declareType(profile: ColumnProfile, type: Type): void {
+  if (!isNested(type)) {
+    if (type !== UNTYPED) profile.declare(type);
+    return;
+  }
+  profile.addShape(type.kind);
+  for (const [i, child] of type.fields.entries()) {
+    const part = type.kind === 'list' ? 'elements' : i === 0 ? 'keys' : 'values';
+    declareType(type.kind === 'struct' ? profile.child(child.name, i) : profile.part(part), child.type);
+  }
 }

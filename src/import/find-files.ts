@@ -1,11 +1,13 @@
 // Finding the files that some paths stand for: files, folders and glob patterns.
+
 import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { ChronopartError } from '../errors.js';
+import { localStorage } from '../storage/local.js';
 import { storageError } from '../storage/storage.js';
 import { inputError } from './input-options.js';
-import { tableFinder } from './table-folders.js';
+import { type TableFinder, tableFinder, tableFolderError } from './table-folders.js';
 
 /** What a folder named `key=value` says of the rows in it. */
 export interface FolderValue {
@@ -31,23 +33,28 @@ const DOCUMENT = /^(readme|licen[cs]e|copying|changelog|notice|(md5|sha\d+)sums)
 const GLOB = /[*?[{]/;
 
 /** Names such as _SUCCESS and .part-0.crc are a job's bookkeeping. */
-const isHidden = (name: string) => /^[._]/.test(name) && !/^_.*=/.test(name);
+export const isHidden = (name: string) => /^[._]/.test(name) && !/^_.*=/.test(name);
 
-/** A deeper folder wins over another with the same key. `root` is the outermost folder that the user gave. */
-function folderValuesOf(path: string, root: string | undefined): FolderValue[] {
-  const above = root === undefined ? Infinity : resolve(root).split(sep).length - 1;
-  const values = dirname(resolve(path))
-    .split(sep)
-    .flatMap((folder, depth) => {
-      const [, key, value] = /^([^=]+)=(.*)$/s.exec(folder) ?? [];
-      if (key === undefined) return [];
-      return {
-        key: percentDecode(key),
-        value: value === '__HIVE_DEFAULT_PARTITION__' ? null : percentDecode(value),
-        isAbove: depth < above,
-      };
-    });
+/** A deeper folder wins over another with the same key. The first `above` folders lie above the path that was given. */
+export function valuesOfFolders(folders: readonly string[], above: number): FolderValue[] {
+  const values = folders.flatMap((folder, depth) => {
+    const [, key, value] = /^([^=]+)=(.*)$/s.exec(folder) ?? [];
+    if (key === undefined) return [];
+    return {
+      key: percentDecode(key),
+      value: value === '__HIVE_DEFAULT_PARTITION__' ? null : percentDecode(value),
+      isAbove: depth < above,
+    };
+  });
   return [...new Map(values.map((each) => [each.key, each])).values()];
+}
+
+/** `root` is the outermost folder that the user gave. */
+function folderValuesOf(path: string, root: string | undefined): FolderValue[] {
+  return valuesOfFolders(
+    dirname(resolve(path)).split(sep),
+    root === undefined ? Infinity : resolve(root).split(sep).length - 1,
+  );
 }
 
 const reading = <T>(path: string, work: Promise<T>) =>
@@ -56,10 +63,11 @@ const reading = <T>(path: string, work: Promise<T>) =>
 class FileFinder {
   readonly files: InputFile[] = [];
   readonly #notes: Set<string>;
-  readonly #tableOf = tableFinder();
+  readonly #tableOf: TableFinder;
 
-  constructor(notes: Set<string>) {
+  constructor(notes: Set<string>, tableOf: TableFinder) {
     this.#notes = notes;
+    this.#tableOf = tableOf;
   }
 
   async add(path: string): Promise<void> {
@@ -131,14 +139,16 @@ class FileFinder {
 
   async #refuseTable(folder: string): Promise<void> {
     const table = await this.#tableOf(folder);
-    if (!table) return;
-    const message = `${table.folder} is ${table.kind}, and its files also hold rows that it has deleted or replaced. Export its current rows with an engine that reads it, and load those.`;
-    throw new ChronopartError('UNSUPPORTED', message, { file: table.folder });
+    if (table) throw tableFolderError(table);
   }
 }
 
-export async function findFiles(paths: readonly string[], notes: Set<string>): Promise<InputFile[]> {
-  const finder = new FileFinder(notes);
+export async function findFiles(
+  paths: readonly string[],
+  notes: Set<string>,
+  tableOf = tableFinder(localStorage),
+): Promise<InputFile[]> {
+  const finder = new FileFinder(notes, tableOf);
   for (const path of paths) await finder.add(path);
   return finder.files;
 }

@@ -70,9 +70,9 @@ export async function readExactly(source: Source, start: number, end: number): P
   throw corruptFile(source.name, 'it is shorter than it should be');
 }
 
-export async function openParquet(source: Source): Promise<ParquetFile> {
+export async function openParquet(source: Source, tailBytes = TAIL_BYTES): Promise<ParquetFile> {
   const { name, bytes: size } = source;
-  const tailStart = Math.max(0, size - TAIL_BYTES);
+  const tailStart = Math.max(0, size - tailBytes);
   const tail = asBuffer(await readExactly(source, tailStart, size));
   const magic = size < 12 ? '' : tail.toString('latin1', tail.length - 4);
   if (magic === 'PARE') throw unsupportedFeature(name, 'encryption');

@@ -2,12 +2,11 @@
 // Iceberg spec, "Column Projection".
 
 import { ChronopartError } from '../errors.js';
-import { type Field, isFloating, isNested, type NestedType, type PrimitiveType } from '../schema/types.js';
-import { type Scalar, valueFromBytes } from '../schema/values.js';
+import { type Field, isNested, type NestedType } from '../schema/types.js';
 import { quoted } from '../text.js';
-import { childrenOf, type StoredField, type StoredLeaf, storedFields } from './decode/stored-fields.js';
+import { type ChunkStatistics, chunkStatistics } from './chunk-statistics.js';
+import { childrenOf, type StoredField, storedFields } from './decode/stored-fields.js';
 import type { ParquetFile } from './open-file.js';
-import { PHYSICAL } from './thrift.js';
 
 /** Iceberg's name mapping, which gives ids to the columns of files that were written without any. */
 export interface MappedField {
@@ -42,22 +41,6 @@ function locate(
   }
 }
 
-function statistic(bytes: Uint8Array | null | undefined, leaf: StoredLeaf, type: PrimitiveType): Scalar | undefined {
-  // Bounds in another unit, scale or order than the field's are of no use.
-  const isComparable = type.kind === 'decimal' ? leaf.scale === type.scale : leaf.form === 'as is';
-  if (!bytes || !isComparable) return undefined;
-  const isInteger = leaf.physical === PHYSICAL.int32 || leaf.physical === PHYSICAL.int64;
-  const value = valueFromBytes(bytes, type.kind === 'decimal' && isInteger ? { kind: 'long' } : type);
-  return isFloating(type) && Number.isNaN(value) ? undefined : value;
-}
-
-export interface ChunkStatistics {
-  readonly entries: number;
-  readonly nulls?: number;
-  readonly min?: Scalar;
-  readonly max?: Scalar;
-}
-
 export class Projection {
   readonly file: ParquetFile;
   readonly #stored = new Map<number, StoredField>();
@@ -79,18 +62,15 @@ export class Projection {
     return this.#stored.has(field.id);
   }
 
+  /** Where the file stores a field, under its own name and type. */
+  stored(field: Field): StoredField | undefined {
+    return this.#stored.get(field.id);
+  }
+
   /** What the footer says of a field that is in no list or map. */
   statistics(rowGroup: number, { id, type }: Field): ChunkStatistics | undefined {
     const leaf = this.#stored.get(id)?.leaf;
-    const chunk = leaf && this.file.metadata.row_groups[rowGroup].columns[leaf.chunk]?.meta_data;
-    if (!leaf || !chunk?.statistics || isNested(type)) return undefined;
-    const { null_count: nulls, min_value: min, max_value: max } = chunk.statistics;
-    return {
-      entries: chunk.num_values,
-      nulls: nulls ?? undefined,
-      min: statistic(min, leaf, type),
-      max: statistic(max, leaf, type),
-    };
+    return leaf && !isNested(type) ? chunkStatistics(this.file, rowGroup, leaf, type) : undefined;
   }
 
   /** What must be decoded for some of this projection's fields, or parts of them. It has the table's ids. */

@@ -82,6 +82,9 @@ export interface ColumnMetaData {
   readonly bloom_filter_offset?: number | null;
   readonly statistics?: {
     readonly null_count?: number | null;
+    /** The older bounds, which compare every value as signed. */
+    readonly min?: Uint8Array | null;
+    readonly max?: Uint8Array | null;
     readonly min_value?: Uint8Array | null;
     readonly max_value?: Uint8Array | null;
   } | null;

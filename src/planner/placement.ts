@@ -9,7 +9,21 @@ import { compare, type Scalar, type Value } from '../schema/values.js';
 import { splitAtClockChanges, UTC } from '../time/zone.js';
 import { findZone } from '../time/zone-ids.js';
 import { asDefined, type PartitionField, TIME_TRANSFORMS } from '../transforms/partition-spec.js';
+import type { Transform } from '../transforms/transform.js';
 import { completeMetricsOf } from './file-metrics.js';
+
+/** Source values which, if they share a partition, prove that all from `min` to `max` do. Undefined if none can. */
+export function pointsToTry(
+  field: PartitionField,
+  transform: Transform,
+  min: Scalar,
+  max: Scalar,
+): Scalar[] | undefined {
+  if (!transform.isMonotone && compare(min, max) !== 0) return undefined;
+  // The local date can step backwards when clocks change, so both sides of each change are tried.
+  const zone = (field.derivation?.zone && findZone(field.derivation.zone)) || UTC;
+  return zone === UTC ? [min, max] : splitAtClockChanges(zone, min as bigint, max as bigint)?.flat();
+}
 
 /** Whether the source column's own metrics prove that every row has this partition value. */
 function metricsProve(field: PartitionField, stored: Value, file: DataFile): boolean {
@@ -18,11 +32,7 @@ function metricsProve(field: PartitionField, stored: Value, file: DataFile): boo
   if (!metrics) return false;
   if (stored === null) return metrics.nulls === 'all';
   if (metrics.nulls !== 'none' || !metrics.range) return false;
-  const [min, max] = metrics.range;
-  if (!transform.isMonotone && compare(min, max) !== 0) return false;
-  // The local date can step backwards when clocks change, so both sides of each change are tried.
-  const zone = (field.derivation?.zone && findZone(field.derivation.zone)) || UTC;
-  const ends = zone === UTC ? [min, max] : splitAtClockChanges(zone, min as bigint, max as bigint)?.flat();
+  const ends = pointsToTry(field, transform, ...metrics.range);
   const expected = (field.derivation && definition?.derivedColumn?.resultOf(stored as Scalar)) ?? (stored as Scalar);
   try {
     return ends?.every((value) => compare(transform.apply(value) as Scalar, expected) === 0) ?? false;

@@ -4,7 +4,7 @@ import { lastOf } from '../arrays.js';
 import { type ManifestEntry, valueFor } from '../iceberg/data-file.js';
 import { type Summarized, summaryBounds } from '../iceberg/partition-summaries.js';
 import { specOf, type TableState } from '../iceberg/table-state.js';
-import type { ChunkStatistics } from '../parquet/projection.js';
+import type { ChunkStatistics } from '../parquet/chunk-statistics.js';
 import { type Field, isNested } from '../schema/types.js';
 import type { Scalar, Value } from '../schema/values.js';
 import { type PartitionField, type PartitionSpec, TIME_TRANSFORMS } from '../transforms/partition-spec.js';

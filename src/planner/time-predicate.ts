@@ -1,11 +1,13 @@
 // Time ranges as a condition of plain comparisons, which any engine can prune by.
+
 import { lastOf } from '../arrays.js';
 import { scalarText } from '../convert/to-text.js';
 import { DATE, quoteName, TIMESTAMP_NTZ } from '../schema/types.js';
-import type { TimeRanges } from './time-ranges.js';
+import { DAY } from '../time/micros.js';
+import { FAR, type TimeRanges } from './time-ranges.js';
 
 /** An engine whose SQL a time predicate is written in. */
-export type Dialect = 'spark' | 'trino';
+export type Dialect = 'spark' | 'trino' | 'duckdb';
 
 /** The words that Spark reserves under its ANSI keywords, and those that it may take for a constant or a join. */
 const SPARK_KEYWORDS = new Set(
@@ -27,6 +29,15 @@ function anyOf(terms: readonly string[]): string {
   return `(${anyOf(terms.slice(0, half))}) OR (${anyOf(terms.slice(half))})`;
 }
 
+function literalOf(value: bigint, kind: string, dialect: Dialect): string {
+  const text = kind === 'date' ? scalarText(Number(value), DATE) : scalarText(value, TIMESTAMP_NTZ).replace('T', ' ');
+  // DuckDB takes no plus sign before a long year.
+  const clock = dialect === 'duckdb' ? text.replace(/^\+/, '') : text;
+  if (kind === 'date') return `DATE '${clock}'`;
+  if (kind === 'timestamptz') return dialect === 'duckdb' ? `TIMESTAMPTZ '${clock}+00'` : `TIMESTAMP '${clock} UTC'`;
+  return `TIMESTAMP${dialect === 'spark' ? '_NTZ' : ''} '${clock}'`;
+}
+
 /** It means the same in every session zone, and is safe to join to another condition with AND. */
 export function timePredicate(times: TimeRanges | undefined, dialect: Dialect): string {
   if (!times) return 'true';
@@ -34,16 +45,13 @@ export function timePredicate(times: TimeRanges | undefined, dialect: Dialect): 
   const column = times.path
     .map(({ name }) => (dialect === 'spark' ? sparkName(name) : `"${name.replaceAll('"', '""')}"`))
     .join('.');
-  const literal = (value: bigint) => {
-    if (kind === 'date') return `DATE '${scalarText(Number(value), DATE)}'`;
-    const clock = scalarText(value, TIMESTAMP_NTZ).replace('T', ' ');
-    return kind === 'timestamptz'
-      ? `TIMESTAMP '${clock} UTC'`
-      : `TIMESTAMP${dialect === 'spark' ? '_NTZ' : ''} '${clock}'`;
-  };
-  const terms = times.ranges.map(
-    ([first, last]) => `(${column} >= ${literal(first)} AND ${column} < ${literal(last + 1n)})`,
-  );
+  // A range has no end where a file has no bounds, and engines cannot parse the ends of the type.
+  const far = kind === 'date' ? FAR / DAY : FAR;
+  const terms = times.ranges.map(([first, last]) => {
+    const from = first < -far ? [] : [`${column} >= ${literalOf(first, kind, dialect)}`];
+    const to = last > far ? [] : [`${column} < ${literalOf(last + 1n, kind, dialect)}`];
+    return `(${[...from, ...to].join(' AND ') || `${column} IS NOT NULL`})`;
+  });
   if (times.nulls) terms.push(`${column} IS NULL`);
   return terms.length > 1 ? `(${anyOf(terms)})` : (terms[0] ?? 'false');
 }

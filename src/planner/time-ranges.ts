@@ -2,6 +2,7 @@
 
 import { lastOf } from '../arrays.js';
 import type { BoundFilter } from '../expr/bound-filter.js';
+import { constantOf } from '../expr/nodes.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { type Field, isTemporal } from '../schema/types.js';
 import { HOUR } from '../time/micros.js';
@@ -20,12 +21,14 @@ export interface TimeRanges {
   readonly ranges: readonly TimeRange[];
   /** Whether a row can match with no time. */
   readonly nulls: boolean;
+  /** Whether every row that these allow matches the filter too. */
+  readonly isExact: boolean;
 }
 
 const MAX_RANGES = 1000;
 
 /** Past this, a whole day may not fit a timestamp. */
-const FAR = 2n ** 62n;
+export const FAR = 2n ** 62n;
 
 /** Sorts ranges, and joins those with at most `gap` between them. */
 function joined(ranges: readonly TimeRange[], gap: bigint): TimeRange[] {
@@ -76,6 +79,7 @@ export function timeRanges(
   );
   const unknown = evaluator.columns.map((each) => unknownStats(lastOf(each).type));
   const found: TimeRange[] = [];
+  let isExact = true;
   const asHeld = kind === 'date' ? Number : BigInt;
   for (const [first, last] of spans) {
     const span = {
@@ -85,13 +89,21 @@ export function timeRanges(
       min: asHeld(first),
       max: asHeld(last),
     };
-    evaluator.visitParts(
-      unknown.with(slot, span),
-      (part, matching) => matching === 'none' || found.push(rangeOf(part[slot])) > 0,
-    );
+    evaluator.visitParts(unknown.with(slot, span), (part, matching) => {
+      if (matching !== 'none') found.push(rangeOf(part[slot]));
+      // A part may match only for some values of another column.
+      isExact &&= matching !== 'some' && unknown.length === 1;
+      return true;
+    });
   }
   let ranges = joined(found, 0n);
+  isExact &&= ranges.length <= MAX_RANGES;
   for (let gap = 1n; ranges.length > MAX_RANGES; gap *= 2n) ranges = joined(ranges, gap);
   const nulls = kept.some((stats) => stats.mayHaveNulls) && evaluator.mightMatch(unknown.with(slot, ONLY_NULLS));
-  return { path, ranges, nulls };
+  return { path, ranges, nulls, isExact: isExact && (!nulls || unknown.length === 1) };
+}
+
+/** Whether the predicate that is made of these ranges selects just the rows that the filter does. */
+export function isExactFor(filter: BoundFilter, times: TimeRanges | undefined): boolean {
+  return times?.isExact ?? constantOf(filter.expr) === true;
 }

@@ -97,7 +97,7 @@ export function readAlterations(cursor: Cursor): Alteration[] {
     case 'DROP':
       return readDrop(cursor);
     case 'RENAME': {
-      if (!cursor.accept('COLUMN')) cursor.fail('COLUMN', ' A table itself cannot be renamed.');
+      if (!cursor.accept('COLUMN')) cursor.fail('COLUMN or TO');
       const path = cursor.path('a column name');
       cursor.expect('TO');
       return [{ kind: 'rename-column', path, to: cursor.name('a column name') }];

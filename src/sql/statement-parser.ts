@@ -8,6 +8,7 @@ export interface TableSyntax {
   readonly columns: readonly ColumnSyntax[];
   readonly partitionBy: readonly PartitionSyntax[];
   readonly properties: Readonly<Record<string, string>>;
+  readonly location?: string;
 }
 
 type Name = readonly string[];
@@ -17,6 +18,7 @@ export type Statement =
   | ({ readonly kind: 'create-table'; readonly name: Name; readonly lenient: boolean } & TableSyntax)
   | { readonly kind: 'drop-table'; readonly name: Name; readonly lenient: boolean; readonly purge: boolean }
   | { readonly kind: 'alter-table'; readonly name: Name; readonly alterations: readonly Alteration[] }
+  | { readonly kind: 'rename-table'; readonly name: Name; readonly to: Name }
   | { readonly kind: 'create-namespace'; readonly name: Name; readonly lenient: boolean }
   | { readonly kind: 'drop-namespace'; readonly name: Name; readonly lenient: boolean; readonly cascade: boolean }
   | { readonly kind: 'use' | 'show-create' | 'show-properties' | 'describe'; readonly name: Name }
@@ -29,9 +31,11 @@ function readTable(cursor: Cursor): TableSyntax {
   const columns = cursor.bracketed(() => readColumn(cursor));
   const properties: Record<string, string> = Object.create(null);
   const partitionBy: PartitionSyntax[] = [];
+  let location: string | undefined;
   while (cursor.peek().kind === 'word') {
-    const clause = cursor.choose('USING', 'PARTITIONED', 'COMMENT', 'TBLPROPERTIES');
+    const clause = cursor.choose('USING', 'PARTITIONED', 'LOCATION', 'COMMENT', 'TBLPROPERTIES');
     if (clause === 'USING') cursor.expect('ICEBERG');
+    else if (clause === 'LOCATION') location = cursor.string();
     else if (clause === 'COMMENT') properties.comment = cursor.string();
     else if (clause === 'TBLPROPERTIES') Object.assign(properties, readProperties(cursor));
     else {
@@ -39,13 +43,20 @@ function readTable(cursor: Cursor): TableSyntax {
       partitionBy.push(...cursor.bracketed(() => readPartitionField(cursor)));
     }
   }
-  return { columns, partitionBy, properties };
+  return { columns, partitionBy, properties, location };
 }
 
 function readCreate(cursor: Cursor): Statement {
   const isTable = cursor.choose(...TABLE_OR_NAMESPACE) === 'TABLE';
   const target = { lenient: cursor.accept('IF', 'NOT', 'EXISTS'), name: cursor.path() };
   return isTable ? { kind: 'create-table', ...target, ...readTable(cursor) } : { kind: 'create-namespace', ...target };
+}
+
+function readAlter(cursor: Cursor): Statement {
+  cursor.expect('TABLE');
+  const name = cursor.path();
+  if (cursor.accept('RENAME', 'TO')) return { kind: 'rename-table', name, to: cursor.path() };
+  return { kind: 'alter-table', name, alterations: readAlterations(cursor) };
 }
 
 function readDrop(cursor: Cursor): Statement {
@@ -71,8 +82,7 @@ function readStatement(cursor: Cursor): Statement {
     case 'CREATE':
       return readCreate(cursor);
     case 'ALTER':
-      cursor.expect('TABLE');
-      return { kind: 'alter-table', name: cursor.path(), alterations: readAlterations(cursor) };
+      return readAlter(cursor);
     case 'DROP':
       return readDrop(cursor);
     case 'SHOW':

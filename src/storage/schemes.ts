@@ -4,7 +4,7 @@ import { localStorage, localUri } from './local.js';
 import { redirected } from './redirect.js';
 import type { Storage } from './storage.js';
 
-function schemeOf(uri: string): string {
+export function schemeOf(uri: string): string {
   return /^([a-z][a-z\d+.-]+):\/\//i.exec(uri)?.[1] ?? 'file';
 }
 
@@ -19,11 +19,12 @@ export function anyStorage(s3For: (uri: string) => Storage): Storage {
 
 /** A folder as a user gave it, as the URI that metadata will hold. */
 export function folderUri(folder: string): string {
+  if (typeof folder !== 'string') throw new ChronopartError('INVALID_ARGUMENT', 'A location must be a string.');
   if (schemeOf(folder) === 'file') return localUri(localStorage.locate(folder));
   if (/^[^/]*\/\/[^/]*@/.test(folder))
     throw new ChronopartError(
       'INVALID_ARGUMENT',
-      'The warehouse URI must not hold credentials: they would be stored in table metadata.',
+      'A URI must not hold credentials: they would be stored in table metadata.',
     );
   return folder.replace(/(?<=[^/:])\/+$/, '');
 }

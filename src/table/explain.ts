@@ -1,4 +1,5 @@
 // A plan, together with what it skipped and why.
+
 import { lastOf } from '../arrays.js';
 import { forEachConcurrently } from '../concurrency.js';
 import { scalarText } from '../convert/to-text.js';
@@ -6,7 +7,7 @@ import type { ManifestEntry } from '../iceberg/data-file.js';
 import type { ManifestFile } from '../iceberg/manifest-list.js';
 import { type FilePlan, planFiles } from '../planner/pruner.js';
 import { type Dialect, timePredicate } from '../planner/time-predicate.js';
-import { timeRanges } from '../planner/time-ranges.js';
+import { isExactFor, timeRanges } from '../planner/time-ranges.js';
 import { type Skipped, unprunedConditions } from '../planner/unpruned-conditions.js';
 import { openDataFile } from '../scan/data-file-reader.js';
 import type { Query } from '../scan/query.js';
@@ -29,6 +30,8 @@ export interface Explanation extends Plan {
   readonly timeRanges: readonly { readonly from: string; readonly to: string }[];
   /** The same ranges as a condition for other engines. Like them, it holds for the planned snapshot. */
   readonly timePredicate: Readonly<Record<Dialect, string>>;
+  /** True if that condition alone gives just the filter's rows. Otherwise it gives others too. */
+  readonly timePredicateIsExact: boolean;
   /** The conditions that ruled nothing out, and are checked row by row. */
   readonly unpruned: readonly string[];
 }
@@ -80,7 +83,12 @@ export async function explain(query: Query) {
     },
     timeColumn: times?.path.map((field) => field.name).join('.') ?? null,
     timeRanges: times?.ranges.map(([first, last]) => ({ from: text(first), to: text(last + 1n) })) ?? [],
-    timePredicate: { spark: timePredicate(times, 'spark'), trino: timePredicate(times, 'trino') },
+    timePredicate: {
+      spark: timePredicate(times, 'spark'),
+      trino: timePredicate(times, 'trino'),
+      duckdb: timePredicate(times, 'duckdb'),
+    },
+    timePredicateIsExact: isExactFor(filter, times),
     unpruned: unprunedConditions(state, filter, skipped, plan.tasks),
   };
   return { explanation, plan, skippedManifests: manifests, skippedEntries: entries };

@@ -20,7 +20,7 @@ export async function openChange(
     options,
     growSchema && ((newest) => withGrownSchema(newest, growSchema(newest))),
   );
-  checkCommittable(handle.name, state);
+  checkCommittable(handle, state);
   // A dry run does all the work of the real one, on a storage that keeps nothing.
   const storage: Storage = { ...state.storage, write: async () => {}, remove: async () => {} };
   return { state: options.dryRun ? { ...state, storage } : state, filter };

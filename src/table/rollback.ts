@@ -39,7 +39,7 @@ export async function rollback(handle: TableHandle, options: RollbackOptions): P
   if (!snapshot) throw new ChronopartError('INVALID_ARGUMENT', 'rollback needs a snapshotId or an asOf time.');
   const id = snapshot['snapshot-id'];
   if (options.dryRun) {
-    checkCommittable(handle.name, base);
+    checkCommittable(handle, base);
     return { snapshotId: String(id), removedByPartition: await lossesOnGoingBack(base, snapshot) };
   }
   const isThere = (state: TableState) => state.snapshot?.['snapshot-id'] === id;

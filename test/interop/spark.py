@@ -34,6 +34,13 @@ def export(query, folder):
     spark.sql(query).write.mode("overwrite").parquet(folder)
 
 
+def write_folder(source, folder, columns):
+    """As Spark writes by default, which is with INT96 times."""
+    spark.conf.set("spark.sql.parquet.outputTimestampType", "INT96")
+    spark.read.parquet(source).write.partitionBy(columns).parquet(folder)
+    spark.conf.set("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")
+
+
 def files_scanned(query):
     frame = spark.sql(query)
     frame.collect()

@@ -4,6 +4,7 @@ import { CHECKPOINT_PREFIX } from '../../commit/checkpoints.js';
 import { EXPIRED_KEYS, KEY_LEDGER } from '../../commit/idempotency.js';
 import { RECENT_WRITERS } from '../../commit/writer-identity.js';
 import { ChronopartError } from '../../errors.js';
+import { ADOPTED_FILES } from '../../iceberg/adopted-files.js';
 import { checkColumnProperties } from '../../iceberg/column-properties.js';
 import { DERIVED_PREFIX } from '../../iceberg/derivations.js';
 import type { Properties } from '../../iceberg/metadata.js';
@@ -28,7 +29,7 @@ const DEFAULT_PROPERTIES: Properties = {
 export function isManaged(key: string): boolean {
   return (
     [DERIVED_PREFIX, CHECKPOINT_PREFIX].some((prefix) => key.startsWith(prefix)) ||
-    [RECENT_WRITERS, EXPIRED_KEYS, KEY_LEDGER, NAME_MAPPING].includes(key)
+    [RECENT_WRITERS, EXPIRED_KEYS, KEY_LEDGER, NAME_MAPPING, ADOPTED_FILES].includes(key)
   );
 }
 

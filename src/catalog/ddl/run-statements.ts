@@ -1,8 +1,9 @@
 // Running SQL statements.
+
 import { parseStatements, type Statement } from '../../sql/statement-parser.js';
 import { describe } from '../../table/describe.js';
 import { getZone } from '../../time/zone-ids.js';
-import { type CatalogContext, createTable, dryContext, handleFor } from '../context.js';
+import { type CatalogContext, createTable, dryContext, handleFor, renameTable } from '../context.js';
 import { checkedParts, DEFAULT_NAMESPACE, displayName, joinName, tableName } from '../names.js';
 import { createNamespace, dropNamespace, dropTable, namespaceExists, requireNamespace } from '../namespaces.js';
 import { alterTable } from './alter-table.js';
@@ -39,6 +40,12 @@ async function runOnTable(context: CatalogContext, statement: OnTable): Promise<
     case 'alter-table':
       await alterTable(handle, statement.alterations);
       return said(`Altered table ${handle.name}.`);
+    case 'rename-table': {
+      // As in Spark, a name without a namespace stays in the table's own.
+      const to = tableName(statement.to, name.namespace);
+      await renameTable(context, name, to);
+      return said(`Renamed table ${handle.name} to ${displayName(to)}.`);
+    }
     case 'show-create':
       return {
         rows: [
@@ -107,6 +114,7 @@ const IN_A_DRY_RUN: Readonly<Record<string, string>> = {
   Created: 'Would create',
   Dropped: 'Would drop',
   Altered: 'Would alter',
+  Renamed: 'Would rename',
 };
 
 /** Runs the statements in order, giving each result as it comes. */

@@ -44,6 +44,8 @@ export interface TableDefinition<Column extends string = string> {
   readonly columns: readonly ColumnDefinition<Column>[];
   /** Each as SQL, such as `'days(ts)'`, or as an object. */
   readonly partitionBy?: string | readonly (string | PartitionDefinition)[];
+  /** The table's folder, where the catalog lets you choose it. */
+  readonly location?: string;
   readonly comment?: string;
   readonly properties?: Readonly<Record<string, string | number | boolean>>;
 }
@@ -69,10 +71,10 @@ export function partitionSyntax(fields: TableDefinition['partitionBy'] = []): Pa
 }
 
 export function tableSyntax(definition: TableDefinition): TableSyntax {
-  checkOptions('A table definition', definition, ['columns', 'partitionBy', 'comment', 'properties']);
+  checkOptions('A table definition', definition, ['columns', 'partitionBy', 'location', 'comment', 'properties']);
   if ((definition as DryRunOption).dryRun)
     throw new ChronopartError('INVALID_ARGUMENT', 'dryRun goes in the options of createTable, after the definition.');
-  const { columns, partitionBy, comment, properties = {} } = definition;
+  const { columns, partitionBy, location, comment, properties = {} } = definition;
   if (!Array.isArray(columns) || columns.some((column) => typeof column?.name !== 'string')) {
     throw new ChronopartError(
       'INVALID_DEFINITION',
@@ -88,6 +90,7 @@ export function tableSyntax(definition: TableDefinition): TableSyntax {
       comment,
     })),
     partitionBy: partitionSyntax(partitionBy),
+    location,
     properties: Object.fromEntries(pairs.map(([key, value]) => [key, String(value)])),
   };
 }

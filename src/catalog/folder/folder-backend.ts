@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { basename, dirname } from 'node:path';
 import { forEachConcurrently } from '../../concurrency.js';
 import { ChronopartError } from '../../errors.js';
-import type { TableStore } from '../../iceberg/table-handle.js';
+import type { Neighbour, TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import { localUri } from '../../storage/local.js';
 import type { Storage } from '../../storage/storage.js';
@@ -52,13 +52,21 @@ export class FolderBackend implements Backend {
   async dropTable(name: TableName, _purge: boolean, dryRun = false): Promise<boolean> {
     const folder = await this.#folder([...name.namespace, name.table]);
     if (!(await this.#isTable(folder))) return false;
-    const obstacle = await this.#obstacleToDrop(name, folder);
+    const neighbours = await neighboursOf(this, name, { skipsDamaged: true });
+    const obstacle = await this.#obstacleToDrop(folder, neighbours);
     if (obstacle)
       throw new ChronopartError('UNSUPPORTED', `${displayName(name)} was not dropped, because ${obstacle}.`);
     // Listed first, so that the files of a new table under the same name are left alone.
-    const files = await filesToDrop(this.#storage, folder, displayName(name));
+    const files = await filesToDrop(this.#storage, folder, displayName(name), neighbours);
     if (!dryRun) await dropFolder(this.#storage, folder, files);
     return true;
+  }
+
+  async renameTable(from: TableName): Promise<never> {
+    throw new ChronopartError(
+      'UNSUPPORTED',
+      `${displayName(from)} cannot be renamed. In a folder catalog, a table's name is its folder, which its metadata holds in every path. Renaming needs a REST catalog.`,
+    );
   }
 
   async tables(namespace: readonly string[]): Promise<string[]> {
@@ -83,6 +91,11 @@ export class FolderBackend implements Backend {
     checkFolderProperties(table.properties);
     await this.#refuseInsideTable(name.namespace);
     const folder = await this.#folder([...name.namespace, name.table]);
+    if (table.location !== undefined && this.#storage.locate(table.location) !== this.#storage.locate(folder))
+      throw new ChronopartError(
+        'UNSUPPORTED',
+        `In a folder catalog, ${displayName(name)} must be in ${this.#storage.locate(folder)}. LOCATION needs a REST catalog; here, set write.data.path to put the data elsewhere, or use add-files for files that exist.`,
+      );
     // Maintenance treats all under a table's folder as the table's own, so it must not hold another.
     if (await this.#isNamespace(folder)) {
       throw new ChronopartError(
@@ -104,7 +117,7 @@ export class FolderBackend implements Backend {
   }
 
   /** Why removing the folder's files might destroy another table, if it might. */
-  async #obstacleToDrop(name: TableName, folder: string): Promise<string | undefined> {
+  async #obstacleToDrop(folder: string, neighbours: readonly Neighbour[]): Promise<string | undefined> {
     const storage = this.#storage;
     const [parent, root = folder, metadata] = await Promise.all(
       [folder.slice(0, folder.lastIndexOf('/')), folder, `${folder}/metadata`].map((uri) => storage.canonical(uri)),
@@ -114,7 +127,7 @@ export class FolderBackend implements Backend {
     const isNamesake = basename(root).toLowerCase() === basename(storage.locate(folder)).toLowerCase();
     if (folder.startsWith('file:') && !(isInside(root, parent) && isNamesake && isInside(metadata, root)))
       return `a link leads from its folder to ${metadata}. Remove the link, or drop the table where it really is`;
-    return neighbourInFolder(storage, root, await neighboursOf(this, name, { skipsDamaged: true }));
+    return neighbourInFolder(storage, root, neighbours);
   }
 
   async #isTable(folder: string): Promise<boolean> {

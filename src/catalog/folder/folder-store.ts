@@ -1,15 +1,18 @@
 // One table of the folder catalog: metadata/v1.metadata.json, v2, and so on. Whoever claims the next name has committed.
+
 import { gzipSync } from 'node:zlib';
 import { ChronopartError, hasCode, messageOf } from '../../errors.js';
+import { hasAdoptedFiles } from '../../iceberg/adopted-files.js';
 import type { Properties, TableMetadata } from '../../iceberg/metadata.js';
 import { isMetadataFile, metadataBytes, parseMetadata, versionOf } from '../../iceberg/metadata-file.js';
 import { choiceProperty, flagProperty, numberProperty } from '../../iceberg/properties.js';
-import type { TableStore } from '../../iceberg/table-handle.js';
+import type { Neighbour, TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import { applyUpdates, type Update } from '../../iceberg/updates.js';
 import { asBuffer } from '../../schema/values.js';
 import { relocated } from '../../storage/redirect.js';
-import { removeQuietly, type Storage, type StoredFile } from '../../storage/storage.js';
+import { isWithin, removeQuietly, type Storage, type StoredFile } from '../../storage/storage.js';
+import { TABLE_FOLDERS } from '../../table/expire/neighbours.js';
 
 /** The names that a version may have, by its codec, in the order in which Iceberg's Java library looks for them. */
 const ENDINGS = ['.metadata.json', '.gz.metadata.json', '.metadata.json.gz'];
@@ -26,8 +29,16 @@ export async function listNewest(storage: Storage, folder: string): Promise<stri
   return versions.sort((a, b) => versionOf(b) - versionOf(a) || preference(a) - preference(b))[0];
 }
 
-/** The URIs of a table's files other than its versions. It refuses a folder whose files may be another table's too. */
-export async function filesToDrop(storage: Storage, folder: string, name: string): Promise<string[]> {
+/**
+ * The URIs of a table's files other than its versions. It refuses a folder whose files may be another table's too.
+ * Where this table or one of the `others` has adopted files, all outside data/ and metadata/ is left.
+ */
+export async function filesToDrop(
+  storage: Storage,
+  folder: string,
+  name: string,
+  others: readonly Neighbour[],
+): Promise<string[]> {
   const refuse = (reason: string) => new ChronopartError('UNSUPPORTED', `${name} was not dropped, because ${reason}.`);
   // A table that is damaged, or that we cannot read, can still be dropped.
   const state = await new FolderStore(storage, folder).load().catch((error) => {
@@ -46,7 +57,12 @@ export async function filesToDrop(storage: Storage, folder: string, name: string
       throw refuse(`${storage.locate(uri)} shows that another table or catalog uses its folder`);
     files.push(uri);
   }
-  return files;
+  const isInFolder = (uri: string) => TABLE_FOLDERS.some((own) => isWithin(uri, `${folder}/${own}`));
+  // A table that cannot be read may have adopted some.
+  const mayHoldAdopted =
+    !state ||
+    [state, ...others.flatMap((other) => other.state ?? [])].some(({ metadata }) => hasAdoptedFiles(metadata));
+  return mayHoldAdopted ? files.filter(isInFolder) : files;
 }
 
 /** The table exists for as long as its newest version does, so old versions go first and its other files last. */

@@ -1,10 +1,14 @@
 // An Iceberg REST catalog.
+
 import { randomUUID } from 'node:crypto';
+import { ChronopartError } from '../../errors.js';
+import { hasAdoptedFiles } from '../../iceberg/adopted-files.js';
+import { EMPTY_METADATA, type TableMetadata } from '../../iceberg/metadata.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import { localStorage } from '../../storage/local.js';
 import type { S3Options } from '../../storage/s3-options.js';
 import { type Backend, firstMetadata, type NewTable } from '../backend.js';
-import type { TableName } from '../names.js';
+import { displayName, type TableName } from '../names.js';
 import { bodyOf, type Reply, type RestClient } from './rest-client.js';
 import { RestStore } from './rest-store.js';
 
@@ -51,11 +55,19 @@ export class RestBackend implements Backend {
   }
 
   async dropTable(name: TableName, purge: boolean, dryRun = false): Promise<boolean> {
+    if (purge) await this.#checkPurge(name);
     if (dryRun) return unless(404, await this.#client.send('GET', this.#tablePath(name)));
     return unless(
       404,
       await this.#client.send('DELETE', this.#tablePath(name), { query: { purgeRequested: String(purge) } }),
     );
+  }
+
+  async renameTable(from: TableName, to: TableName, dryRun = false): Promise<void> {
+    if (dryRun) return;
+    await this.#ensureNamespace(to.namespace);
+    const [source, destination] = [from, to].map(({ namespace, table }) => ({ namespace, name: table }));
+    bodyOf(await this.#client.send('POST', 'tables/rename', { body: { source, destination } }));
   }
 
   store(name: TableName): RestStore {
@@ -67,10 +79,16 @@ export class RestBackend implements Backend {
   /** The catalog picks the location and default properties. It would renumber the fields, so the schema stays ours. */
   async stage(name: TableName, table: NewTable, dryRun = false): Promise<TableState> {
     // Some catalogs create the table, or need its namespace, even to stage it.
-    if (dryRun) return tableState(firstMetadata(table, `/${name.table}`, randomUUID()), undefined, localStorage);
+    if (dryRun)
+      return tableState(
+        firstMetadata(table, table.location ?? `/${name.table}`, randomUUID()),
+        undefined,
+        localStorage,
+      );
     const { namespace } = name;
     const body = {
       name: name.table,
+      location: table.location,
       schema: table.schema,
       'partition-spec': table.spec,
       properties: table.properties,
@@ -90,6 +108,20 @@ export class RestBackend implements Backend {
       firstMetadata({ ...table, properties }, metadata.location, metadata['table-uuid']),
       undefined,
       storage,
+    );
+  }
+
+  /** A purge has the catalog remove every file that the table names, wherever it is. */
+  async #checkPurge(name: TableName): Promise<void> {
+    const reply = await this.#client.send('GET', this.#tablePath(name));
+    if (
+      !unless(404, reply) ||
+      !hasAdoptedFiles({ ...EMPTY_METADATA, ...bodyOf<{ metadata: TableMetadata }>(reply).metadata })
+    )
+      return;
+    throw new ChronopartError(
+      'UNSUPPORTED',
+      `${displayName(name)} was not dropped, because PURGE would remove the files that it adopted. Leave out PURGE.`,
     );
   }
 

@@ -2,7 +2,7 @@
 import { describe as describeTable, type TableDescription } from '../../table/describe.js';
 import { plural } from '../../text.js';
 import { grid, pairs } from '../grid.js';
-import { type GlobalOptions, openTable } from '../shared-flags.js';
+import { type GlobalOptions, handleFrom } from '../shared-flags.js';
 import { printable, report, sizeText } from '../terminal.js';
 
 function linesOf(table: TableDescription): string[] {
@@ -41,7 +41,7 @@ function linesOf(table: TableDescription): string[] {
 }
 
 export async function describe([name]: [string], options: GlobalOptions): Promise<void> {
-  const handle = await openTable(name, options);
+  const handle = await handleFrom(name, options);
   const table = describeTable(handle.name, await handle.store.load());
   await report(options, table, () => linesOf(table));
 }

@@ -7,11 +7,11 @@ import { grouped } from '../../text.js';
 import { formatWall } from '../../time/format-text.js';
 import { grid } from '../grid.js';
 import { lossLines } from '../partition-view.js';
-import { type GlobalOptions, openTable, type VersionFlags } from '../shared-flags.js';
+import { type GlobalOptions, handleFrom, type VersionFlags } from '../shared-flags.js';
 import { report } from '../terminal.js';
 
 export async function history([name]: [string], options: GlobalOptions): Promise<void> {
-  const handle = await openTable(name, options);
+  const handle = await handleFrom(name, options);
   const state = await handle.store.load();
   const { zone } = sessionFor(handle, state, {});
   const snapshots = snapshotsOf(state);
@@ -42,7 +42,7 @@ export async function rollback(
   const { snapshot: snapshotId = id, asOf, dryRun } = options;
   if ((snapshotId === undefined) === (asOf === undefined))
     command.error('error: give either a snapshot id or --as-of TIME');
-  const result = await rollBack(await openTable(name, options), { snapshotId, asOf, dryRun });
+  const result = await rollBack(await handleFrom(name, options), { snapshotId, asOf, dryRun });
   await report(options, result, () => [
     ...lossLines(result.removedByPartition ?? [], options.all),
     `The table ${dryRun ? 'would go back to' : 'is back at'} snapshot ${result.snapshotId}.`,

@@ -7,7 +7,7 @@ import { verify as verifyFiles } from '../../table/verify.js';
 import { plural } from '../../text.js';
 import { lossLines } from '../partition-view.js';
 import { withProgress } from '../progress.js';
-import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
+import { type FilterFlags, type GlobalOptions, handleFrom, queryOptions } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 
 interface Flags extends GlobalOptions, FilterFlags {
@@ -17,7 +17,7 @@ interface Flags extends GlobalOptions, FilterFlags {
 }
 
 export async function remove([name]: [string], options: Flags & { where: string }): Promise<void> {
-  const handle = await openTable(name, options);
+  const handle = await handleFrom(name, options);
   const { dryRun, memory, where } = options;
   const result = await withProgress((watched) =>
     deleteRows(handle, { ...queryOptions(options), where, dryRun, memory, ...watched }),
@@ -29,7 +29,7 @@ export async function remove([name]: [string], options: Flags & { where: string 
 }
 
 export async function compact([name]: [string], options: Flags): Promise<void> {
-  const handle = await openTable(name, options);
+  const handle = await handleFrom(name, options);
   const result = await withProgress((watched) =>
     compactFiles(handle, { ...queryOptions(options), memory: options.memory, dryRun: options.dryRun, ...watched }),
   );
@@ -54,7 +54,7 @@ export async function expire(
 ): Promise<void> {
   const { dryRun, retainLast, orphans } = options;
   const limits = { olderThan: timeOrAge(options.olderThan), orphansOlderThan: timeOrAge(options.orphansOlderThan) };
-  const result = await expireSnapshots(await openTable(name, options), { ...limits, dryRun, retainLast, orphans });
+  const result = await expireSnapshots(await handleFrom(name, options), { ...limits, dryRun, retainLast, orphans });
   if (!options.json) for (const line of result.notes) note(`note: ${printable(line)}`);
   const { expiredSnapshots, removedFiles, removedOrphans, freedBytes } = result;
   const files = `${plural(removedFiles.length, 'file')} and ${plural(removedOrphans.length, 'orphan')} (${sizeText(freedBytes)})`;
@@ -68,7 +68,7 @@ export async function expire(
 }
 
 export async function verify([name]: [string], options: GlobalOptions & { deep?: boolean }): Promise<void> {
-  const result = await verifyFiles(await (await openTable(name, options)).store.load(), options.deep ?? false);
+  const result = await verifyFiles(await (await handleFrom(name, options)).store.load(), options.deep ?? false);
   const { ok, problems, files, rows } = result;
   const summary = `Checked ${plural(files, 'file')} of ${plural(rows, 'row')}: ${ok ? 'no problems' : plural(problems.length, 'problem')}.`;
   await report(options, result, () => [...problems.map((problem) => printable(problem.message)), summary]);

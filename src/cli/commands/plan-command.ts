@@ -1,15 +1,16 @@
 // The plan command.
+
 import { planFiles } from '../../planner/pruner.js';
 import { type Dialect, timePredicate } from '../../planner/time-predicate.js';
-import { timeRanges as keptRanges } from '../../planner/time-ranges.js';
+import { isExactFor, timeRanges as keptRanges } from '../../planner/time-ranges.js';
 import { openQuery } from '../../scan/query.js';
 import { type Explanation, explain } from '../../table/explain.js';
 import { publicPlan } from '../../table/plan.js';
 import { grouped, plural } from '../../text.js';
 import { grid } from '../grid.js';
 import { partitionLabel } from '../partition-view.js';
-import { type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
-import { printable, printLines, report, sizeText, style } from '../terminal.js';
+import { type FilterFlags, type GlobalOptions, handleFrom, queryOptions } from '../shared-flags.js';
+import { note, printable, printLines, report, sizeText, style } from '../terminal.js';
 import { timeline } from '../timeline.js';
 
 const MAX_LISTED = 10;
@@ -69,11 +70,14 @@ export async function plan(
   [name]: [string],
   options: GlobalOptions & FilterFlags & { readonly predicate?: Dialect },
 ): Promise<void> {
-  const query = await openQuery(await openTable(name, options), queryOptions(options));
+  const query = await openQuery(await handleFrom(name, options), queryOptions(options));
   const { state, filter } = query;
   if (options.predicate) {
-    const predicate = timePredicate(keptRanges(state, filter, await planFiles(state, filter)), options.predicate);
-    return report(options, { predicate }, () => [printable(predicate)]);
+    const times = keptRanges(state, filter, await planFiles(state, filter));
+    const [predicate, isExact] = [timePredicate(times, options.predicate), isExactFor(filter, times)];
+    if (!isExact && !options.json)
+      note('note: this predicate also allows rows that the filter does not, so add the rest of the filter to it.');
+    return report(options, { predicate, isExact }, () => [printable(predicate)]);
   }
   if (options.json) return report(options, publicPlan(state, await planFiles(state, filter)), () => []);
   const {

@@ -5,7 +5,7 @@ import { Table } from '../../table/table.js';
 import { formatOfFile, writeOutput } from '../output-file.js';
 import { withProgress } from '../progress.js';
 import { ROW_FORMATS } from '../row-formats.js';
-import { columnNames, type FilterFlags, type GlobalOptions, openTable, queryOptions } from '../shared-flags.js';
+import { columnNames, type FilterFlags, type GlobalOptions, handleFrom, queryOptions } from '../shared-flags.js';
 import { output, printLines } from '../terminal.js';
 
 interface Options extends GlobalOptions, FilterFlags {
@@ -17,7 +17,7 @@ interface Options extends GlobalOptions, FilterFlags {
 }
 
 export async function scan([name]: [string], options: Options): Promise<void> {
-  const handle = await openTable(name, options);
+  const handle = await handleFrom(name, options);
   const { select, limit } = options;
   const file = options.output === '-' ? undefined : options.output;
   const { format = file !== undefined ? formatOfFile(file) : options.json ? 'jsonl' : 'table' } = options;

@@ -1,7 +1,7 @@
 // The write command.
 
 import type { Command } from 'commander';
-import { type ImportDetails, type ImportOptions, importFiles } from '../../catalog/import-files.js';
+import { type ImportOptions, importFiles } from '../../catalog/import-files.js';
 import { displayName, splitName, tableName } from '../../catalog/names.js';
 import type { CommitResult } from '../../commit/commit-result.js';
 import { addedEntries, compareEntries, type DataFile } from '../../iceberg/data-file.js';
@@ -9,9 +9,9 @@ import type { TableState } from '../../iceberg/table-state.js';
 import { grouped, plural } from '../../text.js';
 import { DEFAULT_MAX_PARTITIONS } from '../../writer/writer-options.js';
 import { granularityAdvice } from '../granularity-advice.js';
-import { pairs } from '../grid.js';
 import { lossLines, partitionLines, partitionsInTimeOrder } from '../partition-view.js';
 import { withProgress } from '../progress.js';
+import { schemaLines } from '../schema-lines.js';
 import { columnNames, contextFrom, type FilterFlags, type GlobalOptions } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 import type { FollowFlags } from './follow.js';
@@ -27,11 +27,6 @@ interface Flags extends GlobalOptions, FilterFlags, FollowFlags, Omit<ImportOpti
 
 /** Far above the usual limit, so that a dry run can show how far a write would pass it. */
 const MAX_DRY_PARTITIONS = 200_000;
-
-function schemaLines(heading: string, { columns, timeZone }: ImportDetails): string[] {
-  const zone = timeZone === 'UTC' ? [] : [`Its partitions are pinned to ${printable(timeZone)}.`];
-  return [heading, ...pairs(columns.map(({ name, type }) => [name, type])).map((line) => `  ${line}`), ...zone, ''];
-}
 
 function outcome({ duplicate, addedRows, addedFiles, addedBytes, removedRows }: CommitResult): string {
   if (duplicate) return 'Nothing was written: the table already has a write with this idempotency key.';

@@ -17,9 +17,9 @@ import { toValidDays } from '../../time/calendar.js';
 import { DAY, floorDiv } from '../../time/micros.js';
 import { findZone } from '../../time/zone-ids.js';
 
-const FIRST_GREGORIAN_DAY = -141_427;
+export const FIRST_GREGORIAN_DAY = -141_427;
 /** Before 1900, Java's old and new zone rules also differ. */
-const FIRST_DAY_OF_1900 = -25_567;
+export const FIRST_DAY_OF_1900 = -25_567;
 /** 1 March of the year 0 in the Julian calendar. Counting from March puts each leap day last. */
 const JULIAN_MARCH = -719_470;
 

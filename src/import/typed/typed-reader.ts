@@ -16,31 +16,17 @@ import {
   isTemporal,
   type PrimitiveType,
   type Type,
-  UNTYPED,
 } from '../../schema/types.js';
 import type { Scalar, Value } from '../../schema/values.js';
 import { option, quoted } from '../../text.js';
 import { looseName, matchColumns } from '../column-names.js';
-import type { ColumnProfile } from '../column-profile.js';
+import { type ColumnProfile, declareType } from '../column-profile.js';
 import type { Expectation, FileReader, ReadContext } from '../file-reader.js';
 import { textConverter } from '../text/text-converter.js';
 import type { TypedFile } from './typed-file.js';
 
 /** Rows are converted in slices that each take a few milliseconds. */
 const SLICE_BYTES = 6 << 20;
-
-/** Records the type that a file gives a column. A column that holds only nulls could be anything. */
-function declare(profile: ColumnProfile, type: Type): void {
-  if (!isNested(type)) {
-    if (type !== UNTYPED) profile.declare(type);
-    return;
-  }
-  profile.addShape(type.kind);
-  for (const [i, child] of type.fields.entries()) {
-    const part = type.kind === 'list' ? 'elements' : i === 0 ? 'keys' : 'values';
-    declare(type.kind === 'struct' ? profile.child(child.name, i) : profile.part(part), child.type);
-  }
-}
 
 function textOf(value: Value, type: Type): string {
   return isNested(type) ? valueJson(value, type) : scalarText(value as Scalar, type);
@@ -64,7 +50,7 @@ export class TypedReader implements FileReader {
       (names) => new Set(names.map(looseName)),
     );
     const written = [...fields.entries()].filter(([i, { name, type }]) => {
-      declare(profile.child(name, i), type);
+      declareType(profile.child(name, i), type);
       if (times.has(looseName(name))) return type.kind === 'string' || isNumeric(type);
       return type.kind === 'string' && numbers.has(looseName(name));
     });

@@ -5,6 +5,7 @@ import { withLedger } from '../../commit/idempotency.js';
 import { forEachConcurrently } from '../../concurrency.js';
 import { ChronopartError } from '../../errors.js';
 import { instantOf, type TimeOptions, type TimestampInput } from '../../expr/session.js';
+import { hasAdoptedFiles } from '../../iceberg/adopted-files.js';
 import { findSnapshot } from '../../iceberg/metadata.js';
 import { parseMetadata, versionOf } from '../../iceberg/metadata-file.js';
 import { flagProperty, numberProperty } from '../../iceberg/properties.js';
@@ -118,7 +119,10 @@ async function refsLostInCommit(before: TableState, after: TableState, expired: 
 async function removable({ storage, metadata }: TableState, unneeded: FileSet, needed: FileSet, notes: string[]) {
   if (unneeded.size === 0) return [];
   const stillNeeded = new Set((await canonicalLocations(storage, needed.values())).values());
-  const folders = ['', '/data', '/metadata'].map((folder) => metadata.location + folder);
+  // An adopted file may lie in the table's folder, but never under data/ or metadata/.
+  const folders = [...(hasAdoptedFiles(metadata) ? [] : ['']), '/data', '/metadata'].map(
+    (folder) => metadata.location + folder,
+  );
   const roots = [...(await canonicalLocations(storage, folders)).values()];
   const files: StoredFile[] = [];
   const outside: string[] = [];
@@ -131,7 +135,7 @@ async function removable({ storage, metadata }: TableState, unneeded: FileSet, n
   if (outside.length > 0) {
     const count = plural(outside.length, 'file');
     notes.push(
-      `Expiry left ${count} outside the table's folder, where others may use them, such as ${outside.sort()[0]}.`,
+      `Expiry left ${count} outside the table's ${hasAdoptedFiles(metadata) ? 'own folders' : 'folder'}, where others may use them, such as ${outside.sort()[0]}.`,
     );
   }
   return files;
@@ -161,7 +165,7 @@ export async function expire(handle: TableHandle, options: ExpireOptions, remove
   const { dryRun = false } = options;
   const base = await handle.store.load();
   const { storage } = base;
-  checkCommittable(handle.name, base);
+  checkCommittable(handle, base);
   checkGarbageCollection(handle.name, base);
   const limits = limitsOf(handle, base, options);
   const { before, expired, lostRefs } = await expireSnapshots(handle, base, limits, dryRun);

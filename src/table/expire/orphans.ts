@@ -4,6 +4,7 @@
 
 import { readAhead } from '../../concurrency.js';
 import { hasCode, messageOf } from '../../errors.js';
+import { ADOPTED_FILES, hasAdoptedFiles } from '../../iceberg/adopted-files.js';
 import { findSnapshot, type TableMetadata } from '../../iceberg/metadata.js';
 import { isMetadataFile, parseMetadata, tableUuidIn, versionOf } from '../../iceberg/metadata-file.js';
 import type { TableHandle } from '../../iceberg/table-handle.js';
@@ -141,6 +142,7 @@ export async function findOrphans(
     state.metadataLocation as string,
     ...logOf(metadata),
     `${metadata.location}/metadata/version-hint.text`,
+    ...(hasAdoptedFiles(metadata) ? [metadata.properties[ADOPTED_FILES]] : []),
   ];
   const locations = await canonicalLocations(storage, [...needed.values(), ...leaving.values(), ...bookkeeping]);
   const inUse = new Set(locations.values());

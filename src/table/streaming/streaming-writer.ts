@@ -150,7 +150,7 @@ export class StreamingWriter {
     if (this.#opened) return this.#opened;
     const base = await this.#handle.store.load();
     // A table that can never take the rows is refused before any is accepted.
-    checkCommittable(this.#handle.name, base);
+    checkCommittable(this.#handle, base);
     checkWritable(base);
     formatOf(base, this.#limits.memory);
     this.#opened = {
