@@ -1,28 +1,22 @@
-// Pruning at query time: chronopart picks the files, and DuckDB runs the query on just those.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+// Pruning for DuckDB: chronopart turns a date filter into plain comparisons, by which DuckDB skips files.
+// It prints the query, so run it as: node prune.js | duckdb
 import { fileURLToPath } from 'node:url';
-import { DuckDBInstance, listValue } from '@duckdb/node-api';
 import { openCatalog } from 'chronopart';
 
 const source = fileURLToPath(new URL('../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url));
-const warehouse = mkdtempSync(join(tmpdir(), 'chronopart-'));
-const catalog = await openCatalog({ warehouse });
-await catalog.importFiles('flights', [source], { partitionBy: 'days(date)' });
-const flights = await catalog.loadTable('flights');
+const catalog = await openCatalog({ warehouse: './warehouse' });
+await catalog.importFiles('month_ends', [source], { partitionBy: 'days(date)', mode: 'overwrite' });
+const flights = await catalog.loadTable('month_ends');
 
-const { files, totalFiles } = await flights.plan({ where: 'to_date(date) = last_day(date)' });
-console.log(`${files.length} of ${totalFiles} files`); // 6 of 182 files
+// The version is taken first, so that the predicate is made for the very rows that DuckDB will see.
+const { metadataLocation, snapshotId } = await flights.describe();
+const { files, totalFiles, timePredicate } = await flights.explain({
+  where: 'to_date(date) = last_day(date)',
+  snapshotId: snapshotId ?? undefined,
+});
 
-// Here the metadata proves that every row of them matches. Otherwise the query would repeat the filter.
-console.log(files.every((file) => file.allRowsMatch)); // true
-
-const duckdb = await (await DuckDBInstance.create()).connect();
-const result = await duckdb.runAndReadAll(
-  'SELECT origin FROM read_parquet(?) GROUP BY origin ORDER BY count(*) DESC LIMIT 1',
-  [listValue(files.map((file) => file.path))],
-);
-console.log(`The busiest airport at month ends: ${result.getRows()[0]}`); // The busiest airport at month ends: ORD
-
-rmSync(warehouse, { recursive: true });
+// Unlike read_parquet on the planned files, iceberg_scan follows renamed columns and applies delete files.
+console.log(`-- The busiest airport at month ends, from ${files.length} of ${totalFiles} files.
+SELECT origin FROM iceberg_scan('${metadataLocation.replaceAll("'", "''")}')
+WHERE ${timePredicate.duckdb}
+GROUP BY origin ORDER BY count(*) DESC LIMIT 1;`);

@@ -40,7 +40,6 @@ export function chunkStatistics(
   type: PrimitiveType,
 ): ChunkStatistics | undefined {
   const chunk = file.metadata.row_groups[rowGroup].columns[leaf.chunk]?.meta_data;
-  if (chunk && leaf.form === 'nothing') return { entries: chunk.num_values, nulls: chunk.num_values };
   if (!chunk?.statistics) return undefined;
   const { null_count: nulls, min_value: newMin, max_value: newMax, min: oldMin, max: oldMax } = chunk.statistics;
   const counts = { entries: chunk.num_values, nulls: typeof nulls === 'number' && nulls >= 0 ? nulls : undefined };

@@ -30,6 +30,8 @@ export const CONVERTED = {
   timeMicros: 8,
   timestampMillis: 9,
   timestampMicros: 10,
+  uint8: 11,
+  uint16: 12,
   uint32: 13,
   uint64: 14,
   json: 19,

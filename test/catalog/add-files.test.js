@@ -158,7 +158,7 @@ test.each([
   ['has another type', "SELECT 'one' id", '', /'id' is STRING, but the table's is BIGINT/],
   ['has times with no zone', "SELECT 1 id, TIMESTAMP '2024-01-01' ts", '', /'ts' is TIMESTAMP_NTZ/],
   ['has nanoseconds', "SELECT 1 id, TIMESTAMP_NS '2024-01-01' ts", '', /nanoseconds/],
-  ['has unsigned integers', 'SELECT 1::UINTEGER id', '', /unsigned/],
+  ['has unsigned integers', 'SELECT 1::USMALLINT id', '', /unsigned/],
   ['has a null id', 'SELECT NULL::BIGINT id', '', /'id' is NOT NULL/],
   ['has no id', "SELECT 'x' page", '', /'id' is NOT NULL/],
   ['has other field ids', "SELECT 'x' page, 1 id", ", FIELD_IDS 'auto'", /field ids/],

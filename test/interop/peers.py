@@ -1,7 +1,6 @@
 """PyIceberg, DuckDB's Iceberg extension, and moto."""
 from importlib.resources import files
 
-import pyarrow as pa
 import pyarrow.parquet as pq
 from calls import serve
 from pyiceberg.table import StaticTable
@@ -24,18 +23,14 @@ def duckdb_export(metadata, target):
     duckdb_connection().sql("FROM iceberg_scan(?)", params=[metadata]).write_parquet(target)
 
 
-def duckdb_ids(metadata, predicate, zone):
+def duckdb_rows(query, zone):
     connection = duckdb_connection()
     connection.execute("SET TimeZone = ?", [zone])
-    return [id for (id,) in connection.sql(f"SELECT id FROM iceberg_scan(?) WHERE {predicate} ORDER BY id", params=[metadata]).fetchall()]
+    return connection.sql(query).fetchall()
 
 
 def pyarrow_dataset(source, folder, columns, options):
     pq.write_to_dataset(pq.read_table(source), folder, partition_cols=columns, **options)
-
-
-def pyarrow_with_untyped_column(target):
-    pq.write_table(pa.table({"id": [-1], "note": [None]}), target)
 
 
 def pyiceberg_create(uri, name, version, source, plain):

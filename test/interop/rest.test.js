@@ -1,5 +1,6 @@
+import fs from 'node:fs';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { openCatalog } from '../../src/index.js';
+import { openCatalog, openTable } from '../../src/index.js';
 import { catalogBehaviour } from '../catalog/behaviour.js';
 import { BIN, run } from '../support/command.js';
 import { filesUnder, tempFolder } from '../support/files.js';
@@ -167,3 +168,24 @@ test.each([{ token: 'top-secret' }, { credential: 'me:top-secret' }])(
     expect(error.stack).not.toContain('top-secret');
   },
 );
+
+test('a table is created at a location, renamed, and opened by that location', async () => {
+  const [catalog, location] = [await openCatalog({ uri }), tempFolder()];
+  await catalog.sql(`CREATE TABLE here.first (id INT) LOCATION '${location}'; CREATE TABLE here.taken (id INT)`);
+  await (await catalog.loadTable('here.first')).append({ id: 1 });
+  await expect(catalog.sql('ALTER TABLE here.first RENAME TO taken')).rejects.toMatchObject(failure('ALREADY_EXISTS'));
+  await catalog.sql('ALTER TABLE here.first RENAME TO dry; DESCRIBE here.dry', { dryRun: true });
+  await catalog.sql('ALTER TABLE here.first RENAME TO second; ALTER TABLE here.second RENAME TO there.third');
+  await expect(catalog.loadTable('here.first')).rejects.toMatchObject(failure('NOT_FOUND'));
+  expect(await spark('SELECT id FROM there.third')).toEqual([{ id: 1 }]);
+  expect(await ids(await openTable(location))).toEqual([1]);
+});
+
+test('a table with adopted files cannot be purged', async () => {
+  const [catalog, file] = [await openCatalog({ uri }), await parquetFrom('SELECT 1 id')];
+  await catalog.addFiles('adopting', [file]);
+  expect(await spark('SELECT id FROM adopting')).toEqual([{ id: 1 }]);
+  await expect(catalog.sql('DROP TABLE adopting PURGE')).rejects.toMatchObject(failure('UNSUPPORTED', /adopted/));
+  await catalog.sql('DROP TABLE adopting');
+  expect(fs.existsSync(file)).toBe(true);
+});

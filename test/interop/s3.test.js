@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import fs from 'node:fs';
 import { inspect } from 'node:util';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { openCatalog } from '../../src/index.js';
+import { openCatalog, openTable } from '../../src/index.js';
 import { s3Storage } from '../../src/storage/s3.js';
 import { catalogBehaviour } from '../catalog/behaviour.js';
 import { BIN, run } from '../support/command.js';
@@ -168,4 +169,27 @@ test('credentials that a REST catalog vends are used, renewed during a write, an
   expect([keys.size > 1, [...keys].filter((key) => !key.startsWith('vended-'))]).toEqual([true, []]);
   const stored = [...proxy.seen, ...rest.seen].map(({ body }) => body).join() + JSON.stringify(await table.describe());
   expect(stored).not.toMatch(new RegExp(`vended-|${AWS_ENV.AWS_SECRET_ACCESS_KEY}`));
+});
+
+test('files in a bucket are adopted from their footers alone', async () => {
+  for (const [id, folder] of ['region=a%2Fb', 'region=__HIVE_DEFAULT_PARTITION__', '_temporary'].entries()) {
+    const file = await parquetFrom(`SELECT ${id} id, md5(i::TEXT) filler FROM range(5000) t(i)`);
+    await storage.write(`s3://lake/old/${folder}/part-0.parquet`, [fs.readFileSync(file)]);
+  }
+  const catalog = await openCatalog({ warehouse, s3 });
+  proxy.seen.length = 0;
+  expect(await catalog.addFiles('adopted', ['s3://lake/old/'])).toMatchObject({ addedFiles: 2, addedRows: 10_000 });
+  const reads = proxy.seen.filter(({ url }) => /^\/lake\/old\/region/.test(url));
+  expect(reads.map(({ method, headers }) => [method, /^bytes=[1-9]/.test(headers.range)])).toEqual(
+    Array(4).fill(['GET', true]),
+  );
+  expect(await catalog.addFiles('adopted', ['s3a://lake/old'])).toMatchObject({ addedFiles: 0, skippedFiles: 2 });
+  const table = await openTable(`${warehouse}/default/adopted`, { s3 });
+  expect([
+    await table.count({ where: "region = 'a/b' AND id = 0" }),
+    await table.count({ where: 'region IS NULL' }),
+  ]).toEqual([5000, 5000]);
+  await expect(catalog.addFiles('again', [warehouse])).rejects.toMatchObject(failure('UNSUPPORTED', /Iceberg table/));
+  await catalog.sql('DROP TABLE adopted');
+  expect(await storage.names('s3://lake/old')).toHaveLength(3);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { openCatalog } from '../../src/index.js';
-import { differences, duck } from '../support/duckdb.js';
+import { differences, duck, sqlText } from '../support/duckdb.js';
 import { tempFolder } from '../support/files.js';
 import { ids } from '../support/tables.js';
 import { startPeers, startSpark } from './programs.js';
@@ -154,4 +154,29 @@ test('rows for which Spark leaves the derived column null are still found, and i
     { ok: true, rows: 303 },
     1,
   ]);
+});
+
+test("iceberg_scan with the predicate gives DuckDB our rows, on a zoned and renamed table with Spark's deletes", async () => {
+  const table = await load('recipe', "days(ts, 'America/New_York')");
+  await catalog.sql(`ALTER TABLE recipe RENAME COLUMN ts TO \`when "exactly"\`;
+    ALTER TABLE recipe SET TBLPROPERTIES ('write.delete.mode' = 'merge-on-read')`);
+  await spark('DELETE FROM recipe WHERE id % 3 = 0');
+  const { metadataLocation } = await table.describe();
+  const time = '`when "exactly"`';
+  const found = [];
+  for (const where of [
+    `dayofweek(${time}) = 1 AND hour(${time}) = 1`,
+    `${time} IS NULL`,
+    `year(${time}) = 1999`,
+    'dayofweek(day) = 2',
+    'hour(clock) = 0',
+  ]) {
+    const { timePredicate, timePredicateIsExact } = await table.explain({ where });
+    const query = `SELECT id FROM iceberg_scan(${sqlText(metadataLocation)}) WHERE ${timePredicate.duckdb} ORDER BY id`;
+    const theirs = (await peers('duckdb_rows', query, 'Asia/Kathmandu')).flat();
+    expect([theirs, timePredicateIsExact], where).toEqual([await ids(table, where), true]);
+    found.push(theirs.length > 0);
+  }
+  expect(found).toEqual([true, true, false, true, true]);
+  expect(await table.explain({ where: `hour(${time}) = 1 AND flag` })).toMatchObject({ timePredicateIsExact: false });
 });

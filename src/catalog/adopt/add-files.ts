@@ -142,7 +142,7 @@ async function describeAll({ context, options, notes }: Request, state: TableSta
     throwIfAborted(options.signal);
     if (file) files.push(file);
   }
-  return { files, mapping: JSON.stringify(adopter.mapping) };
+  return { files, properties: adopter.properties };
 }
 
 async function attempt(request: Request): Promise<AddFilesResult> {
@@ -166,7 +166,7 @@ async function attempt(request: Request): Promise<AddFilesResult> {
   // Staging gives the table that another writer has just created, whose files were not looked at.
   if (!existing && base.metadataLocation !== undefined) throw conflict(handle.name, 'it was created meanwhile');
   checkWritable(base);
-  const { files, mapping } = await describeAll(request, base, candidates);
+  const { files, properties } = await describeAll(request, base, candidates);
   const basis = ({ metadata }: TableState) =>
     [metadata['current-schema-id'], metadata.properties[ADOPTED_FILES], metadata.properties[NAME_MAPPING]].join();
   const result = await commitSnapshot(handle, base, {
@@ -182,7 +182,7 @@ async function attempt(request: Request): Promise<AddFilesResult> {
         sequenceNumber,
         files: files.map((file) => [file.file_path, file.file_size_in_bytes] as const),
       };
-      return { [NAME_MAPPING]: mapping, ...(await writeAdoptions(state, [...adoptions.all, adoption], scratch)) };
+      return { ...properties, ...(await writeAdoptions(state, [...adoptions.all, adoption], scratch)) };
     },
     signal: options.signal,
     dryRun: options.dryRun,

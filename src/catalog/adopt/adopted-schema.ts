@@ -7,7 +7,7 @@ import { inferSchema } from '../../import/infer-schema.js';
 import type { InputOptions } from '../../import/input-options.js';
 import { widens, withType } from '../../schema/evolution.js';
 import { findField } from '../../schema/fields.js';
-import { type Field, isNested, optionalField, type Type, UNTYPED } from '../../schema/types.js';
+import { type Field, isNested, optionalField, type Type } from '../../schema/types.js';
 import type { PartitionSyntax } from '../../sql/syntax.js';
 import type { Storage } from '../../storage/storage.js';
 import { quoted } from '../../text.js';
@@ -38,7 +38,7 @@ function plainType(type: Type): Type {
 function joinedType(known: Type, next: Type): Type {
   if (isNested(known) && isNested(next) && known.kind === next.kind)
     return { ...known, fields: withFileColumns(known.fields, next.fields) };
-  return known === UNTYPED || (next !== UNTYPED && widens(known, next)) ? plainType(next) : known;
+  return widens(known, next) ? next : known;
 }
 
 export interface AdoptedSchema {

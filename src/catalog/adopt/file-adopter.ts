@@ -3,11 +3,13 @@
 import { lastOf } from '../../arrays.js';
 import { columnSettings, type MetricsMode } from '../../iceberg/column-properties.js';
 import { CONTENT, type DataFile } from '../../iceberg/data-file.js';
+import type { Properties } from '../../iceberg/metadata.js';
+import { NAME_MAPPING } from '../../iceberg/name-mapping.js';
 import type { TableState } from '../../iceberg/table-state.js';
 import { FIRST_DAY_OF_1900, FIRST_GREGORIAN_DAY, legacyCalendarOf } from '../../import/typed/legacy-calendar.js';
-import { type StoredField, storedFields } from '../../parquet/decode/stored-fields.js';
+import { leavesIn, type StoredField, storedFields } from '../../parquet/decode/stored-fields.js';
 import { chunkStart, openParquet, type ParquetFile, writerMetadata } from '../../parquet/open-file.js';
-import { type MappedField, Projection } from '../../parquet/projection.js';
+import { Projection } from '../../parquet/projection.js';
 import { allFields, findField } from '../../schema/fields.js';
 import { type Field, isNested } from '../../schema/types.js';
 import { compare, type Scalar, type Value } from '../../schema/values.js';
@@ -31,6 +33,9 @@ import {
 /** Enough for most footers. Nothing else of the file is wanted. */
 const FOOTER_BYTES = 32 << 10;
 
+/** With this on, Spark on Iceberg 1.11 takes dictionary-encoded milliseconds for microseconds. */
+const VECTORIZATION = 'read.parquet.vectorization.enabled';
+
 export async function openFooter(
   storage: Storage,
   { uri, bytes }: Candidate,
@@ -48,6 +53,7 @@ export class FileAdopter {
   readonly #folders: FolderValues;
   readonly #notes: Set<string>;
   readonly #modes: ReadonlyMap<number, MetricsMode>;
+  #hasMillis = false;
 
   constructor(state: TableState, folders: FolderValues, notes: Set<string>) {
     const leaves = allFields(state.fields).filter(({ type }) => !isNested(type));
@@ -60,9 +66,12 @@ export class FileAdopter {
     );
   }
 
-  /** The name mapping that all the files so far need. */
-  get mapping(): readonly MappedField[] {
-    return this.#matcher.mapping;
+  /** The table properties under which all the files so far are read rightly. */
+  get properties(): Properties {
+    return {
+      [NAME_MAPPING]: JSON.stringify(this.#matcher.mapping),
+      ...(this.#hasMillis && { [VECTORIZATION]: 'false' }),
+    };
   }
 
   /** Undefined for a file with no rows. */
@@ -72,7 +81,16 @@ export class FileAdopter {
     const [{ name }, rows] = [file.source, rowsIn(file)];
     if (rows === 0) return void this.#notes.add(`${name} is empty, and was left out.`);
     this.#matcher.check(name, stored);
-    const projection = new Projection(file, visible, this.mapping);
+    if (
+      leavesIn(stored).some(({ leaf }) => leaf?.form === 'millis') &&
+      this.#state.metadata.properties[VECTORIZATION] !== 'false'
+    ) {
+      this.#hasMillis = true;
+      this.#notes.add(
+        `Some files have times in milliseconds, which Spark reads rightly only with the table property ${VECTORIZATION} off. It is set to false.`,
+      );
+    }
+    const projection = new Projection(file, visible, this.#matcher.mapping);
     const constants = this.#constantsOf(candidate, projection);
     const statistics = new Map(
       flatFields(visible).map((field) => [

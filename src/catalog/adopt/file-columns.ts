@@ -2,19 +2,25 @@
 // Iceberg spec, "Column Projection", and Appendix A, "Parquet".
 
 import type { TableState } from '../../iceberg/table-state.js';
-import { childrenOf, type StoredField, type StoredForm } from '../../parquet/decode/stored-fields.js';
+import { childrenOf, type StoredField, type StoredForm, type StoredLeaf } from '../../parquet/decode/stored-fields.js';
 import type { Projection } from '../../parquet/projection.js';
 import { widens } from '../../schema/evolution.js';
 import { allFields, findField } from '../../schema/fields.js';
-import { type Field, isNested, MAX_PRECISION, typeSql, UNTYPED } from '../../schema/types.js';
+import { type Field, isNested, MAX_PRECISION, typeSql } from '../../schema/types.js';
 import { option, quoted } from '../../text.js';
 import { cannotAdopt } from './candidates.js';
 
-/** The forms that Iceberg's readers would take for other values, or not read at all. */
+/** What a column holds that Iceberg's readers would take for other values, or not read at all. */
+function foreignValues({ form, isUnsigned, scale = 0 }: StoredLeaf): string | undefined {
+  if (isUnsigned) return 'unsigned integers';
+  if (scale > MAX_PRECISION) return `decimals of more than ${MAX_PRECISION} places`;
+  return FOREIGN_FORMS[form];
+}
+
 const FOREIGN_FORMS: Partial<Record<StoredForm, string>> = {
   nanos: 'times in nanoseconds',
-  unsigned: 'unsigned integers',
   half: '16-bit floats',
+  nothing: 'nulls of no type',
 };
 
 /** A name mapping that can be added to. */
@@ -112,14 +118,10 @@ interface FileKind {
 export const COPY_IT = 'To copy its rows into the table instead, load it with write or importFiles';
 
 function checkType(file: string, { type, leaf }: StoredField, field: Field, name: string): void {
-  const foreign = leaf && (FOREIGN_FORMS[leaf.form] ?? ((leaf.scale ?? 0) > MAX_PRECISION && 'very wide decimals'));
+  const foreign = leaf && foreignValues(leaf);
   if (foreign)
     throw cannotAdopt(file, `its column ${quoted(name)} holds ${foreign}, which Iceberg does not have. ${COPY_IT}`);
-  const fits = isNested(type)
-    ? type.kind === field.type.kind
-    : type === UNTYPED
-      ? !isNested(field.type)
-      : widens(type, field.type);
+  const fits = isNested(type) ? type.kind === field.type.kind : widens(type, field.type);
   if (!fits)
     throw cannotAdopt(
       file,

@@ -47,6 +47,8 @@ export interface StoredLeaf {
   readonly form: StoredForm;
   /** For a decimal, which may have more digits than our types hold. */
   readonly scale?: number;
+  /** Set on an unsigned integer of any width. One of 8 or 16 bits is stored as the INT that it is read as. */
+  readonly isUnsigned?: boolean;
 }
 
 /** The levels of the entries that are rows of a field's column: top-level rows, or the items of the nearest list. */
@@ -153,7 +155,13 @@ function primitiveOf(file: string, node: SchemaNode): Pick<StoredField, 'type' |
     return { type, leaf: { ...stored, form: 'decimal', scale } };
   }
   const [type, form = 'as is'] = meaningOf(node, width);
-  return { type, leaf: { ...stored, form } };
+  const { converted_type: converted, logicalType: logical } = element;
+  const isUnsigned =
+    form === 'unsigned' ||
+    logical?.INTEGER?.isSigned === false ||
+    converted === CONVERTED.uint8 ||
+    converted === CONVERTED.uint16;
+  return { type, leaf: { ...stored, form, isUnsigned } };
 }
 
 const isRepeated = ({ element }: SchemaNode) => element.repetition_type === REPETITION.repeated;
