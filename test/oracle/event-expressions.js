@@ -98,7 +98,11 @@ export function eventFamiliesFor({ int, pick, chance, word, one }, { typed, coun
     regex: () => {
       const source = (chance(0.3) ? word('(?m) (?s) (?im) ^') : '') + regex();
       // A class of one letter case is refused where case is ignored.
-      const [value, pattern] = [text(), quote(source.includes('?i') ? source.replaceAll('{Lu}', '{L}') : source)];
+      // Java 17 can begin a match between the two halves of an emoji.
+      const [value, pattern] = [
+        /\?!|\\B/.test(source) ? text().replaceAll('😀', '') : text(),
+        quote(source.includes('?i') ? source.replaceAll('{Lu}', '{L}') : source),
+      ];
       return chance(0.5)
         ? `${value} ${word('RLIKE REGEXP')} ${pattern}`
         : `${word('regexp_like rlike regexp')}(${value}, ${pattern})`;

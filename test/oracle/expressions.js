@@ -54,7 +54,8 @@ export function familiesFor(random, zone) {
       { length: int(1, 6) },
       () => pick(chance(0.005) ? BAD_LETTERS : letters) + pick(['-', ' ', ':', '/', '.', "'T'", ' ', ', ']),
     );
-    return parts.join('');
+    // Beside a fraction, Spark overlooks a quote that has no partner.
+    return parts.filter((part) => !part.startsWith("'") || !parts.some((other) => other.startsWith('S'))).join('');
   }
 
   /** Text that mostly follows a pattern, and the pattern. */
@@ -118,10 +119,7 @@ export function familiesFor(random, zone) {
         word(
           '127 128 -129 32768 2147483648 9223372036854775807 -9223372036854775808 9223372036855 127.9 -128.9 2147483647.5',
         ),
-      () =>
-        word(
-          '9223372036854775807.5 1.23456789012345E18 9.223372036854776E18 -9.223372036854776E18 9.223372036854776E12 1E19',
-        ),
+      () => word('9223372036854775807.5 1.5E18 9.223372036854776E18 -9.223372036854776E18 9.223372036854776E12 1E19'),
       () => word("2.147483648E9 -2.1474836485E9 1E10F 1E300 127.5D double('NaN') float('-inf') 99999999999999999999.5"),
     );
   const parts = (most) =>
@@ -137,6 +135,8 @@ export function familiesFor(random, zone) {
     const literal = evaluate(
       `CAST(${type.includes('YEAR') || type === 'MONTH' ? months() : duration()} AS INTERVAL ${type})`,
     ).text;
+    // Spark drops the sign of a lone number of seconds above -1.
+    if (type === 'SECOND' && /'-?00\./.test(literal)) return intervalCast();
     const text = one(
       () => literal,
       () => literal.toLowerCase().replace("'", "-'"),

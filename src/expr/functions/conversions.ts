@@ -60,7 +60,11 @@ function wallFromParts(site: CallSite): Expr {
 
 function timestampFromParts(site: CallSite): Expr {
   const wall = wallFromParts(site);
-  return site.args.length === 6 ? fromWall(wall, site.session.zone) : fromWallIn(wall, argument(site, 6, STRING));
+  if (site.args.length === 6) return fromWall(wall, site.session.zone);
+  const name = argument(site, 6, STRING);
+  // Spark refuses an unknown zone even where the parts make no time.
+  const text = constantOf(name);
+  return typeof text === 'string' ? fromWall(wall, getZone(text)) : fromWallIn(wall, name);
 }
 
 const makeTimestamp = defineFunction([1, 7], (site) => {
