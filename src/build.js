@@ -1,4 +1,5 @@
-// Builds dist/: the TypeScript, the two WebAssembly modules, and bundles of the command and of the worker.
+// Builds dist/: the TypeScript, the two WebAssembly modules, bundles of the command and of the worker, and the library
+// again as CommonJS.
 
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
@@ -11,6 +12,13 @@ import esbuild from 'esbuild';
 
 /** Functions of up to this many operations are inlined. */
 const INLINE_SIZE = 600;
+
+const AS_COMMONJS = {
+  format: 'cjs',
+  platform: 'node',
+  define: { 'import.meta.url': '__filename' },
+  logLevel: 'warning',
+};
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -37,7 +45,7 @@ async function buildWasm(folder, megabytes) {
     },
   });
   if (error) throw error;
-  fs.writeFileSync(`dist/${folder}-binary.js`, `export default '${inlined(binary).toString('base64')}';\n`);
+  fs.writeFileSync(`dist/${folder}-binary.js`, `export const base64 = '${inlined(binary).toString('base64')}';\n`);
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
@@ -50,13 +58,18 @@ await buildWasm('import/bulk/kernel', 16);
 
 // Loading hundreds of modules would take a quarter of a short command's time, and delay each worker by 50 ms.
 await esbuild.build({
+  ...AS_COMMONJS,
   entryPoints: ['dist/cli/run.js', 'dist/worker.js'],
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   bundle: true,
-  format: 'cjs',
-  platform: 'node',
   packages: 'external',
-  define: { 'import.meta.url': '__filename' },
-  logLevel: 'warning',
 });
+
+// A CommonJS program gets CommonJS types from this copy, and its own CommonJS copy of Arrow from scans.
+for (const path of fs.readdirSync('dist', { recursive: true })) {
+  if (/^(cli|worker\.)/.test(path) || !/\.(js|d\.ts)$/.test(path)) continue;
+  const text = fs.readFileSync(join('dist', path), 'utf8').replace(/((?:from |import\()['"]\.[^'"]*)\.js\b/g, '$1.cjs');
+  const converted = path.endsWith('.js') ? esbuild.transformSync(text, AS_COMMONJS).code : text;
+  fs.writeFileSync(join('dist', path.replace(/\.(js|ts)$/, '.c$1')), converted);
+}

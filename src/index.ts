@@ -102,6 +102,7 @@ export type {
 } from './table/write.js';
 export type { CommitFilesOptions, WriteFilesOptions, WrittenFiles } from './table/written-files.js';
 export type { CustomTransform, CustomTransformOutput, CustomTransformValues } from './transforms/custom-transforms.js';
-export type { SizedTransformFunction, TransformFunction, TransformInput } from './transforms/public-transforms.js';
-export { type TransformOptions, transforms } from './transforms/public-transforms.js';
+export type { SizedTransformFunction, TransformFunction } from './transforms/public-transforms.js';
+export { transforms } from './transforms/public-transforms.js';
+export type { TransformInput, TransformOptions } from './transforms/single-values.js';
 export type { Progress, WriterOptions } from './writer/writer-options.js';

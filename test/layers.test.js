@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { filesUnder, ROOT } from './support/files.js';
 
 const ROWS = [
-  ['errors', 'text', 'arrays'],
-  ['concurrency', 'wasm'],
+  ['errors', 'text', 'arrays', 'bytes'],
+  ['concurrency', 'wasm', 'beside-package', 'network'],
   ['time', 'storage', 'workers'],
   ['schema', 'sql'],
   ['columns'],
@@ -16,7 +16,7 @@ const ROWS = [
   ['scan', 'commit'],
   ['table'],
   ['catalog'],
-  ['cli', 'index', 'worker'],
+  ['cli', 'index', 'time-entry', 'worker'],
 ];
 const SRC = join(ROOT, 'src');
 const partOf = (file) => file.split(sep)[0].replace(/\.[jt]s$/, '');

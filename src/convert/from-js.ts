@@ -1,6 +1,7 @@
 // Converting users' JavaScript values to the values that columns hold. Nothing is rounded or wrapped: a value that does
 // not fit raises a ValueError.
-import { types } from 'node:util';
+
+import { base64Bytes } from '../bytes.js';
 import { ChronopartError } from '../errors.js';
 import { type Decimal, fitsPrecision, parseDecimal, rescale, shortestFloat } from '../schema/decimal.js';
 import { columnHint, findField } from '../schema/fields.js';
@@ -9,6 +10,7 @@ import { parseUuid, type Scalar, tupleKey, uuidText, type Value } from '../schem
 import { DAY, fitsLong } from '../time/micros.js';
 import { parseDate, parseTime, parseTimestamp, parseTimestampParts, parseWall } from '../time/parse-text.js';
 import type { Zone } from '../time/zone.js';
+import { isDate, isMap, isUint8Array, tagOf } from './js-values.js';
 import { inField, ValueError } from './value-error.js';
 
 export type Converter = (input: unknown) => Value;
@@ -54,7 +56,7 @@ function toFloat(input: unknown): number | null {
 /** A Date or a number is epoch milliseconds, a bigint microseconds. */
 function toMicros(input: unknown): bigint | null {
   if (typeof input === 'bigint') return toLong(input);
-  const millis = types.isDate(input) ? input.getTime() : input;
+  const millis = isDate(input) ? input.getTime() : input;
   if (typeof millis !== 'number' || !Number.isFinite(millis)) return null;
   if (Number.isSafeInteger(millis * 1000) && Number.isInteger(millis)) return BigInt(millis * 1000);
   const whole = Math.floor(millis);
@@ -71,7 +73,7 @@ function toDate(input: unknown, zone: Zone): number | null {
     return /^\s*[+-]?\d+-\d+-\d+([ T]00:00(:00(\.0*)?)?Z?)?\s*$/.test(input) ? parseDate(input) : null;
   }
   if (typeof input === 'number' && Math.abs(input) < MILLIS_PER_DAY) return toInt(input);
-  const millis = types.isDate(input) ? input.getTime() : input;
+  const millis = isDate(input) ? input.getTime() : input;
   if (typeof millis !== 'number' || !Number.isInteger(millis)) return null;
   if (millis % MILLIS_PER_DAY === 0) return toInt(millis / MILLIS_PER_DAY);
   const days = zone.dateOf(BigInt(millis) * 1000n);
@@ -92,16 +94,15 @@ function toWall(input: unknown): bigint | null {
 }
 
 function toUuid(input: unknown): string | null {
-  if (types.isUint8Array(input)) return input.length === 16 ? uuidText(input) : null;
+  if (isUint8Array(input)) return input.length === 16 ? uuidText(input) : null;
   return typeof input === 'string' ? parseUuid(input) : null;
 }
 
 /** The bytes are copied, because the caller may reuse the buffer for its next row. */
 function toBytes(input: unknown): Uint8Array | null {
-  if (types.isUint8Array(input)) return new Uint8Array(input);
+  if (isUint8Array(input)) return new Uint8Array(input);
   if (typeof input !== 'string' || !input.startsWith(BYTES_PREFIX)) return null;
-  const bytes = Buffer.from(input.slice(BYTES_PREFIX.length), 'base64');
-  return BYTES_PREFIX + bytes.toString('base64') === input ? new Uint8Array(bytes) : null;
+  return base64Bytes(input.slice(BYTES_PREFIX.length));
 }
 
 export function fitDecimal(value: Decimal | null, type: DecimalType): bigint | null {
@@ -192,7 +193,7 @@ export function converterFor(type: Type, zone: Zone, leaf?: (type: PrimitiveType
   });
   if (type.kind === 'list') {
     return (input) => {
-      if (!isIterable(input) || types.isMap(input)) throw doesNotFit(input, type, 'an array');
+      if (!isIterable(input) || isMap(input)) throw doesNotFit(input, type, 'an array');
       return Array.from(input, first);
     };
   }
@@ -227,10 +228,7 @@ export function isRecord(input: unknown): input is Record<string, unknown> {
   return !(
     Array.isArray(input) ||
     ArrayBuffer.isView(input) ||
-    types.isDate(input) ||
-    types.isMap(input) ||
-    types.isSet(input) ||
-    types.isPromise(input)
+    ['Date', 'Map', 'Set', 'Promise'].includes(tagOf(input))
   );
 }
 

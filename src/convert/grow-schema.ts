@@ -1,6 +1,5 @@
 // The fields that a JavaScript row needs beyond those that it has been given, for `mergeSchema`.
 
-import { types } from 'node:util';
 import { lastOf } from '../arrays.js';
 import { abs, parseDecimal, shortestFloat } from '../schema/decimal.js';
 import { isSame, provisionalField, withFields, withType } from '../schema/evolution.js';
@@ -24,6 +23,7 @@ import {
 import { option } from '../text.js';
 import { fitsLong } from '../time/micros.js';
 import { isRecord } from './from-js.js';
+import { isDate, isMap, isSet, isUint8Array } from './js-values.js';
 import { ValueError } from './value-error.js';
 
 /** Whether a field may change in any way, because no file has it yet. */
@@ -32,12 +32,11 @@ export type IsFree = (field: Field) => boolean;
 function primitiveFor(value: unknown): Type | undefined {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? LONG : DOUBLE;
   if (typeof value === 'bigint') return fitsLong(value) ? LONG : decimal(MAX_PRECISION, 0);
-  if (typeof value === 'object')
-    return types.isDate(value) ? TIMESTAMP : types.isUint8Array(value) ? BINARY : undefined;
+  if (typeof value === 'object') return isDate(value) ? TIMESTAMP : isUint8Array(value) ? BINARY : undefined;
   return typeof value === 'boolean' ? BOOLEAN : STRING;
 }
 
-const itemsOf = (value: unknown) => (Array.isArray(value) || types.isSet(value) ? [...value] : undefined);
+const itemsOf = (value: unknown) => (Array.isArray(value) || isSet(value) ? [...value] : undefined);
 
 /** An Error, a URL or a RegExp keeps what matters outside its keys, so a struct of those would lose it. */
 const hidesContent = (value: object) =>
@@ -46,7 +45,7 @@ const hidesContent = (value: object) =>
 
 function pairsOf(value: unknown): [unknown, unknown][] {
   if (isRecord(value)) return Object.entries(value);
-  return [...(types.isMap(value) ? value : (itemsOf(value) ?? []))].filter(Array.isArray) as [unknown, unknown][];
+  return [...(isMap(value) ? value : (itemsOf(value) ?? []))].filter(Array.isArray) as [unknown, unknown][];
 }
 
 class SchemaGrowth {
@@ -98,7 +97,7 @@ class SchemaGrowth {
       const element = this.#typeFor(items, depth + 1);
       return element && listOf(element);
     }
-    if (types.isMap(value)) {
+    if (isMap(value)) {
       const [key, item] = [value.keys(), value.values()].map((part) => this.#typeFor([...part], depth + 1));
       return key && item && mapOf(key, item);
     }

@@ -6,7 +6,8 @@ import { option } from '../text.js';
 import { floorDiv } from '../time/micros.js';
 import type { Zone } from '../time/zone.js';
 import { type Converter, converterFor } from './from-js.js';
-import { showValue, ValueError } from './value-error.js';
+import { showValue } from './js-values.js';
+import { ValueError } from './value-error.js';
 
 /** Lets a write add columns to the table. */
 export interface MergeSchemaOptions {

@@ -1,15 +1,16 @@
 // Values as text that reads back to the same value.
 
+import { base64Text } from '../bytes.js';
 import { formatDecimal, shortestFloat } from '../schema/decimal.js';
 import { isNested, type PrimitiveType, type Type } from '../schema/types.js';
-import { asBuffer, type Scalar, type Value } from '../schema/values.js';
+import type { Scalar, Value } from '../schema/values.js';
 import { formatDate, formatOffset, formatTime, formatWall } from '../time/format-text.js';
 import { secondsOf } from '../time/micros.js';
 import { UTC, type Zone } from '../time/zone.js';
 
 /** Timestamps are ISO 8601 with the zone's offset, and bytes are base64. */
 export function scalarText(value: Scalar, type: PrimitiveType, zone: Zone = UTC): string {
-  if (value instanceof Uint8Array) return asBuffer(value).toString('base64');
+  if (value instanceof Uint8Array) return base64Text(value);
   if (Object.is(value, -0)) return '-0.0';
   switch (type.kind) {
     case 'float':

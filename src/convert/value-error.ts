@@ -1,7 +1,8 @@
 // The error for one value that does not fit its column, while it travels up to whoever knows the row's place.
-import { inspect } from 'node:util';
+
 import { ChronopartError, type ErrorCode } from '../errors.js';
-import { clip, quoted } from '../text.js';
+import { quoted } from '../text.js';
+import { showValue } from './js-values.js';
 
 /** A value that its column cannot hold. Each level that it passes through adds its field's name and its own row. */
 export class ValueError extends Error {
@@ -36,11 +37,6 @@ export class ValueError extends Error {
     const message = `${place.file ? where : where[0].toUpperCase() + where.slice(1)}: ${shown} ${this.message}`;
     return new ChronopartError(this.code, message, { ...place, column, value: shown });
   }
-}
-
-export function showValue(value: unknown): string {
-  if (typeof value === 'bigint') return clip(String(value));
-  return clip(inspect(value, { depth: 1, breakLength: Infinity, maxArrayLength: 8, maxStringLength: 80 }), 120);
 }
 
 /** Runs a conversion of the field `name`, adding the name to any misfit. */

@@ -3,7 +3,6 @@
 import { dayNumberOf } from '../convert/from-js.js';
 import { ChronopartError } from '../errors.js';
 import type { Expr, Session } from '../expr/expr.js';
-import { applyFunction } from '../expr/functions/function-table.js';
 import { intervalLiteral, parameterLiteral } from '../expr/literals.js';
 import { literal } from '../expr/nodes.js';
 import { evaluateConstant } from '../expr/row-evaluator.js';
@@ -27,10 +26,10 @@ export function dateArgument(input: Nullable<DateInput>, session: Session): Expr
     : parameterLiteral(input ?? null);
 }
 
-export function callFunction(name: string, options: TimeOptions, args: (session: Session) => Expr[]): Value {
+/** `apply` binds the call. It is passed in, so that a bundle need not hold the whole function table. */
+export function callFunction(options: TimeOptions, apply: (session: Session) => Expr): Value {
   checkZoneOption(options);
-  const session = sessionOf(options, false);
-  return evaluateConstant(applyFunction(name, args(session), session));
+  return evaluateConstant(apply(sessionOf(options, false)));
 }
 
 /** Turns one JavaScript argument into a SQL constant. */
@@ -47,22 +46,8 @@ export function intervalArgument(input: unknown): Expr {
   return typeof input === 'string' ? intervalLiteral(input) : parameterLiteral(input ?? null);
 }
 
-function isOptions(input: unknown): input is TimeOptions {
+export function isOptions(input: unknown): input is TimeOptions {
   return typeof input === 'object' && input !== null && Object.getPrototypeOf(input) === Object.prototype;
-}
-
-/** A SQL function as a JavaScript one, which takes the required arguments, any of the optional ones, and then options. */
-export function fromSql<Signature>(
-  name: string,
-  required: readonly ArgumentKind[],
-  optional: readonly ArgumentKind[] = [],
-): Signature {
-  return ((...inputs: unknown[]): Value => {
-    const options = isOptions(inputs.at(-1)) ? (inputs.pop() as TimeOptions) : {};
-    checkZoneOption(inputs[required.length + optional.length]);
-    const kinds = [...required, ...optional.filter((_, i) => inputs[required.length + i] !== undefined)];
-    return callFunction(name, options, (session) => kinds.map((kind, i) => kind(inputs[i] as never, session)));
-  }) as Signature;
 }
 
 /** A zone that was given in the wrong way would leave the result in UTC without a word. */

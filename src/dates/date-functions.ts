@@ -1,6 +1,7 @@
 // Spark's date functions as TypeScript functions. Each gives null for a null argument or for text that does not parse,
 // and takes the session's zone and clock as a last, optional argument.
 
+import { applyFunction } from '../expr/functions/function-table.js';
 import { literal } from '../expr/nodes.js';
 import type { TimeOptions } from '../expr/session.js';
 import { STRING } from '../schema/types.js';
@@ -8,11 +9,11 @@ import {
   callFunction,
   type DateInput,
   dateArgument,
-  fromSql,
   intervalArgument,
   type Nullable,
   valueArgument,
 } from './arguments.js';
+import { fromSql } from './from-sql.js';
 import type { DateField, TimeUnit, Weekday } from './keywords.js';
 
 /** Today in the session zone, which is UTC by default, as days since 1970. */
@@ -262,7 +263,9 @@ export function extract(
   value: Nullable<DateInput>,
   options: TimeOptions = {},
 ): number | null {
-  const part = callFunction('extract', options, (session) => [literal(STRING, field), dateArgument(value, session)]);
+  const part = callFunction(options, (session) =>
+    applyFunction('extract', [literal(STRING, field), dateArgument(value, session)], session),
+  );
   return typeof part === 'bigint' ? Number(part) / 1e6 : (part as number | null);
 }
 

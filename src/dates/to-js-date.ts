@@ -1,7 +1,7 @@
 // The results of date functions as JavaScript Dates.
 
 import { dayNumberOf } from '../convert/from-js.js';
-import { showValue } from '../convert/value-error.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import { floorDiv } from '../time/micros.js';

@@ -6,18 +6,19 @@ import { columnOf } from '../columns/column-builder.js';
 import { isVector } from '../convert/arrow-types.js';
 import { importVector } from '../convert/from-arrow.js';
 import { arrowVector } from '../convert/to-arrow.js';
+import { batchEvaluator } from '../expr/batch-evaluator.js';
 import { coerce } from '../expr/coerce.js';
 import type { Session } from '../expr/expr.js';
-import { columnExpr, literal } from '../expr/nodes.js';
-import { batchEvaluator } from '../expr/row-evaluator.js';
+import { columnExpr } from '../expr/nodes.js';
 import { sessionOf, type TimeOptions } from '../expr/session.js';
-import { DATE, type Field, type PrimitiveType, STRING, TIMESTAMP } from '../schema/types.js';
+import { DATE, type Field, type PrimitiveType, TIMESTAMP } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 import { SECONDS_PER_DAY } from '../time/micros.js';
 import { isDateUnit, parseUnit, truncateDate } from '../time/truncate.js';
 import { mapDays, truncateTimestamps, wallOrdinals } from '../time/truncate-columns.js';
-import { callFunction, type DateInput, dateArgument, type Nullable } from './arguments.js';
+import type { DateInput, Nullable } from './arguments.js';
 import type { DateUnit, TimeUnit } from './keywords.js';
+import * as onValues from './trunc-values.js';
 
 /** Each chunk of a vector as dates or as timestamps, cast as Spark would. */
 function chunksAs(type: PrimitiveType, vector: Vector, session: Session): FixedColumn[] {
@@ -55,8 +56,7 @@ export function trunc(
   name: Nullable<string>,
   options: TimeOptions = {},
 ): Vector | Value {
-  if (!isVector(date))
-    return callFunction('trunc', options, (session) => [dateArgument(date, session), literal(STRING, name ?? null)]);
+  if (!isVector(date)) return onValues.trunc(date, name, options);
   const unit = parseUnit(name ?? '');
   const truncate = ({ bytes, valid, length }: FixedColumn) =>
     isDateUnit(unit)
@@ -93,11 +93,7 @@ export function dateTrunc(
   timestamp: Vector | Nullable<DateInput>,
   options: TimeOptions = {},
 ): Vector | Value {
-  if (!isVector(timestamp))
-    return callFunction('date_trunc', options, (session) => [
-      literal(STRING, name ?? null),
-      dateArgument(timestamp, session),
-    ]);
+  if (!isVector(timestamp)) return onValues.dateTrunc(name, timestamp, options);
   const session = sessionOf(options, false);
   const unit = parseUnit(name ?? '');
   const truncate = ({ bytes, valid, length }: FixedColumn) =>

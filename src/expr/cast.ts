@@ -1,5 +1,6 @@
 // CAST, as in Spark with ANSI off.
 
+import { utf8Bytes } from '../bytes.js';
 import { pow10 } from '../schema/decimal.js';
 import {
   DOUBLE,
@@ -14,10 +15,11 @@ import {
 } from '../schema/types.js';
 import { parseUuid, type Scalar, toTwosComplement, type Value } from '../schema/values.js';
 import { quoted } from '../text.js';
+import { toDays } from '../time/calendar.js';
 import { parseCalendarInterval } from '../time/calendar-interval.js';
-import { DAY, exactLong, fitsLong, floorDiv, microsOf, SECOND } from '../time/micros.js';
+import { formatWall } from '../time/format-text.js';
+import { DAY, exactLong, fitsLong, floorDiv, floorTo, microsOf, SECOND } from '../time/micros.js';
 import { parseDate, parseTime, parseTimestamp, parseWall, trimBlanks } from '../time/parse-text.js';
-import { compilePattern } from '../time/pattern/compile-pattern.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { fromInterval, toInterval } from './cast-intervals.js';
 import { doubleToLong, exactWholeCast, ifFitting, numberCast, parseNumber, saturate } from './cast-numbers.js';
@@ -30,23 +32,29 @@ import {
   type Session,
 } from './expr.js';
 import { bitsOf, type ExprType, exprTypeSql, isInterval, isWhole, sameType } from './expr-types.js';
-import type { Template } from './like.js';
+import { DIGIT, type Template } from './like.js';
 import { boundsWhere, increasing, piecewiseShift, wallLimits } from './monotonicity.js';
 import { mapMembers } from './nested-values.js';
 import { call, constantOf, functionOf, literal, nullOnError } from './nodes.js';
-import { inPlainYears, patternTemplate } from './pattern-bounds.js';
 import { print } from './print.js';
 
 const ISO_DATE = 'yyyy-MM-dd';
 /** Printing or parsing a value takes about this many times as long as an ordinary function. */
 const TEXT_WEIGHT = 4;
 
-const upToSeconds = patternTemplate(compilePattern('yyyy-MM-dd HH:mm:ss', false));
+/** Only years 0 to 9999 print without a sign, so only there does text sort as time does. */
+export function inPlainYears(low: bigint, high: bigint): boolean {
+  return low >= BigInt(toDays(0, 1, 1)) * DAY && high < BigInt(toDays(10_000, 1, 1)) * DAY;
+}
 
-/** A timestamp prints with a fraction only if it has one. */
+/** Every text between two starts as both do. A timestamp prints with a fraction only if it has one. */
 function wallTemplate(first: Scalar, last: Scalar): Template | undefined {
   if (!inPlainYears(first as bigint, last as bigint)) return undefined;
-  return [...upToSeconds(first, last), { characters: /[\d.]/, repeats: true }];
+  const [from, to] = [first, last].map((wall) => formatWall(floorTo(wall as bigint, SECOND)));
+  const upToSeconds = [...from].map((character, i) =>
+    /\d/.test(character) && !to.startsWith(from.slice(0, i + 1)) ? DIGIT : character,
+  );
+  return [...upToSeconds, { characters: /[\d.]/, repeats: true }];
 }
 
 /** From a timestamp to what clocks in `zone` show. */
@@ -109,7 +117,7 @@ function textParser(to: ExprType, { zone, now }: Session): ((text: string) => Va
       return parseCalendarInterval;
     case 'binary':
     case 'fixed':
-      return (text) => Buffer.from(text);
+      return utf8Bytes;
     default:
       return isNumeric(to) ? (text) => parseNumber(text, to) : undefined;
   }

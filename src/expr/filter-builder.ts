@@ -1,6 +1,6 @@
 // Building filters from values, so that nobody has to splice strings.
 
-import { showValue } from '../convert/value-error.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError } from '../errors.js';
 import type { Parameter } from './bind.js';
 

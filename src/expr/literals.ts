@@ -1,7 +1,7 @@
 // Constants: those written in SQL, and JavaScript values passed as parameters.
 
-import { types } from 'node:util';
-import { showValue } from '../convert/value-error.js';
+import { hexBytes } from '../bytes.js';
+import { isDate, isUint8Array, showValue } from '../convert/js-values.js';
 import { abs, parseDecimal } from '../schema/decimal.js';
 import {
   BINARY,
@@ -52,7 +52,7 @@ export function numberLiteral(text: string): Expr {
 
 export function bytesLiteral(hex: string): Expr {
   if (!/^[\da-f]*$/i.test(hex)) throw invalidExpression(`X${quoted(hex)} must hold only hexadecimal digits.`);
-  return literal(BINARY, Buffer.from(hex.length % 2 ? `0${hex}` : hex, 'hex'));
+  return literal(BINARY, hexBytes(hex.length % 2 ? `0${hex}` : hex));
 }
 
 /** Unlike a cast, a typed literal that does not parse is always an error. */
@@ -80,8 +80,8 @@ export function parameterLiteral(input: unknown): Expr {
   if (typeof input === 'bigint') return fitsLong(input) ? literal(LONG, input) : numberLiteral(String(input));
   if (typeof input === 'number')
     return Number.isSafeInteger(input) ? numberLiteral(String(input)) : literal(DOUBLE, input);
-  if (types.isUint8Array(input)) return literal(BINARY, input);
-  if (types.isDate(input) && !Number.isNaN(input.getTime())) return literal(TIMESTAMP, BigInt(input.getTime()) * 1000n);
+  if (isUint8Array(input)) return literal(BINARY, input);
+  if (isDate(input) && !Number.isNaN(input.getTime())) return literal(TIMESTAMP, BigInt(input.getTime()) * 1000n);
   throw invalidExpression(
     `${showValue(input)} cannot be a parameter. Use a string, number, bigint, boolean, Date, bytes or null.`,
   );

@@ -1,10 +1,12 @@
 // Where the text that a datetime pattern gives can lie, over a range of timestamps.
+
 import type { Scalar } from '../schema/values.js';
-import { monthOrdinal, toDays } from '../time/calendar.js';
+import { monthOrdinal } from '../time/calendar.js';
 import { DAY, floorDiv, HOUR, MINUTE, SECOND } from '../time/micros.js';
 import { flatten, type Letters, type Pattern } from '../time/pattern/compile-pattern.js';
 import { formatLetters, momentOf } from '../time/pattern/format-pattern.js';
 import { UTC, type Zone } from '../time/zone.js';
+import { inPlainYears } from './cast.js';
 import type { BoundsRule } from './expr.js';
 import { type Blank, DIGIT, type Template } from './like.js';
 import { hasConstantOffset, orderedLimits, periodOf, wallLimits } from './monotonicity.js';
@@ -25,11 +27,6 @@ const DIGITS: readonly (readonly [letters: RegExp, period: Period])[] = [
   [/^ss$/, second],
   [/^S+$/, (wall) => wall],
 ];
-
-/** Only years 0 to 9999 print without a sign, so only there does text sort as time does. */
-export function inPlainYears(low: bigint, high: bigint): boolean {
-  return low >= BigInt(toDays(0, 1, 1)) * DAY && high < BigInt(toDays(10_000, 1, 1)) * DAY;
-}
 
 function rankOf({ letter, count }: Letters): number {
   return DIGITS.findIndex(([letters]) => letters.test(letter.repeat(count)));

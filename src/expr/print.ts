@@ -1,7 +1,8 @@
 // Values as Spark prints them, which is also their cast to a string.
 
+import { utf8Text } from '../bytes.js';
 import { abs, formatDecimal, shortestFloat } from '../schema/decimal.js';
-import { asBuffer, type Value } from '../schema/values.js';
+import type { Value } from '../schema/values.js';
 import { type CalendarInterval, formatCalendarInterval } from '../time/calendar-interval.js';
 import { formatDate, formatTime, formatWall } from '../time/format-text.js';
 import { formatInterval } from '../time/interval.js';
@@ -25,7 +26,7 @@ function printDecimal(unscaled: bigint, scale: number): string {
 
 export function print(value: Value, type: ExprType, zone: Zone): string {
   if (value === null) return 'null';
-  if (value instanceof Uint8Array) return asBuffer(value).toString();
+  if (value instanceof Uint8Array) return utf8Text(value);
   const items = value as readonly Value[];
   switch (type.kind) {
     case 'float':

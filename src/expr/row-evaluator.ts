@@ -1,8 +1,4 @@
-// Evaluating an expression row by row, in SQL's three-valued logic.
-
-import { lastOf } from '../arrays.js';
-import { type Batch, columnAt } from '../columns/column.js';
-import { type ValueReader, valueReader } from '../columns/value-reader.js';
+import type { ValueReader } from '../columns/value-reader.js';
 import type { Field } from '../schema/types.js';
 import { compare, type Scalar, type Value } from '../schema/values.js';
 import type { Comparison } from '../sql/syntax.js';
@@ -104,9 +100,4 @@ export function compileRowEvaluator(expr: Expr, column: (path: readonly Field[])
 /** The value of an expression that reads no column. */
 export function evaluateConstant(expr: Expr): Value {
   return compileRowEvaluator(expr, () => () => null)(0);
-}
-
-/** Evaluates over a batch that has one column for each of `fields`. */
-export function batchEvaluator(expr: Expr, batch: Batch, fields: readonly Field[]): ValueReader {
-  return compileRowEvaluator(expr, (path) => valueReader(columnAt(batch, fields, path), lastOf(path).type));
 }

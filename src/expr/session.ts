@@ -1,7 +1,7 @@
 // The session time zone and clock that an expression is evaluated under.
 
 import { converterFor } from '../convert/from-js.js';
-import { showValue } from '../convert/value-error.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError } from '../errors.js';
 import { TIMESTAMP } from '../schema/types.js';
 import { option } from '../text.js';

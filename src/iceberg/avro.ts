@@ -1,11 +1,12 @@
 // Avro object container files (Avro specification, "Object Container Files"): the magic bytes, a header map and a sync
 // marker, then blocks that each have a record count, a size, compressed records and the marker again. avsc encodes the
 // records. The framing is done here, because avsc offers it only as a stream.
+
 import { randomBytes } from 'node:crypto';
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import avsc from 'avsc';
-import { compressSync, uncompressSync } from 'snappy';
 import { ChronopartError } from '../errors.js';
+import { fromSnappy, toSnappy } from '../parquet/snappy.js';
 import { asBuffer } from '../schema/values.js';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
@@ -102,7 +103,7 @@ function compress(block: Buffer, { codec, level = 3 }: AvroCompression): Buffer 
   if (codec === 'null') return block;
   const checksum = Buffer.alloc(4);
   checksum.writeUInt32BE(crc32(block));
-  return Buffer.concat([compressSync(block), checksum]);
+  return Buffer.concat([toSnappy(block), checksum]);
 }
 
 /** `blocks` hold encoded records, and `index` describes the blocks. */
@@ -140,7 +141,7 @@ function decodeAt<T>(type: avsc.Type, bytes: Buffer, position: number): { value:
 function inflate(block: Buffer, codec: string, file: string): Buffer {
   if (codec === 'null') return block;
   if (codec === 'deflate') return inflateRawSync(block, { chunkSize: Math.max(16_384, 6 * block.length) });
-  if (codec === 'snappy') return uncompressSync(block.subarray(0, -4), { asBuffer: true }) as Buffer;
+  if (codec === 'snappy') return Buffer.from(fromSnappy(block.subarray(0, -4)));
   throw new ChronopartError(
     'UNSUPPORTED',
     `${file} is compressed with the Avro codec ${codec}, which is not supported.`,

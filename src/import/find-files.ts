@@ -97,7 +97,7 @@ class FileFinder {
   }
 
   async #addMatches(pattern: string): Promise<void> {
-    const { glob } = await import('tinyglobby');
+    const { glob } = (await import('#glob')).default;
     const parts = pattern.replaceAll(sep, '/').split('/');
     const fixed = parts.findIndex((part) => GLOB.test(part));
     const root = parts.slice(0, fixed).join('/') || (fixed > 0 ? '/' : '.');

@@ -1,7 +1,7 @@
 // The compression codecs that pages can be written with. Parquet format, Compression.md.
 
 import { gzipSync } from 'node:zlib';
-import { compressSync } from 'snappy';
+import { toSnappy } from './snappy.js';
 import { loadZstdCompressor } from './zstd.js';
 
 /** Parquet's number for each codec that can be written. */
@@ -11,8 +11,7 @@ export type Codec = keyof typeof CODECS;
 export type Compress = (page: Uint8Array) => Uint8Array;
 
 export async function loadCodec(codec: Codec, level: number | undefined): Promise<Compress> {
-  // Uncopied output is memory that V8 does not see, and so is in no hurry to free.
-  if (codec === 'snappy') return (page) => compressSync(page, { copyOutputData: true });
+  if (codec === 'snappy') return toSnappy;
   if (codec === 'gzip') return (page) => gzipSync(page, { level });
   if (codec === 'uncompressed') return (page) => page;
   const compress = await loadZstdCompressor();

@@ -1,8 +1,14 @@
 // The typed adapter over parquetjs-lite's Thrift model of page headers, schema elements and footers.
-import { createRequire } from 'node:module';
 import { asBuffer } from '../schema/values.js';
 import { Sink } from './sink.js';
 import { CompactReader, CompactWriter } from './thrift-compact.js';
+import { restoreGlobals } from './thrift-globals.js';
+
+// The model must be loaded straight after the globals that it needs.
+
+import generated from 'parquetjs-lite/gen-nodejs/parquet_types.js';
+
+restoreGlobals();
 
 export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixed: 7 } as const;
 export const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;
@@ -142,18 +148,7 @@ type Model = Record<
   ) => Struct & { read(input: CompactReader): void; [field: string]: unknown }
 >;
 
-function loadModel(): Model {
-  // The generated code assigns each class to a global too, and never reads it from there.
-  const before = Object.getOwnPropertyDescriptors(globalThis);
-  const model: Model = createRequire(import.meta.url)('parquetjs-lite/gen-nodejs/parquet_types.js');
-  for (const name of Object.keys(model)) {
-    if (Object.hasOwn(before, name)) Object.defineProperty(globalThis, name, before[name]);
-    else Reflect.deleteProperty(globalThis, name);
-  }
-  return model;
-}
-
-const model = loadModel();
+const model = generated as Model;
 
 /** The class of each field that holds a struct or a list of them. */
 const CLASSES: Readonly<Record<string, string>> = {

@@ -1,6 +1,6 @@
 // What plans, scans and counts share: which state of the table to read, and the filter bound to it.
 
-import { showValue } from '../convert/value-error.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError } from '../errors.js';
 import type { ParameterValues } from '../expr/bind.js';
 import { type BoundFilter, bindFilter } from '../expr/bound-filter.js';

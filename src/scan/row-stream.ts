@@ -1,7 +1,7 @@
 // A scan as a stream of plain objects.
 
+import { showValue } from '../convert/js-values.js';
 import { rowReader } from '../convert/to-objects.js';
-import { showValue } from '../convert/value-error.js';
 import { ChronopartError, throwIfAborted } from '../errors.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import { openQuery } from './query.js';

@@ -1,7 +1,7 @@
 // Reading the rows that match a filter.
 
 import { type Batch, sliceBatch } from '../columns/column.js';
-import { showValue } from '../convert/value-error.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError, throwIfAborted } from '../errors.js';
 import type { TableState } from '../iceberg/table-state.js';
 import { type Pruner, planFiles } from '../planner/pruner.js';

@@ -2,6 +2,7 @@
 //   number: int, float, double, date (days)     bigint: long, time and timestamps (µs), decimal (unscaled)
 //   string: string, uuid (lower case)           Uint8Array: binary, fixed
 //   array: a list's elements, a struct's fields in order, a map's [key, value] pairs
+import { compareBytes, hexBytes, hexText, utf8Bytes } from '../bytes.js';
 import type { PrimitiveType } from './types.js';
 
 /** A SQL value that is not null and has no parts. */
@@ -22,7 +23,7 @@ function compareStrings(a: string, b: string): number {
 /** Spark's order for two values of one type: NaN equals itself and is above all else, and -0 equals 0. */
 export function compare(a: Scalar, b: Scalar): number {
   if (typeof a === 'string') return compareStrings(a, b as string);
-  if (typeof a === 'object') return Buffer.compare(a, b as Uint8Array);
+  if (typeof a === 'object') return compareBytes(a, b as Uint8Array);
   if (a < b) return -1;
   if (a > b) return 1;
   return a === b ? 0 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
@@ -37,7 +38,7 @@ export function tupleKey(values: readonly Value[]): string {
   let key = '';
   for (const value of values) {
     if (typeof value === 'string') key += `${value.length}"${value},`;
-    else if (value instanceof Uint8Array) key += `x${asBuffer(value).toString('hex')},`;
+    else if (value instanceof Uint8Array) key += `x${hexText(value)},`;
     else if (Array.isArray(value)) key += `[${tupleKey(value)}],`;
     else key += Object.is(value, -0) ? '-0,' : `${value},`;
   }
@@ -50,13 +51,11 @@ export function parseUuid(text: string): string | null {
 }
 
 export function uuidBytes(uuid: string): Uint8Array {
-  return Buffer.from(uuid.replaceAll('-', ''), 'hex');
+  return hexBytes(uuid.replaceAll('-', ''));
 }
 
 export function uuidText(bytes: Uint8Array): string {
-  return asBuffer(bytes)
-    .toString('hex')
-    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  return hexText(bytes).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }
 
 /** Big-endian two's complement, in `length` bytes or else the fewest that hold the value. */
@@ -64,11 +63,11 @@ export function toTwosComplement(value: bigint, length?: number): Uint8Array {
   const size =
     length ?? (value === 0n || value === -1n ? 1 : ((value < 0n ? ~value : value).toString(2).length >> 3) + 1);
   const hex = BigInt.asUintN(8 * size, value).toString(16);
-  return Buffer.from(hex.padStart(2 * size, '0'), 'hex');
+  return hexBytes(hex.padStart(2 * size, '0'));
 }
 
 export function fromTwosComplement(bytes: Uint8Array): bigint {
-  return BigInt.asIntN(8 * bytes.length, BigInt(`0x0${asBuffer(bytes).toString('hex')}`));
+  return BigInt.asIntN(8 * bytes.length, BigInt(`0x0${hexText(bytes)}`));
 }
 
 /** The fewest bytes that hold every decimal of this precision. */
@@ -76,18 +75,20 @@ export function decimalBytes(precision: number): number {
   return toTwosComplement(10n ** BigInt(precision) - 1n).length;
 }
 
+const scratch = new DataView(new ArrayBuffer(8));
+
 /** The binary form that bounds have. Iceberg spec, Appendix D, "Binary single-value serialization". */
 export function valueToBytes(value: Scalar, type: PrimitiveType): Uint8Array {
   if (value instanceof Uint8Array) return value;
   if (typeof value === 'boolean') return Uint8Array.of(Number(value));
-  if (typeof value === 'string') return type.kind === 'uuid' ? uuidBytes(value) : Buffer.from(value);
+  if (typeof value === 'string') return type.kind === 'uuid' ? uuidBytes(value) : utf8Bytes(value);
   if (type.kind === 'decimal') return toTwosComplement(value as bigint);
-  const bytes = Buffer.allocUnsafe(typeof value === 'bigint' || type.kind === 'double' ? 8 : 4);
-  if (typeof value === 'bigint') bytes.writeBigInt64LE(value);
-  else if (type.kind === 'double') bytes.writeDoubleLE(value);
-  else if (type.kind === 'float') bytes.writeFloatLE(value);
-  else bytes.writeInt32LE(value);
-  return bytes;
+  const bytes = new Uint8Array(typeof value === 'bigint' || type.kind === 'double' ? 8 : 4);
+  if (typeof value === 'bigint') scratch.setBigInt64(0, value, true);
+  else if (type.kind === 'double') scratch.setFloat64(0, value, true);
+  else if (type.kind === 'float') scratch.setFloat32(0, value, true);
+  else scratch.setInt32(0, value, true);
+  return bytes.map((_, i) => scratch.getUint8(i));
 }
 
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });

@@ -1,7 +1,7 @@
 // Checking the options of calls that change a table. An option that is silently ignored can turn a narrow change into a
 // sweeping one, so any that looks like a slip is refused. Others are let through: callers may pass larger objects.
 
-import { showValue } from '../convert/value-error.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError } from '../errors.js';
 import { editDistance, quoted } from '../text.js';
 

@@ -1,32 +1,14 @@
 // The registry as users call it: each transform on one value or on a whole Arrow column.
 
-import { types } from 'node:util';
 import type { Vector } from 'apache-arrow';
 import { columnOf } from '../columns/column-builder.js';
 import { valueReader } from '../columns/value-reader.js';
 import { isVector } from '../convert/arrow-types.js';
 import { importVector } from '../convert/from-arrow.js';
-import { converterFor, dayNumberOf } from '../convert/from-js.js';
 import { arrowVector } from '../convert/to-arrow.js';
-import { ValueError } from '../convert/value-error.js';
 import { ChronopartError } from '../errors.js';
-import { formatDecimal } from '../schema/decimal.js';
-import {
-  BINARY,
-  BOOLEAN,
-  DATE,
-  DOUBLE,
-  INT,
-  isNested,
-  LONG,
-  namedType,
-  type PrimitiveType,
-  STRING,
-  TIMESTAMP,
-} from '../schema/types.js';
+import { isNested, STRING, TIMESTAMP } from '../schema/types.js';
 import type { Scalar } from '../schema/values.js';
-import { parseWhole } from '../sql/cursor.js';
-import { readType } from '../sql/definition-parser.js';
 import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
 import {
@@ -36,17 +18,7 @@ import {
   register,
 } from './custom-transforms.js';
 import { createTransform, getTransform, type TransformDefinition, transformNames } from './registry.js';
-
-/** One value for a transform. For a time transform, a number is days since 1970 and a bigint microseconds. */
-export type TransformInput = Scalar | Date | null | undefined;
-
-/** How a transform reads its input. */
-export interface TransformOptions {
-  /** The zone whose clocks a time transform follows. By default UTC, as in Iceberg. */
-  readonly timeZone?: string;
-  /** The SQL type of a single value, such as `'DECIMAL(9,2)'` or `'UUID'`, where JavaScript's own type does not say. */
-  readonly type?: string;
-}
+import { applyToValue, readValue, type TransformInput, type TransformOptions } from './single-values.js';
 
 /** A transform, applied to one value or to a whole Arrow column. */
 export interface TransformFunction<Result = Scalar> {
@@ -58,25 +30,6 @@ export interface TransformFunction<Result = Scalar> {
 export interface SizedTransformFunction<Result = Scalar> {
   (size: number, column: Vector, options?: TransformOptions): Vector;
   (size: number, value: TransformInput, options?: TransformOptions): Result | null;
-}
-
-function typeOfValue(definition: TransformDefinition, input: NonNullable<TransformInput>): PrimitiveType {
-  if (definition.zoned) return typeof input === 'number' ? DATE : TIMESTAMP;
-  if (typeof input === 'number') return (input | 0) === input ? INT : Number.isSafeInteger(input) ? LONG : DOUBLE;
-  if (typeof input === 'object') return types.isDate(input) ? TIMESTAMP : BINARY;
-  return typeof input === 'bigint' ? LONG : typeof input === 'string' ? STRING : BOOLEAN;
-}
-
-function readValue(input: unknown, type: PrimitiveType, zone: Zone): Scalar {
-  try {
-    return converterFor(
-      type,
-      zone,
-    )(type.kind === 'date' && typeof input === 'number' ? dayNumberOf(input) : input) as Scalar;
-  } catch (error) {
-    if (!(error instanceof ValueError)) throw error;
-    throw new ChronopartError('INVALID_ARGUMENT', `${error.shown} ${error.message}`, { value: error.shown });
-  }
 }
 
 function applyToVector(definition: TransformDefinition, size: number | undefined, vector: Vector, zone: Zone): Vector {
@@ -98,15 +51,9 @@ function applyToVector(definition: TransformDefinition, size: number | undefined
 }
 
 function apply(name: string, size: number | undefined, input: Vector | TransformInput, options: TransformOptions = {}) {
-  const definition = getTransform(name);
-  const zone = getZone(options.timeZone);
-  if (isVector(input)) return applyToVector(definition, size, input, zone);
-  if (input === null || input === undefined) return null;
-  const declared = options.type === undefined ? undefined : parseWhole(options.type, readType);
-  const type = declared ? namedType(declared.name, declared.args) : typeOfValue(definition, input);
-  const { apply, resultType } = createTransform(definition, type, { size, zone }, 'the value');
-  const result = apply(readValue(input, type, zone));
-  return result !== null && resultType.kind === 'decimal' ? formatDecimal(result as bigint, resultType.scale) : result;
+  return isVector(input)
+    ? applyToVector(getTransform(name), size, input, getZone(options.timeZone))
+    : applyToValue(name, size, input, options);
 }
 
 function unsized<Result>(name: string): TransformFunction<Result> {

@@ -1,7 +1,7 @@
 // Running the hot loops, which are WebAssembly (see ./loops). Their arrays are copied in and their results copied out.
 // Even so they are several times as quick as JavaScript's, and need no warming up on each thread.
 
-import base64 from '#loops';
+import { base64 } from '#loops';
 
 /** The loops take and give only numbers, most of which are addresses. */
 type Loop = (...args: number[]) => number;

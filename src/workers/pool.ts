@@ -1,9 +1,9 @@
 // Worker threads, shared by all reads and writes in the process. They start on demand, never keep the process alive
 // while idle, and end after a few idle seconds.
 
-import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+import { besidePackage } from '../beside-package.js';
 import type { Delivery, JobName, Reply, Request } from './protocol.js';
 
 const MAX_WORKERS = 4;
@@ -36,16 +36,8 @@ const waiting: Ticket[] = [];
 let lastTicket = 0;
 let poolSize = Math.min(MAX_WORKERS, availableParallelism());
 
-/** Undefined where a bundler has left the worker's file behind; all work then stays on the calling thread. */
-function workerFile(): string | undefined {
-  try {
-    return createRequire(import.meta.url).resolve('#worker');
-  } catch {
-    return undefined;
-  }
-}
-
-const file = workerFile();
+/** Without it, all work stays on the calling thread. The name must not be one that a bundled application has too. */
+const file = besidePackage((require) => require.resolve('#chronopart-worker'));
 export const hasWorkers = file !== undefined;
 
 /** Keeps the process alive only while the worker owes a delivery, and the worker only while it has a job. */

@@ -1,6 +1,6 @@
 // A write's options, and the file format that its table's properties ask for.
 
-import { showValue } from '../convert/value-error.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError } from '../errors.js';
 import { columnSettings } from '../iceberg/column-properties.js';
 import {

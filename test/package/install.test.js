@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { run, script, start } from '../support/command.js';
 import { FLIGHTS, ROOT, tempFolder } from '../support/files.js';
 
@@ -49,11 +49,47 @@ async function mainJobAfterInstalling(what) {
   return JSON.parse(await run(process.execPath, script(program), { cwd }));
 }
 
-test('the packed tarball runs the main job outside the checkout', async () => {
-  const copy = cleanCopy();
-  fs.symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
-  const tarball = (await npm(copy, 'pack', '--silent')).trim().split('\n').at(-1);
-  expect(await mainJobAfterInstalling(join(copy, tarball))).toEqual([7, 112_053]);
+describe('the packed tarball', () => {
+  let tarball;
+  beforeAll(async () => {
+    const copy = cleanCopy();
+    fs.symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
+    tarball = join(copy, (await npm(copy, 'pack', '--silent')).trim().split('\n').at(-1));
+  }, 300_000);
+  const tool = (name, args, cwd = tempFolder()) =>
+    run(join(ROOT, 'node_modules/.bin', name), args, { cwd, env: { NO_COLOR: '1' } });
+
+  test('runs the main job outside the checkout', async () => {
+    expect(await mainJobAfterInstalling(tarball)).toEqual([7, 112_053]);
+  });
+
+  test('passes publint and are-the-types-wrong', async () => {
+    expect(await tool('publint', [tarball, '--strict', '--level', 'warning'])).toContain('All good');
+    expect(await tool('attw', [tarball, '--no-definitely-typed'])).toContain('No problems found');
+  });
+
+  test.each(['cts', 'mts'])("gives a .%s program on Arrow 17 its own Arrow's batches", async (ending) => {
+    const cwd = tempFolder();
+    fs.writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
+    await npm(cwd, 'install', 'apache-arrow@17', tarball);
+    fs.writeFileSync(
+      join(cwd, `app.${ending}`),
+      `import { RecordBatch, Table, tableFromIPC, tableToIPC } from 'apache-arrow';
+      import { openCatalog } from 'chronopart';
+      import { transforms } from 'chronopart/time';
+      openCatalog().then(async (catalog) => {
+        await catalog.sql('CREATE TABLE t (ts TIMESTAMP, tags ARRAY<STRING>, m MAP<STRING, DECIMAL(9,2)>)');
+        const table = await catalog.loadTable('t');
+        await table.append({ ts: new Date(0), tags: ['a'], m: { k: '1.50' } });
+        const batches: RecordBatch[] = [];
+        for await (const batch of table.scan()) batches.push(batch);
+        await table.append(tableFromIPC(tableToIPC(new Table(batches))));
+        console.log(batches[0] instanceof RecordBatch, await table.count({ where: 'm.k = 1.5' }), transforms.days(new Date(0)));
+      });`,
+    );
+    await tool('tsc', ['--strict', '--skipLibCheck', '--module', 'node16', '--types', 'node', `app.${ending}`], cwd);
+    expect(await run(process.execPath, [`app.${ending.replace('t', 'j')}`], { cwd })).toBe('true 2 0\n');
+  });
 });
 
 const hasGit = await run('git', ['--version']).catch(() => false);

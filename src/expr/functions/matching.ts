@@ -1,5 +1,6 @@
 // Testing text against a pattern, a prefix, a suffix or a part.
 
+import { latin1Text } from '../../bytes.js';
 import { stringAbove } from '../../schema/prefixes.js';
 import { BOOLEAN, STRING } from '../../schema/types.js';
 import { comparison } from '../conditions.js';
@@ -9,7 +10,7 @@ import { anchoredPrefix, translateJavaRegex } from '../java-regex.js';
 import { ANY_RUN, mightMatchLike, mustMatchLike, parseLikePattern, type Wildcard } from '../like.js';
 import { call, connective, constantOf, literal } from '../nodes.js';
 import { argument, defineFunction, type FunctionTable, type SqlFunction } from './define-function.js';
-import { asLatin1, lowerCase } from './strings.js';
+import { lowerCase } from './strings.js';
 
 /** A template is matched twice, and each match may go back and forth over it. */
 const TEMPLATE_WEIGHT = 12;
@@ -67,7 +68,9 @@ function partTest({ before, after }: { before: boolean; after: boolean }): SqlFu
     !before ? text.startsWith(part) : after ? text.includes(part) : text.endsWith(part);
   return defineFunction(2, (site) => {
     if (site.args.every((arg) => isBytes(arg.type)))
-      return call(BOOLEAN, site.args, (bytes: Uint8Array, part: Uint8Array) => test(asLatin1(bytes), asLatin1(part)));
+      return call(BOOLEAN, site.args, (bytes: Uint8Array, part: Uint8Array) =>
+        test(latin1Text(bytes), latin1Text(part)),
+      );
     const [value, part] = [argument(site, 0, STRING), argument(site, 1, STRING)];
     const text = constantOf(part);
     if (typeof text !== 'string') return call(BOOLEAN, [value, part], test);

@@ -1,8 +1,9 @@
 // Cutting, joining and padding text. Positions count characters, or bytes in a BINARY value.
 
+import { latin1Bytes, latin1Text } from '../../bytes.js';
 import { ChronopartError } from '../../errors.js';
 import { BINARY, INT, STRING } from '../../schema/types.js';
-import { asBuffer, type Value } from '../../schema/values.js';
+import type { Value } from '../../schema/values.js';
 import { grouped } from '../../text.js';
 import { cast } from '../cast.js';
 import { commonType } from '../coerce.js';
@@ -23,19 +24,11 @@ import {
 /** A padded text may be this long. */
 const MAX_PADDED_LENGTH = 16_000_000;
 
-/** One character for each byte, so that what works on text works on bytes. */
-export function asLatin1(bytes: Uint8Array): string {
-  return asBuffer(bytes).toString('latin1');
-}
-
 /** `run` on text, or if the first argument is bytes, on text that stands for all the bytes among them. */
 function onTextOrBytes(args: readonly Expr[], run: (...values: never[]) => string, textBounds?: BoundsRule): Expr {
   if (!isBytes(args[0].type)) return call(STRING, args, run, textBounds);
   return call(BINARY, args, (...values: Value[]) =>
-    Buffer.from(
-      run(...(values.map((value) => (value instanceof Uint8Array ? asLatin1(value) : value)) as never[])),
-      'latin1',
-    ),
+    latin1Bytes(run(...(values.map((value) => (value instanceof Uint8Array ? latin1Text(value) : value)) as never[]))),
   );
 }
 

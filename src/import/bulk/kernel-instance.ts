@@ -1,6 +1,6 @@
 // Running the parsing kernel: loading it, putting a plan and its input in its memory, and taking the columns out.
 
-import base64 from '#kernel';
+import { base64 } from '#kernel';
 import { type Column, fixedColumn, nestedColumn, nullColumn, widthOf } from '../../columns/column.js';
 import { type Field, isNested, typeSql } from '../../schema/types.js';
 import { copyInto } from '../../wasm/workspace.js';

@@ -5,7 +5,7 @@ import { fieldsOfArrow } from '../../convert/arrow-types.js';
 import { siftRows } from '../../convert/fit-rows.js';
 import { importRows, sliceData, slicesOf } from '../../convert/from-arrow.js';
 import { ChronopartError, messageOf } from '../../errors.js';
-import { asBuffer } from '../../schema/values.js';
+import { loadLz4FrameDecompressor } from '../../parquet/lz4.js';
 import type { InputBytes } from '../input-bytes.js';
 import { inputError } from '../input-options.js';
 import type { TypedFile, TypedRows } from './typed-file.js';
@@ -14,10 +14,12 @@ import type { TypedFile, TypedRows } from './typed-file.js';
 async function loadArrow() {
   const arrow = await import('apache-arrow');
   const { compressionRegistry: codecs, CompressionType } = arrow;
-  // Each result is copied, because Arrow needs its buffers aligned.
+  // Before version 21.1, Arrow reads no compressed data.
+  if (!codecs) return arrow;
+  // Each result is a fresh array, because Arrow needs its buffers aligned.
   if (!codecs.get(CompressionType.LZ4_FRAME)) {
-    const { decompressFrameSync } = await import('lz4-napi');
-    codecs.set(CompressionType.LZ4_FRAME, { decode: (bytes) => new Uint8Array(decompressFrameSync(asBuffer(bytes))) });
+    const fromFrame = await loadLz4FrameDecompressor();
+    codecs.set(CompressionType.LZ4_FRAME, { decode: (bytes) => fromFrame(bytes) });
   }
   if (!codecs.get(CompressionType.ZSTD)) {
     const { decompress } = await import('fzstd');
@@ -46,10 +48,14 @@ function recordOf(batch: RecordBatch, row: number): string {
 }
 
 export function arrowFile(input: InputBytes, hasFooter: boolean): TypedFile {
-  const blame = (error: unknown) =>
-    error instanceof ChronopartError
-      ? error
+  const blame = (error: unknown) => {
+    if (error instanceof ChronopartError) return error;
+    return /compression not implemented/.test(messageOf(error))
+      ? new ChronopartError('UNSUPPORTED', `${input.name} is compressed, which needs apache-arrow 21.1 or later.`, {
+          file: input.name,
+        })
       : inputError('INVALID_INPUT', input.name, undefined, `its Arrow data is damaged: ${messageOf(error)}`);
+  };
   /** Arrow never closes the chunks that it is given, so each caller does. */
   async function open(chunks: AsyncIterable<Buffer>) {
     const { RecordBatchReader } = await loadArrow();

@@ -3,40 +3,22 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { concatBytes } from '../../columns/concat.js';
 import { asBuffer } from '../../schema/values.js';
-import { reusedWorkspace } from '../../wasm/workspace.js';
 import { CODECS } from '../codecs.js';
+import { fromLz4Block, isLz4Frame, loadLz4FrameDecompressor } from '../lz4.js';
+import { fromSnappy } from '../snappy.js';
 import { loadZstdDecompressor } from '../zstd.js';
-import { ByteReader } from './byte-reader.js';
 
 /** The result is valid only until the next page is decompressed. */
 export type Decompress = (page: Uint8Array, size: number) => Uint8Array;
 
 const [BROTLI, HADOOP_LZ4, RAW_LZ4] = [4, 5, 7];
-const LZ4_FRAME_MAGIC = 0x184d2204;
 
-/** It is apart from the usual workspace, which is needed to decode what has been unpacked. */
-const snappyWorkspace = reusedWorkspace();
-
-/** With the native library, getting memory for each result took longer than unpacking it. */
-function fromSnappy(page: Uint8Array, size: number): Uint8Array {
-  const [reader, space] = [new ByteReader(page), snappyWorkspace()];
-  if (reader.varint() !== size) throw new Error('a page has the wrong size');
-  const [start, out] = [space.put(page.subarray(reader.at)), space.reserve(size)];
-  if (!space.loops.unpackSnappy(start, start + reader.remaining, out, size))
-    throw new Error('a page cannot be decompressed');
-  return space.bytes(out, size);
-}
-
-async function loadLz4(isRaw: boolean): Promise<Decompress> {
-  const { uncompressSync, decompressFrameSync } = await import('lz4-napi');
-  // The library wants each block after its size.
-  const block: Decompress = (page, size) =>
-    uncompressSync(concatBytes([new Uint8Array(Int32Array.of(size).buffer), page]));
-  if (isRaw) return block;
-  // Under the older codec number, writers have put Hadoop's blocks, an LZ4 frame or one bare block.
+/** Under the older codec number, writers have put Hadoop's blocks, an LZ4 frame or one bare block. */
+async function loadOldLz4(): Promise<Decompress> {
+  const fromFrame = await loadLz4FrameDecompressor();
   return (page, size) => {
+    if (isLz4Frame(page)) return fromFrame(page, size);
     const bytes = asBuffer(page);
-    if (bytes.length > 4 && bytes.readUInt32LE(0) === LZ4_FRAME_MAGIC) return decompressFrameSync(bytes);
     const blocks: [Uint8Array, number][] = [];
     let [at, total] = [0, 0];
     while (at + 8 <= bytes.length) {
@@ -45,8 +27,8 @@ async function loadLz4(isRaw: boolean): Promise<Decompress> {
       [at, total] = [at + 8 + packed, total + unpacked];
     }
     return at === bytes.length && total === size
-      ? concatBytes(blocks.map((each) => block(...each)))
-      : block(page, size);
+      ? concatBytes(blocks.map((each) => fromLz4Block(...each)))
+      : fromLz4Block(page, size);
   };
 }
 
@@ -63,8 +45,10 @@ async function load(codec: number): Promise<Decompress | undefined> {
       return (page, size) => brotliDecompressSync(page, { maxOutputLength: size });
     case CODECS.zstd:
       return loadZstdDecompressor();
+    case RAW_LZ4:
+      return fromLz4Block;
     default:
-      return codec === HADOOP_LZ4 || codec === RAW_LZ4 ? loadLz4(codec === RAW_LZ4) : undefined;
+      return codec === HADOOP_LZ4 ? loadOldLz4() : undefined;
   }
 }
 

@@ -6,8 +6,9 @@ import { type Batch, bothValid, columnAt, type FlatColumn, type LeafColumn } fro
 import { addRows, allRows, countOnes, keepCommon, removeRows } from '../../columns/masks.js';
 import { takeBytes } from '../../columns/take.js';
 import { ChronopartError } from '../../errors.js';
+import { batchEvaluator } from '../../expr/batch-evaluator.js';
 import { columnsOf, type Expr } from '../../expr/expr.js';
-import { batchEvaluator, COMPARISON_RESULTS, evaluateConstant } from '../../expr/row-evaluator.js';
+import { COMPARISON_RESULTS, evaluateConstant } from '../../expr/row-evaluator.js';
 import { type Field, isNested, type PrimitiveType } from '../../schema/types.js';
 import type { Zone } from '../../time/zone.js';
 import { ordersOf, UNORDERED } from './column-pairs.js';

@@ -1,8 +1,8 @@
 // The options of a streaming writer.
 
 import type { CommitResult } from '../../commit/commit-result.js';
+import { showValue } from '../../convert/js-values.js';
 import { checkRowOptions, ROW_OPTIONS, type RowOptions } from '../../convert/row-options.js';
-import { showValue } from '../../convert/value-error.js';
 import { ChronopartError } from '../../errors.js';
 import type { TimeOptions } from '../../expr/session.js';
 import { option } from '../../text.js';
