@@ -7,7 +7,7 @@ export type { StatementResult } from './catalog/ddl/run-statements.js';
 export type { ColumnDefinition, PartitionDefinition, TableDefinition } from './catalog/ddl/table-definition.js';
 export type { ImportDetails, ImportOptions, ImportResult } from './catalog/import-files.js';
 export { type OpenTableOptions, openTable } from './catalog/open-table.js';
-export type { RestOptions } from './catalog/rest/rest-client.js';
+export type { RestOptions, SigV4Options } from './catalog/rest/rest-options.js';
 export type { CommitResult, PartitionLoss } from './commit/commit-result.js';
 export type { MergeSchemaOptions, RowOptions } from './convert/row-options.js';
 export type { ColumnName, InputRow, InputValue, JsonRow, Rows, SelectedRow } from './convert/row-types.js';
@@ -77,7 +77,7 @@ export type { FilterOptions, QueryOptions, VersionOptions } from './scan/query.j
 export type { RowsOptions } from './scan/row-stream.js';
 export type { ScanOptions } from './scan/scan.js';
 export type { Scalar, Value } from './schema/values.js';
-export type { S3Credentials, S3Options } from './storage/s3-options.js';
+export type { S3Credentials, S3Encryption, S3Options } from './storage/s3-options.js';
 export type { DryRunOption } from './table/check-options.js';
 export type { CompactOptions } from './table/compact.js';
 export type { DeleteOptions } from './table/delete.js';

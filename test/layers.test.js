@@ -5,7 +5,7 @@ import { filesUnder, ROOT } from './support/files.js';
 
 const ROWS = [
   ['errors', 'text', 'arrays', 'bytes'],
-  ['concurrency', 'wasm', 'beside-package', 'network'],
+  ['concurrency', 'wasm', 'beside-package', 'outage', 'proxy'],
   ['time', 'storage', 'workers'],
   ['schema', 'sql'],
   ['columns'],

@@ -36,11 +36,13 @@ export function firstMetadata(
 
 /** Where a catalog keeps its names. */
 export interface Backend {
+  /** If its tables cannot be changed, why not, as a clause. */
+  readonly readOnlyReason?: string;
   /** The namespaces directly inside another, or at the top. */
   namespaces(parent: readonly string[]): Promise<(readonly string[])[]>;
   hasNamespace(namespace: readonly string[]): Promise<boolean>;
   /** False if it already existed. */
-  createNamespace(namespace: readonly string[]): Promise<boolean>;
+  createNamespace(namespace: readonly string[], location?: string): Promise<boolean>;
   /** The namespace must be empty. */
   dropNamespace(namespace: readonly string[]): Promise<void>;
   tables(namespace: readonly string[]): Promise<string[]>;
@@ -50,6 +52,11 @@ export interface Backend {
   renameTable(from: TableName, to: TableName, dryRun?: boolean): Promise<void>;
   /** A store for the name. Loading a table that does not exist is `NOT_FOUND`. */
   store(name: TableName): TableStore;
-  /** The state of a table that comes to exist with the first commit on it, or of one that just took the name. */
-  stage(name: TableName, table: NewTable, dryRun?: boolean): Promise<TableState>;
+  /**
+   * The state of a table that comes to exist with the first commit on it, or of one that just took the name. Undefined
+   * if the catalog cannot stage a table.
+   */
+  stage(name: TableName, table: NewTable, dryRun?: boolean): Promise<TableState | undefined>;
+  /** For a catalog that cannot stage: creates the table at once, with field ids of its own. Undefined if the name is taken. */
+  create?(name: TableName, table: NewTable): Promise<TableState | undefined>;
 }

@@ -4,14 +4,8 @@ import type { ColumnName } from '../convert/row-types.js';
 import { checkOptions, type DryRunOption, refuseDryRun } from '../table/check-options.js';
 import { Table } from '../table/table.js';
 import { ADD_FILES_OPTIONS, type AddFilesOptions, type AddFilesResult, addFiles } from './adopt/add-files.js';
-import {
-  type CatalogContext,
-  type CatalogOptions,
-  createTable,
-  dryContext,
-  handleFor,
-  openContext,
-} from './context.js';
+import { type CatalogContext, type CatalogOptions, dryContext, handleFor, openContext } from './context.js';
+import { createTable } from './create-table.js';
 import { execute, type StatementResult } from './ddl/run-statements.js';
 import { type TableDefinition, tableSyntax } from './ddl/table-definition.js';
 import { IMPORT_OPTIONS, type ImportOptions, type ImportResult, importFiles } from './import-files.js';

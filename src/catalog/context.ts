@@ -1,11 +1,11 @@
-// An open catalog's state, and finding and creating tables in it.
+// An open catalog's state, and finding tables in it.
 
-import { commit, type Fate } from '../commit/commit.js';
 import { ChronopartError, hasCode } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
-import type { TableState } from '../iceberg/table-state.js';
-import type { TableSyntax } from '../sql/statement-parser.js';
+import { type TableState, withPatience } from '../iceberg/table-state.js';
+import { type Patience, patienceOf, rideOut } from '../outage.js';
+import { patientStorage } from '../storage/remote.js';
 import { s3Storage } from '../storage/s3.js';
 import type { S3Options } from '../storage/s3-options.js';
 import { anyStorage, folderUri } from '../storage/schemes.js';
@@ -13,25 +13,28 @@ import type { Storage } from '../storage/storage.js';
 import { didYouMean } from '../text.js';
 import { getZone } from '../time/zone-ids.js';
 import type { Backend } from './backend.js';
-import { fieldOf, newTable } from './ddl/new-table.js';
 import { DryBackend } from './dry-backend.js';
 import { FolderBackend } from './folder/folder-backend.js';
 import { neighboursOf } from './listing.js';
 import { DEFAULT_NAMESPACE, displayName, type TableName } from './names.js';
 import { RestBackend } from './rest/rest-backend.js';
-import { RestClient, type RestOptions } from './rest/rest-client.js';
+import { RestClient } from './rest/rest-client.js';
+import type { RestOptions } from './rest/rest-options.js';
 
 /** Where a catalog is, how to sign in to it, and the time zone and clock of its session. */
 export interface CatalogOptions extends TimeOptions, RestOptions {
   /** The folder or `s3://` URI that holds the tables, by default `./warehouse`. With `uri`, the warehouse to ask the catalog for. */
   readonly warehouse?: string;
   readonly s3?: S3Options;
+  /** How long a request to a REST catalog or to S3 is tried again while that is down. By default 90 seconds. */
+  readonly outageTimeoutMs?: number;
 }
 
 export interface CatalogContext {
   readonly backend: Backend;
   /** For files that belong to no table yet, with the user's own credentials. */
   readonly storage: Storage;
+  readonly patience: Patience;
   /** SET TIME ZONE changes these. */
   settings: TimeOptions;
   /** The namespace of unqualified names. */
@@ -46,12 +49,22 @@ export function ownStorage(s3: S3Options = {}): Storage {
 export async function openContext({ warehouse, uri, s3 = {}, ...options }: CatalogOptions): Promise<CatalogContext> {
   const { timeZone, now } = options;
   getZone(timeZone);
-  const storage = ownStorage(s3);
+  const [storage, patience] = [ownStorage(s3), patienceOf(options.outageTimeoutMs)];
+  const sigv4 = options.sigv4 && { ...options.sigv4, credentials: options.sigv4.credentials ?? s3.credentials };
   const backend =
     uri === undefined
       ? new FolderBackend(storage, folderUri(warehouse ?? './warehouse'))
-      : new RestBackend(await RestClient.open(uri, warehouse, options), s3);
-  return { backend, storage, settings: { timeZone, now }, namespace: DEFAULT_NAMESPACE };
+      : new RestBackend(await RestClient.open(uri, warehouse, { ...options, sigv4 }, patience), {
+          ...s3,
+          credentials: s3.credentials ?? sigv4?.credentials,
+        });
+  return {
+    backend,
+    storage: patientStorage(storage, patience),
+    patience,
+    settings: { timeZone, now },
+    namespace: DEFAULT_NAMESPACE,
+  };
 }
 
 /** The same catalog for a dry run: nothing that is done in it reaches the real one. */
@@ -74,49 +87,28 @@ export async function noSuchTable({ backend }: CatalogContext, name: TableName, 
 /** With `staged`, the handle stands for that new table for as long as none exists under the name. */
 export function handleFor(context: CatalogContext, name: TableName, staged?: TableState): TableHandle {
   const store = context.backend.store(name);
+  const load = async (patience = context.patience) => {
+    const state =
+      (await orMissing(rideOut(patience, () => store.load()))) ?? staged ?? (await noSuchTable(context, name));
+    return withPatience(state, patience);
+  };
   return {
     name: displayName(name),
+    readOnlyReason: context.backend.readOnlyReason,
+    patience: context.patience,
     defaults: () => context.settings,
     neighbours: () => neighboursOf(context.backend, name),
-    store: {
-      load: async () => (await orMissing(store.load())) ?? staged ?? noSuchTable(context, name),
-      commit: (base, updates) => store.commit(base, updates),
-    },
+    store: { load, commit: (base, updates) => store.commit(base, updates) },
   };
 }
 
-export function findTable({ backend }: CatalogContext, name: TableName): Promise<TableState | undefined> {
-  return orMissing(backend.store(name).load());
-}
-
-/** Says whether this call made the table. */
-export async function createTable(
-  context: CatalogContext,
+export async function findTable(
+  { backend, patience }: CatalogContext,
   name: TableName,
-  { columns, partitionBy, properties, location }: TableSyntax,
-  ifNotExists: boolean,
-): Promise<boolean> {
-  const table = newTable(columns.map(fieldOf), partitionBy, properties, getZone(context.settings.timeZone));
-  if (!(await findTable(context, name))) {
-    const staged = await context.backend.stage(name, {
-      ...table,
-      location: location === undefined ? undefined : folderUri(location),
-    });
-    const isOurs = ({ metadata, metadataLocation }: TableState) =>
-      staged.metadataLocation === undefined &&
-      metadataLocation !== undefined &&
-      metadata['table-uuid'] === staged.metadata['table-uuid'];
-    const fateOf = (_: TableState, now: TableState): Fate =>
-      isOurs(now) ? 'landed' : now.metadataLocation === undefined ? 'pending' : 'refused';
-    try {
-      const { state } = await commit(handleFor(context, name, staged), staged, { prepare: () => [], fateOf });
-      if (isOurs(state)) return true;
-    } catch (error) {
-      if (!hasCode(error, 'COMMIT_CONFLICT')) throw error;
-    }
-  }
-  if (ifNotExists) return false;
-  throw new ChronopartError('ALREADY_EXISTS', `The table ${displayName(name)} already exists.`);
+): Promise<TableState | undefined> {
+  const store = backend.store(name);
+  const state = await orMissing(rideOut(patience, () => store.load()));
+  return state && withPatience(state, patience);
 }
 
 export async function renameTable(context: CatalogContext, from: TableName, to: TableName): Promise<void> {

@@ -86,7 +86,7 @@ export class DryBackend implements Backend {
     };
   }
 
-  stage(name: TableName, table: NewTable): Promise<TableState> {
+  stage(name: TableName, table: NewTable): Promise<TableState | undefined> {
     return this.#real.stage(name, table, true);
   }
 

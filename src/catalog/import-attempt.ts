@@ -22,6 +22,7 @@ import type { Zone } from '../time/zone.js';
 import { getZone } from '../time/zone-ids.js';
 import { BatchSpool } from '../writer/batch-spool.js';
 import { type CatalogContext, handleFor } from './context.js';
+import { createAtOnce } from './create-table.js';
 import { newTable } from './ddl/new-table.js';
 import { partitionSyntax } from './ddl/table-definition.js';
 import {
@@ -67,15 +68,16 @@ export class ImportAttempt {
     const { existing, dataset, options, hooks } = this.#job;
     await dataset.sample(expectationOf(existing, this.#declarations), samplesAll, options.signal);
     this.#schema = this.#infer();
-    let state: TableState;
+    let state: TableState | undefined;
     try {
-      state = existing ? this.#checkGrowth(existing) : await this.#stageTable();
+      state = existing ? this.#checkGrowth(existing) : await this.#stageTable(samplesAll);
     } catch (error) {
       if (!hasCode(error, 'INVALID_DEFINITION', 'INVALID_ARGUMENT', 'INVALID_INPUT')) throw error;
       // A column that no sampled row has, or not in a type that suits its transform, may still come later.
       if (!samplesAll) return undefined;
       throw dataset.problem ?? error;
     }
+    if (!state) return undefined;
     const rejects =
       hooks.openRejects?.() ??
       (options.rejects === undefined ? undefined : new Rejects(options.dryRun ? undefined : options.rejects));
@@ -104,7 +106,8 @@ export class ImportAttempt {
     return existing;
   }
 
-  #stageTable(): Promise<TableState> {
+  /** A table that cannot be staged is created only once its columns are certain. Until then this gives undefined. */
+  async #stageTable(isCertain: boolean): Promise<TableState | undefined> {
     const { context, name, dataset, options } = this.#job;
     const { fields } = this.#schema;
     const [only, second] = dataset.paths;
@@ -115,11 +118,11 @@ export class ImportAttempt {
       );
     checkGivenTypes(fields, options);
     const zone = getZone(options.timeZone ?? context.settings.timeZone);
-    return context.backend.stage(
-      name,
-      newTable(fields, withRealNames(this.#partitionBy, fields), {}, zone),
-      options.dryRun,
-    );
+    const table = newTable(fields, withRealNames(this.#partitionBy, fields), {}, zone);
+    const staged = await context.backend.stage(name, table, options.dryRun);
+    if (staged || !isCertain) return staged;
+    // If the name was taken meanwhile, the import starts again on that table.
+    return createAtOnce(context, name, table);
   }
 
   async *#batches(

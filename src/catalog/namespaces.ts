@@ -1,5 +1,7 @@
 // Listing, creating and dropping namespaces, and dropping tables.
+
 import { ChronopartError } from '../errors.js';
+import { folderUri } from '../storage/schemes.js';
 import { didYouMean, plural } from '../text.js';
 import { type CatalogContext, noSuchTable } from './context.js';
 import { DEFAULT_NAMESPACE, displayName, joinName, type TableName } from './names.js';
@@ -23,8 +25,15 @@ export async function createNamespace(
   context: CatalogContext,
   namespace: Namespace,
   ifNotExists: boolean,
+  location?: string,
 ): Promise<boolean> {
-  const created = !(await namespaceExists(context, namespace)) && (await context.backend.createNamespace(namespace));
+  // The default namespace counts as being there, though a REST catalog may have yet to be given it.
+  const exists = await (location === undefined
+    ? namespaceExists(context, namespace)
+    : context.backend.hasNamespace(namespace));
+  const created =
+    !exists &&
+    (await context.backend.createNamespace(namespace, location === undefined ? undefined : folderUri(location)));
   if (created || ifNotExists) return created;
   throw new ChronopartError('ALREADY_EXISTS', `The namespace ${joinName(namespace)} already exists.`);
 }

@@ -6,7 +6,9 @@ import type { TimeOptions } from '../expr/session.js';
 import { currentSnapshot, isMetadataFile, parseMetadata, versionOf } from '../iceberg/metadata-file.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import { type TableState, tableState } from '../iceberg/table-state.js';
+import { patienceOf } from '../outage.js';
 import { relocated } from '../storage/redirect.js';
+import { patientStorage } from '../storage/remote.js';
 import type { S3Options } from '../storage/s3-options.js';
 import { folderUri } from '../storage/schemes.js';
 import type { Storage } from '../storage/storage.js';
@@ -14,9 +16,13 @@ import { Table } from '../table/table.js';
 import { getZone } from '../time/zone-ids.js';
 import { ownStorage } from './context.js';
 
+export const OPENED_BY_LOCATION = 'it was opened by its location, and not through its catalog';
+
 /** The options of `openTable()`. */
 export interface OpenTableOptions extends TimeOptions {
   readonly s3?: S3Options;
+  /** How long a request to S3 is tried again while that is down. By default 90 seconds. */
+  readonly outageTimeoutMs?: number;
 }
 
 /** Hadoop layout names a version `v3.metadata.json`, and other catalogs `00003-<uuid>.metadata.json`. */
@@ -53,18 +59,25 @@ async function loadState(storage: Storage, uri: string): Promise<TableState> {
   return tableState(metadata, uri, isCopy ? moved : storage);
 }
 
-export function readOnlyHandle(location: string, { s3, timeZone, now }: OpenTableOptions): TableHandle {
+export function readOnlyHandle(
+  location: string,
+  { s3, timeZone, now, outageTimeoutMs }: OpenTableOptions,
+): TableHandle {
   getZone(timeZone);
   const [storage, uri] = [ownStorage(s3), folderUri(location)];
-  const name = storage.locate(uri);
+  const [name, patience] = [storage.locate(uri), patienceOf(outageTimeoutMs)];
   return {
     name,
-    isReadOnly: true,
+    readOnlyReason: OPENED_BY_LOCATION,
+    patience,
     defaults: () => ({ timeZone, now }),
     neighbours: async () => [],
     store: {
-      load: async () => loadState(storage, await metadataUri(storage, uri)),
-      commit: () => Promise.reject(readOnlyError(name)),
+      async load(own = patience) {
+        const patient = patientStorage(storage, own);
+        return loadState(patient, await metadataUri(patient, uri));
+      },
+      commit: () => Promise.reject(readOnlyError(name, OPENED_BY_LOCATION)),
     },
   };
 }

@@ -2,7 +2,9 @@
 
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { ACCESS_DELEGATIONS } from '../catalog/rest/rest-options.js';
 import { DATE_ORDERS, DECIMAL_MARKS, EPOCH_UNITS, INPUT_FORMATS } from '../import/input-options.js';
+import { S3_CHECKSUMS, S3_ENCRYPTIONS } from '../storage/s3-options.js';
 
 function wholeNumber(text: string): number {
   if (/^\d+$/.test(text)) return Number(text);
@@ -55,6 +57,32 @@ const maxNewColumns = () =>
     'with --merge-schema, refuse to add more columns than this (default: 500)',
   ).argParser(wholeNumber);
 
+/** Each can also be given in a variable, such as CHRONOPART_S3_ENDPOINT. */
+function connectionOptions(): Option[] {
+  const options = [
+    new Option('--sigv4 <service>', 'sign requests to the catalog for glue, s3tables or another AWS service'),
+    new Option('--region <region>', 'the AWS region, for signing and for S3'),
+    choice('--access-delegation <kind>', 'how the catalog gives access to S3', ACCESS_DELEGATIONS),
+    new Option('--s3-endpoint <url>', 'the address of S3, in place of the one that the catalog names'),
+    choice('--s3-checksum <kind>', 'the checksum of uploads', S3_CHECKSUMS),
+    choice(
+      '--s3-encryption <type>',
+      'server-side encryption, with any key in CHRONOPART_S3_ENCRYPTION_KEY',
+      S3_ENCRYPTIONS,
+    ),
+    new Option('--outage-timeout <time>', 'how long to wait for a server that is down (default: 90s)').argParser(
+      milliseconds,
+    ),
+  ];
+  return [
+    ...options.map((option) => option.env(`CHRONOPART_${option.name().replaceAll('-', '_').toUpperCase()}`)),
+    new Option(
+      '--header <name=value>',
+      'a header for the catalog; may be repeated, or be a line of CHRONOPART_HEADERS',
+    ).argParser(namedValue),
+  ];
+}
+
 type Runner = (args: never, options: never, command: Command) => Promise<void>;
 
 function examplesText(examples: readonly string[]): string {
@@ -90,7 +118,11 @@ export function buildProgram(): Command {
     .option('--uri <url>', 'use this REST catalog, signing in with CHRONOPART_TOKEN or CHRONOPART_CREDENTIAL')
     .option('--time-zone <zone>', "the session time zone (default: the table's pinned zone, else UTC)")
     .option('--json', 'print the result as JSON')
-    .configureHelp({ showGlobalOptions: true })
+    // A command's own help lists only the global options that everyone needs.
+    .configureHelp({
+      showGlobalOptions: true,
+      visibleGlobalOptions: ({ parent }) => parent?.options.filter((option) => !option.helpGroupHeading) ?? [],
+    })
     .showHelpAfterError('(add --help for usage and examples)')
     .addHelpText(
       'after',
@@ -101,6 +133,7 @@ export function buildProgram(): Command {
       ]),
     )
     .exitOverride();
+  for (const option of connectionOptions()) program.addOption(option.helpGroup('REST catalogs and S3:'));
 
   define(
     program,

@@ -6,7 +6,9 @@ import { toJson } from '../iceberg/exact-json.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import type { TableState } from '../iceberg/table-state.js';
 import type { Update } from '../iceberg/updates.js';
+import { Backoff, Outage, type Patience, rideOut } from '../outage.js';
 import { removeQuietly } from '../storage/storage.js';
+import { type Draft, draft, draftEarly } from './draft.js';
 import { RetryPolicy } from './retry-policy.js';
 import { inTurn } from './turns.js';
 
@@ -23,6 +25,8 @@ export interface Operation {
   fateOf?(sentFrom: TableState, now: TableState): Promise<Fate> | Fate;
   /** Files written for the operation as a whole, to be removed if it surely has no effect. */
   readonly files?: readonly string[];
+  /** Set if `prepare` may be tried on the state that the operation began from, and its result thrown away. */
+  readonly mayPrepareEarly?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -41,6 +45,7 @@ interface Unconfirmed {
   readonly scratch: readonly string[];
 }
 
+/** Unless the catalog is down, which is waited out. */
 const MAX_LOST_ANSWERS = 4;
 
 export function conflict(table: string, reason: string): ChronopartError {
@@ -50,15 +55,12 @@ export function conflict(table: string, reason: string): ChronopartError {
   );
 }
 
-export function readOnlyError(name: string): ChronopartError {
-  return new ChronopartError(
-    'UNSUPPORTED',
-    `${name} was opened by its location, and is read-only. To change it, open it through its catalog.`,
-  );
+export function readOnlyError(name: string, reason: string): ChronopartError {
+  return new ChronopartError('UNSUPPORTED', `${name} is read-only, because ${reason}.`);
 }
 
-export function checkCommittable({ name, isReadOnly }: TableHandle, { metadata }: TableState): void {
-  if (isReadOnly) throw readOnlyError(name);
+export function checkCommittable({ name, readOnlyReason }: TableHandle, { metadata }: TableState): void {
+  if (readOnlyReason) throw readOnlyError(name, readOnlyReason);
   if (metadata['format-version'] === 2) return;
   throw new ChronopartError(
     'UNSUPPORTED',
@@ -82,23 +84,23 @@ function isSameTable(base: TableState, state: TableState): boolean {
 async function attempt(
   { store }: TableHandle,
   state: TableState,
-  operation: Operation,
+  { scratch, updates: prepared }: Draft,
+  patience: Patience,
 ): Promise<Committed | Unconfirmed | 'outdated'> {
-  const scratch: string[] = [];
   let updates: readonly Update[];
   try {
-    updates = await operation.prepare(state, scratch);
+    updates = await prepared;
     if (updates.length === 0 && state.metadataLocation !== undefined) return { state, changed: false };
-    throwIfAborted(operation.signal);
+    throwIfAborted(patience.signal);
   } catch (error) {
     await removeQuietly(state.storage, scratch);
     // Later commits and an expiry may have removed files that this attempt started from.
-    if (hasCode(error, 'CORRUPT_FILE') && (await store.load()).metadataLocation !== state.metadataLocation)
+    if (hasCode(error, 'CORRUPT_FILE') && (await store.load(patience)).metadataLocation !== state.metadataLocation)
       return 'outdated';
     throw error;
   }
   try {
-    return { state: await store.commit(state, updates), changed: true };
+    return { state: await rideOut(patience, () => store.commit(state, updates)), changed: true };
   } catch (error) {
     if (hasCode(error, 'COMMIT_CONFLICT', 'COMMIT_UNKNOWN')) return { sentFrom: state, error, scratch };
     await removeQuietly(state.storage, scratch);
@@ -110,14 +112,22 @@ async function attempt(
 class OpenRequests {
   #requests: Unconfirmed[] = [];
   #lostAnswers = 0;
+  #isOutOfPatience = false;
+  readonly #backoff: Backoff;
+
+  constructor(patience: Patience) {
+    this.#backoff = new Backoff(patience);
+  }
 
   get first(): Unconfirmed | undefined {
     return this.#requests[0];
   }
 
-  add(request: Unconfirmed): void {
+  /** If the catalog is down, this waits before the next attempt. */
+  async add(request: Unconfirmed): Promise<void> {
     this.#requests.push(request);
-    if (hasCode(request.error, 'COMMIT_UNKNOWN')) this.#lostAnswers++;
+    if (request.error instanceof Outage) this.#isOutOfPatience = !(await this.#backoff.wait(request.error));
+    else if (hasCode(request.error, 'COMMIT_UNKNOWN')) this.#lostAnswers++;
   }
 
   /** Whether one of them landed. It throws unless it is proved that none has, so that another may be sent. */
@@ -132,7 +142,8 @@ class OpenRequests {
         await removeQuietly(now.storage, request.scratch);
       } else inDoubt ||= fate === 'unknown';
     }
-    if (this.first && (inDoubt || this.#lostAnswers >= MAX_LOST_ANSWERS)) throw this.first.error;
+    if (this.first && (inDoubt || this.#isOutOfPatience || this.#lostAnswers >= MAX_LOST_ANSWERS))
+      throw this.first.error;
     return false;
   }
 }
@@ -141,21 +152,32 @@ class OpenRequests {
 export async function commit(handle: TableHandle, base: TableState, operation: Operation): Promise<Committed> {
   const { name, store } = handle;
   const policy = new RetryPolicy(base.metadata.properties);
-  const open = new OpenRequests();
+  const patience = { ...handle.patience, signal: operation.signal };
+  const open = new OpenRequests(patience);
+  let isFirst = true;
   const discardFiles = () => removeQuietly(base.storage, operation.files ?? []);
-  const step = async (): Promise<Committed | Unconfirmed | 'outdated'> => {
-    const state = await store.load();
-    if (await open.haveLanded(operation, state)) return { state, changed: true };
-    if (!isSameTable(base, state)) throw conflict(name, 'the table was replaced by another meanwhile');
-    if (policy.isExhausted) throw conflict(name, 'other writers kept committing first');
-    checkCommittable(handle, state);
-    return attempt(handle, state, operation);
+  const step = async (isAlone: boolean): Promise<Committed | Unconfirmed | 'outdated'> => {
+    let early = isFirst && isAlone && operation.mayPrepareEarly ? draftEarly(operation, base) : undefined;
+    isFirst = false;
+    try {
+      const state = await store.load(patience);
+      if (await open.haveLanded(operation, state)) return { state, changed: true };
+      if (!isSameTable(base, state)) throw conflict(name, 'the table was replaced by another meanwhile');
+      if (policy.isExhausted) throw conflict(name, 'other writers kept committing first');
+      checkCommittable(handle, state);
+      const fitting = state.metadataLocation === base.metadataLocation ? early : undefined;
+      if (!fitting) await early?.discard();
+      early = undefined;
+      return await attempt(handle, state, fitting ?? draft(operation, state), patience);
+    } finally {
+      await early?.discard();
+    }
   };
   try {
     for (; ; await policy.wait()) {
       const result = await inTurn(`commit ${base.metadata.location}`, step);
       if (result === 'outdated') continue;
-      if ('sentFrom' in result) open.add(result);
+      if ('sentFrom' in result) await open.add(result);
       else {
         if (!result.changed && !open.first) await discardFiles();
         return result;

@@ -133,6 +133,7 @@ export async function commitSnapshot(
   };
   const { state, changed } = await commit(handle, base, {
     prepare,
+    mayPrepareEarly: true,
     fateOf: (sentFrom, now) => snapshotFate(snapshotId, idempotencyKey, sentFrom, now),
     files: change.keepsFilesOnFailure ? [] : files.map((file) => file.file_path),
     signal,

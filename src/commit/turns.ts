@@ -6,7 +6,8 @@ const PATIENCE_MS = 2000;
 /** For each key, the end of the last turn that has been asked for. */
 const lastTurns = new Map<string, Promise<void>>();
 
-export async function inTurn<T>(key: string, work: () => Promise<T>): Promise<T> {
+/** `work` is told whether it had no turn to wait for. */
+export async function inTurn<T>(key: string, work: (isAlone: boolean) => Promise<T>): Promise<T> {
   const before = lastTurns.get(key);
   let end = () => {};
   const turn = new Promise<void>((resolve) => {
@@ -16,7 +17,7 @@ export async function inTurn<T>(key: string, work: () => Promise<T>): Promise<T>
   await before;
   const timer = setTimeout(end, PATIENCE_MS).unref();
   try {
-    return await work();
+    return await work(before === undefined);
   } finally {
     clearTimeout(timer);
     end();

@@ -11,10 +11,13 @@ import type { TableState } from './table-state.js';
 /** The table property that holds the URI of the record. */
 export const ADOPTED_FILES = 'chronopart.adopted-files';
 
+/** The fingerprint is a hash of the file's end, which holds its footer. It is compared only if the time differs. */
+export type AdoptedFile = readonly [uri: string, bytes: number, modifiedMs: number, fingerprint: string];
+
 /** The files of one commit. */
 export interface Adoption {
   readonly sequenceNumber: number;
-  readonly files: readonly (readonly [uri: string, bytes: number])[];
+  readonly files: readonly AdoptedFile[];
 }
 
 export function hasAdoptedFiles({ properties }: TableMetadata): boolean {

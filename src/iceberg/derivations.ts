@@ -83,3 +83,21 @@ export function readDerivations(
   }
   return found;
 }
+
+/** The properties of a table whose fields have the same names `after` as `before`, but other ids. */
+export function renumberDerivations(
+  properties: Properties,
+  before: readonly Field[],
+  after: readonly Field[],
+): Properties {
+  const idsByName = new Map(fullNames(after).map(([name, { id }]) => [name, id]));
+  const newIds = new Map(fullNames(before).map(([name, { id }]) => [id, idsByName.get(name) ?? id]));
+  const renumbered = Object.entries(properties).flatMap(([key, text]) => {
+    const derivation = key.startsWith(DERIVED_PREFIX) ? parseDerivation(text) : undefined;
+    const [id, sourceId] = [Number(key.slice(DERIVED_PREFIX.length)), derivation?.sourceId ?? 0].map(
+      (old) => newIds.get(old) ?? old,
+    );
+    return derivation ? Object.entries(derivationProperty(id, { ...derivation, sourceId })) : [[key, text]];
+  });
+  return Object.fromEntries(renumbered);
+}

@@ -56,8 +56,9 @@ export function partitionSchema(spec: PartitionSpec): object {
 
 function toAvro(value: Value, type: PrimitiveType): unknown {
   if (value === null) return null;
-  if (type.kind === 'decimal') return toTwosComplement(value as bigint, decimalBytes(type.precision));
-  if (type.kind === 'uuid') return uuidBytes(value as string);
+  // The Avro library takes bytes only as a Buffer.
+  if (type.kind === 'decimal') return asBuffer(toTwosComplement(value as bigint, decimalBytes(type.precision)));
+  if (type.kind === 'uuid') return asBuffer(uuidBytes(value as string));
   return value instanceof Uint8Array ? asBuffer(value) : value;
 }
 

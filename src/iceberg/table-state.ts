@@ -1,9 +1,11 @@
 // One version of a table's metadata, with its schemas and partition specs resolved.
 
 import { corruptFile, decoding } from '../errors.js';
+import type { Patience } from '../outage.js';
 import type { MappedField } from '../parquet/projection.js';
 import { pathTo } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
+import { isRemote, patientStorage } from '../storage/remote.js';
 import type { Storage } from '../storage/storage.js';
 import { UTC, type Zone } from '../time/zone.js';
 import { findZone } from '../time/zone-ids.js';
@@ -15,6 +17,7 @@ import {
   resolveField,
 } from '../transforms/partition-spec.js';
 import { readDerivations } from './derivations.js';
+import { dataFolder } from './locations.js';
 import type { Snapshot, TableMetadata } from './metadata.js';
 import { currentSnapshot } from './metadata-file.js';
 import { NAME_MAPPING, parseNameMapping } from './name-mapping.js';
@@ -130,4 +133,16 @@ export function specOf(state: TableState, id: number): PartitionSpec {
 /** The state for rewriting files. A derived column that cannot be computed here is copied like any other. */
 export function forRewriting(state: TableState): TableState {
   return { ...state, visible: state.fields.filter(({ id }) => !state.derivations.get(id)?.bound.transform) };
+}
+
+/** The state with a storage that waits out outages. A local disk has none. */
+export function withPatience(state: TableState, patience: Patience): TableState {
+  return isFarAway(state) ? { ...state, storage: patientStorage(state.storage, patience) } : state;
+}
+
+/** Whether its files are in an object store, where each request takes long. */
+export function isFarAway({ metadata, storage }: TableState): boolean {
+  return [metadata.location, dataFolder(metadata)].some(
+    (uri) => /^s3[an]?:/.test(uri) && isRemote(storage.locate(uri)),
+  );
 }

@@ -22,6 +22,7 @@ export interface InputFile {
   readonly path: string;
   /** Absent for a pipe. */
   readonly bytes?: number;
+  readonly modified?: number;
   /** For a run of lines from a stream: its bytes, and what to add to a line's number in it. */
   readonly content?: Buffer;
   readonly lineOffset?: number;
@@ -92,6 +93,7 @@ class FileFinder {
     this.files.push({
       path,
       bytes: stats.isFile() ? stats.size : undefined,
+      modified: stats.mtimeMs,
       folderValues: folderValuesOf(path, undefined),
     });
   }
@@ -133,7 +135,7 @@ class FileFinder {
     if (stats.isDirectory()) return this.#addFolder(path, root, above);
     const name = basename(path);
     if (stats.isFile() && (anyEnding || DATA_ENDING.test(name) || !name.includes('.')) && !DOCUMENT.test(name))
-      this.files.push({ path, bytes: stats.size, folderValues: folderValuesOf(path, root) });
+      this.files.push({ path, bytes: stats.size, modified: stats.mtimeMs, folderValues: folderValuesOf(path, root) });
     else this.#notes.add(`${path} was skipped: it is not named like a data file.`);
   }
 

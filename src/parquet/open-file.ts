@@ -1,7 +1,9 @@
 // Opening a Parquet file: its footer, and its schema as a tree.
+
 import { ChronopartError, corruptFile, decoding } from '../errors.js';
 import { MAX_NESTING } from '../schema/types.js';
 import { asBuffer } from '../schema/values.js';
+import { isRemote } from '../storage/remote.js';
 import type { Source } from '../storage/storage.js';
 import { type ColumnMetaData, type FileMetaData, readFileMetaData, type SchemaElement } from './thrift.js';
 
@@ -70,7 +72,12 @@ export async function readExactly(source: Source, start: number, end: number): P
   throw corruptFile(source.name, 'it is shorter than it should be');
 }
 
-export async function openParquet(source: Source, tailBytes = TAIL_BYTES): Promise<ParquetFile> {
+/** From an object store, a file of this size comes whole in about the time that a second request would take. */
+const WHOLE_FILE_BYTES = 1 << 20;
+
+const usualTail = ({ name, bytes }: Source) => (bytes <= WHOLE_FILE_BYTES && isRemote(name) ? bytes : TAIL_BYTES);
+
+export async function openParquet(source: Source, tailBytes = usualTail(source)): Promise<ParquetFile> {
   const { name, bytes: size } = source;
   const tailStart = Math.max(0, size - tailBytes);
   const tail = asBuffer(await readExactly(source, tailStart, size));

@@ -102,7 +102,7 @@ function refuseMisspelt(options: QueryOptions): void {
 
 export async function openQuery(
   handle: TableHandle,
-  options: QueryOptions,
+  options: QueryOptions & { readonly signal?: AbortSignal },
   adjust = (state: TableState) => state,
 ): Promise<Query> {
   if (typeof options !== 'object' || options === null) {
@@ -111,7 +111,7 @@ export async function openQuery(
   if (isFilter(options))
     throw new ChronopartError('INVALID_ARGUMENT', 'A filter goes in the option where, as in { where: filter }.');
   refuseMisspelt(options);
-  const newest = adjust(await handle.store.load());
+  const newest = adjust(await handle.store.load({ ...handle.patience, signal: options.signal }));
   const session = sessionFor(handle, newest, options);
   const snapshot = chooseSnapshot(newest, options, session.zone);
   const version = snapshot ? stateAt(newest, snapshot) : newest;

@@ -7,7 +7,7 @@ import type { Batch } from '../columns/column.js';
 import { readAhead } from '../concurrency.js';
 import { bindFilter } from '../expr/bound-filter.js';
 import { sessionOf } from '../expr/session.js';
-import type { TableState } from '../iceberg/table-state.js';
+import { isFarAway, type TableState } from '../iceberg/table-state.js';
 import type { Projection } from '../parquet/projection.js';
 import { intersect } from '../planner/column-stats.js';
 import type { RowsMatching } from '../planner/metrics-evaluator.js';
@@ -36,6 +36,8 @@ interface TaskGroup {
 
 /** Files opened ahead of the one being read, to hide the wait for storage. */
 const LOOKAHEAD = 8;
+/** The same in an object store, and as many row groups are fetched ahead. Each open file holds at most a megabyte. */
+export const REMOTE_LOOKAHEAD = 32;
 /**
  * Workers are started for a scan of this many values. Each has to compile the same code again, and with two cores the
  * compiler has none to itself, so there they repay that only much later.
@@ -138,7 +140,11 @@ async function* scanJobs(
     startWorkers('scan', 'scan files');
   const open = async ({ isLocal, tasks: [task] }: TaskGroup) =>
     isLocal ? undefined : openDataFile(state, task.entry, fields);
-  for await (const [group, projection] of readAhead(groupsOf(state, tasks), open, LOOKAHEAD)) {
+  for await (const [group, projection] of readAhead(
+    groupsOf(state, tasks),
+    open,
+    isFarAway(state) ? REMOTE_LOOKAHEAD : LOOKAHEAD,
+  )) {
     if (!projection) {
       const job = { request, files: group.tasks.map((task) => localFileOf(state, task)), mapping: state.nameMapping };
       yield { bytes: group.bytes, start: () => startJob(LOCAL_FILES_JOB, job, valuesIn(group.rows) >= LARGE_JOB) };
@@ -174,7 +180,8 @@ export async function* readTasks(
   fields: readonly Field[],
   options: ReadOptions = {},
 ): AsyncGenerator<Batch> {
-  for await (const batch of itemsInOrder(scanJobs(query, pruner, tasks, requestOf(query, pruner, fields, options))))
+  const jobs = scanJobs(query, pruner, tasks, requestOf(query, pruner, fields, options));
+  for await (const batch of itemsInOrder(jobs, isFarAway(query.state) ? REMOTE_LOOKAHEAD : undefined))
     if (batch.length > 0) yield batch;
 }
 

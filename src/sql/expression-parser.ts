@@ -215,6 +215,10 @@ function callBody(cursor: Cursor, name: string): Node {
   }
   if (name === 'trim' && cursor.keyword() !== ')') return trimBody(cursor);
   const args = cursor.keyword() === ')' ? [] : cursor.list(() => readExpression(cursor));
+  if (/^substr(ing)?$/.test(name) && args.length === 1 && cursor.accept('FROM')) {
+    args.push(readExpression(cursor));
+    if (cursor.accept('FOR')) args.push(readExpression(cursor));
+  }
   const [first] = args;
   if (args.length === 3 && UNIT_FIRST.includes(name) && first.kind === 'column') {
     args[0] = { kind: 'string', text: first.path.join('.'), start: first.start, end: first.end };

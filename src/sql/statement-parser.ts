@@ -19,7 +19,7 @@ export type Statement =
   | { readonly kind: 'drop-table'; readonly name: Name; readonly lenient: boolean; readonly purge: boolean }
   | { readonly kind: 'alter-table'; readonly name: Name; readonly alterations: readonly Alteration[] }
   | { readonly kind: 'rename-table'; readonly name: Name; readonly to: Name }
-  | { readonly kind: 'create-namespace'; readonly name: Name; readonly lenient: boolean }
+  | { readonly kind: 'create-namespace'; readonly name: Name; readonly lenient: boolean; readonly location?: string }
   | { readonly kind: 'drop-namespace'; readonly name: Name; readonly lenient: boolean; readonly cascade: boolean }
   | { readonly kind: 'use' | 'show-create' | 'show-properties' | 'describe'; readonly name: Name }
   | { readonly kind: 'show-tables' | 'show-namespaces'; readonly name?: Name }
@@ -49,7 +49,8 @@ function readTable(cursor: Cursor): TableSyntax {
 function readCreate(cursor: Cursor): Statement {
   const isTable = cursor.choose(...TABLE_OR_NAMESPACE) === 'TABLE';
   const target = { lenient: cursor.accept('IF', 'NOT', 'EXISTS'), name: cursor.path() };
-  return isTable ? { kind: 'create-table', ...target, ...readTable(cursor) } : { kind: 'create-namespace', ...target };
+  if (isTable) return { kind: 'create-table', ...target, ...readTable(cursor) };
+  return { kind: 'create-namespace', ...target, location: cursor.accept('LOCATION') ? cursor.string() : undefined };
 }
 
 function readAlter(cursor: Cursor): Statement {

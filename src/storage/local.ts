@@ -115,7 +115,7 @@ async function writeFile(path: string, content: Content, durable: boolean): Prom
   await withFile(create(path, changed), async (file) => {
     let pending: Uint8Array[] = [];
     let size = 0;
-    for await (const piece of content) {
+    for (const piece of content) {
       pending.push(piece);
       size += piece.length;
       if (size < WRITE_BYTES) continue;

@@ -2,64 +2,147 @@
 
 import type * as Sdk from '@aws-sdk/client-s3';
 import { ChronopartError, messageOf } from '../errors.js';
+import { isNetworkFailure, mayPass, retryAfterMs } from '../outage.js';
+import { proxyAgentFor } from '../proxy.js';
 import { redacted } from '../text.js';
-import type { S3Options } from './s3-options.js';
+import type { S3Credentials, S3Settings } from './s3-options.js';
+import { withParameters } from './s3-parameters.js';
 
 /** A failed request. The SDK's own error is not kept, since it may quote the signed request. */
 export class S3Failure extends Error {
   readonly status: number | undefined;
   /** Whether an earlier try of the same request may have reached the store. */
   readonly retried: boolean;
+  /** Whether the same request may work later, and how long the store has asked us to wait. */
+  readonly isOutage: boolean;
+  readonly retryAfterMs: number;
 
-  constructor(error: unknown, secrets: readonly (string | undefined)[]) {
-    const { name, code, $metadata: response } = error as Partial<Sdk.S3ServiceException> & { code?: string };
-    const status = response?.httpStatusCode;
+  constructor(error: unknown, secrets: readonly (string | undefined)[], wasReached: boolean) {
+    const {
+      name,
+      code,
+      $metadata: metadata,
+      $response: response,
+    } = error as Partial<Sdk.S3ServiceException> & { code?: string };
+    const status = metadata?.httpStatusCode;
     super(redacted(`${messageOf(error)} (${code ?? name}${status ? `, HTTP ${status}` : ''})`, secrets));
     this.name = name ?? 'Error';
     this.status = status;
-    this.retried = (response?.attempts ?? 1) > 1;
+    this.retried = (metadata?.attempts ?? 1) > 1;
+    const isNetwork = name === 'TimeoutError' || isNetworkFailure(code, wasReached);
+    this.isOutage = status === undefined ? isNetwork : mayPass(status);
+    this.retryAfterMs = retryAfterMs(response?.headers['retry-after']);
   }
 }
 
-async function connect({ endpoint, region, forcePathStyle, credentials }: S3Options): Promise<Sdk.S3> {
-  const { S3 } = await import('@aws-sdk/client-s3').catch((cause) => {
-    throw new ChronopartError('UNSUPPORTED', 'S3 needs the AWS SDK. Install it with: npm install @aws-sdk/client-s3', {
-      cause,
-    });
+/** `purpose` is what needs the SDK, for the message if it is missing. */
+function loadSdk(purpose: string): Promise<typeof Sdk> {
+  return import('@aws-sdk/client-s3').catch((cause) => {
+    throw new ChronopartError(
+      'UNSUPPORTED',
+      `${purpose} needs the AWS SDK. Install it with: npm install @aws-sdk/client-s3`,
+      { cause },
+    );
   });
+}
+
+/** The SDK's usual sources of credentials and of the region, for signing requests to another service. */
+export async function awsDefaults(): Promise<{ credentials(): Promise<S3Credentials>; region(): Promise<string> }> {
+  const { S3 } = await loadSdk('Finding AWS credentials');
+  const region = () => new S3({}).config.region();
+  // Assuming a role needs some region.
+  const { config } = new S3({ region: await region().catch(() => 'us-east-1') });
+  return { credentials: () => config.credentials(), region };
+}
+
+type Signer = Extract<NonNullable<Sdk.S3ClientConfig['signer']>, { sign: unknown }>;
+
+function remoteSigner(sign: NonNullable<S3Settings['signRemotely']>, region: string): Signer {
+  return {
+    async sign(request) {
+      const { method, protocol, hostname, port, path, query = {}, headers } = request;
+      const search = Object.entries(query).map(
+        ([key, value]) => `${encodeURIComponent(key)}=${encodeURIComponent(String(value ?? ''))}`,
+      );
+      const uri = `${protocol}//${hostname}${port ? `:${port}` : ''}${path}${search.length > 0 ? `?${search.join('&')}` : ''}`;
+      const signed = await sign({ method, uri, region, headers });
+      const url = new URL(signed.uri);
+      const target = signed.uri !== uri && {
+        protocol: url.protocol,
+        hostname: url.hostname,
+        port: Number(url.port) || undefined,
+        path: url.pathname,
+        query: Object.fromEntries(url.searchParams),
+      };
+      return { ...request, ...target, headers: { ...headers, ...signed.headers } };
+    },
+  };
+}
+
+/** As many as a scan and a write together have under way. */
+const MAX_SOCKETS = 96;
+
+async function connect(settings: S3Settings): Promise<Sdk.S3> {
+  const { endpoint, forcePathStyle, credentials, signRemotely } = settings;
+  const { S3 } = await loadSdk('S3');
   const { env } = process;
-  return new S3({
+  // A wrong region is corrected by the store's redirect.
+  const region = settings.region ?? (await new S3({}).config.region().catch(() => 'us-east-1'));
+  const customEndpoint = endpoint ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL;
+  const agent = (await proxyAgentFor(customEndpoint ?? `https://s3.${region}.amazonaws.com`)) ?? {
+    maxSockets: MAX_SOCKETS,
+  };
+  const client = new S3({
     endpoint,
-    // A wrong region is corrected by the store's redirect.
-    region: region ?? (await new S3({}).config.region().catch(() => 'us-east-1')),
+    region,
     followRegionRedirects: true,
-    forcePathStyle: forcePathStyle ?? Boolean(endpoint ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL),
+    forcePathStyle: forcePathStyle ?? Boolean(customEndpoint),
     // The SDK writes into the object that it is given.
     credentials: typeof credentials === 'object' ? { ...credentials } : credentials,
+    // It looks for credentials even where it does not sign with them.
+    ...(signRemotely && {
+      signer: remoteSigner(signRemotely, region),
+      credentials: { accessKeyId: '(unused)', secretAccessKey: '(unused)' },
+    }),
     maxAttempts: env.AWS_MAX_ATTEMPTS ? undefined : 5,
-    requestHandler: { connectionTimeout: 30_000, socketTimeout: 120_000 },
-    // Many compatible stores refuse the SDK's newer checksums.
+    requestHandler: { connectionTimeout: 30_000, socketTimeout: 120_000, httpAgent: agent, httpsAgent: agent },
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
   });
+  client.middlewareStack.add(
+    (next, { commandName = '' }) =>
+      (args) =>
+        next({ ...args, input: withParameters(commandName, args.input as object, settings) }),
+    { step: 'initialize', priority: 'high' },
+  );
+  return client;
 }
 
 export type S3Caller = <T>(request: (client: Sdk.S3) => Promise<T>) => Promise<T>;
 
-export function s3Caller(options: S3Options): S3Caller {
+export function s3Caller(settings: S3Settings): S3Caller {
   let connecting: Promise<Sdk.S3> | undefined;
+  let wasReached = false;
   return async (request) => {
-    connecting ??= connect(options);
+    connecting ??= connect(settings);
     const client = await connecting;
     try {
-      return await request(client);
+      const result = await request(client);
+      wasReached = true;
+      return result;
     } catch (error) {
       if (error instanceof ChronopartError) throw error;
       const known =
         (error as Error).name === 'CredentialsProviderError'
           ? undefined
           : await client.config.credentials().catch(() => undefined);
-      throw new S3Failure(error, [known?.accessKeyId, known?.secretAccessKey, known?.sessionToken]);
+      const failure = new S3Failure(
+        error,
+        [known?.accessKeyId, known?.secretAccessKey, known?.sessionToken, settings.encryption?.key],
+        wasReached,
+      );
+      wasReached ||= failure.status !== undefined;
+      throw failure;
     }
   };
 }

@@ -11,10 +11,10 @@ export interface S3Object {
 const PART_BYTES = 8 << 20;
 
 /** Parts of exactly one size, as some stores demand, and then a shorter one, which may be empty. */
-async function* partsOf(content: Content): AsyncGenerator<Buffer> {
+function* partsOf(content: Content): Generator<Buffer> {
   let pieces: Uint8Array[] = [];
   let size = 0;
-  for await (let piece of content) {
+  for (let piece of content) {
     while (size + piece.length >= PART_BYTES) {
       yield Buffer.concat([...pieces, piece], PART_BYTES);
       piece = piece.subarray(PART_BYTES - size);
@@ -27,11 +27,11 @@ async function* partsOf(content: Content): AsyncGenerator<Buffer> {
 }
 
 export async function upload(call: S3Caller, object: S3Object, content: Content): Promise<void> {
-  const Parts: { PartNumber: number; ETag?: string }[] = [];
+  const Parts: { PartNumber: number; ETag?: string; ChecksumCRC32?: string; ChecksumSHA256?: string }[] = [];
   let UploadId: string | undefined;
   let sending: Promise<unknown> = Promise.resolve();
   try {
-    for await (const Body of partsOf(content)) {
+    for (const Body of partsOf(content)) {
       if (UploadId === undefined && Body.length < PART_BYTES) {
         await call((s3) => s3.putObject({ ...object, Body }));
         return;
@@ -40,8 +40,8 @@ export async function upload(call: S3Caller, object: S3Object, content: Content)
       UploadId ??= (await call((s3) => s3.createMultipartUpload(object))).UploadId;
       await sending;
       const PartNumber = Parts.length + 1;
-      sending = call((s3) => s3.uploadPart({ ...object, UploadId, PartNumber, Body })).then(({ ETag }) =>
-        Parts.push({ PartNumber, ETag }),
+      sending = call((s3) => s3.uploadPart({ ...object, UploadId, PartNumber, Body })).then(
+        ({ ETag, ChecksumCRC32, ChecksumSHA256 }) => Parts.push({ PartNumber, ETag, ChecksumCRC32, ChecksumSHA256 }),
       );
       // Its failure is met at the next await.
       sending.catch(() => {});

@@ -1,9 +1,12 @@
 // S3 and compatible stores.
+
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ChronopartError, messageOf } from '../errors.js';
+import { Outage } from '../outage.js';
 import { S3Failure, s3Caller } from './s3-client.js';
-import type { S3Options } from './s3-options.js';
+import type { S3Settings } from './s3-options.js';
+import { checkS3Options } from './s3-parameters.js';
 import { type S3Object, upload } from './s3-upload.js';
 import { type Storage, type StoredFile, storageError } from './storage.js';
 
@@ -26,7 +29,10 @@ async function attempt<T>(action: string, uri: string, work: (object: S3Object) 
   } catch (error) {
     if (action === 'read' && isMissing(error))
       throw new ChronopartError('NOT_FOUND', `${uri} does not exist.`, { file: uri });
-    throw storageError(action, uri, error);
+    const failure = storageError(action, uri, error);
+    throw error instanceof S3Failure && error.isOutage
+      ? new Outage(failure.code, failure.message, failure.context, error.retryAfterMs)
+      : failure;
   }
 }
 
@@ -34,7 +40,8 @@ function storedFile(uri: string, bytes = 0, modified = new Date(), tag = ''): St
   return { uri, bytes, modified: modified.getTime(), tag };
 }
 
-export function s3Storage(options: S3Options): Storage {
+export function s3Storage(options: S3Settings): Storage {
+  checkS3Options(options);
   const call = s3Caller(options);
 
   async function get(object: S3Object, range?: readonly [number, number]): Promise<Uint8Array> {
@@ -67,7 +74,7 @@ export function s3Storage(options: S3Options): Storage {
         mayHaveLanded ||= error.retried || (error.status ?? 500) >= 500;
         // A 409 says that another put of the key is under way.
         if (error.status === 409 && tries < TRIES) await sleep(50 * tries);
-        else if (mayHaveLanded) throw new ChronopartError('COMMIT_UNKNOWN', messageOf(error));
+        else if (mayHaveLanded) throw new Outage('COMMIT_UNKNOWN', messageOf(error), {}, error.retryAfterMs);
         else if (error.status === 412 || error.status === 409) return false;
         else throw error;
       }

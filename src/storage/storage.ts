@@ -11,8 +11,8 @@ export interface StoredFile {
   readonly tag: string;
 }
 
-/** The pieces of a file, in order. */
-export type Content = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+/** The pieces of a file, in order. A write that is tried again goes through them again, so they must not be a generator. */
+export type Content = Iterable<Uint8Array>;
 
 /** Bytes at URIs. A missing file is `NOT_FOUND`, and any other failure `STORAGE_ERROR`. */
 export interface Storage {

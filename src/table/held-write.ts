@@ -17,6 +17,7 @@ import { hasCode } from '../errors.js';
 import { withGrownSchema } from '../iceberg/schema-change.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import type { TableState } from '../iceberg/table-state.js';
+import type { Patience } from '../outage.js';
 import { isProvisional, reconcile } from '../schema/evolution.js';
 import { allFields, fullNames } from '../schema/fields.js';
 import type { Field } from '../schema/types.js';
@@ -120,8 +121,8 @@ export async function writeHeld(
   const isNewOrSame = ({ metadata }: TableState) =>
     base.metadataLocation === undefined || metadata['table-uuid'] === base.metadata['table-uuid'];
   // The rows' field ids mean nothing in another table of the same name.
-  const load = async () => {
-    const state = await handle.store.load();
+  const load = async (patience?: Patience) => {
+    const state = await handle.store.load(patience);
     if (isNewOrSame(state)) return state;
     throw new WriterStopped(
       'COMMIT_CONFLICT',

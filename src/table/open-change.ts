@@ -3,9 +3,10 @@
 import { checkCommittable } from '../commit/commit.js';
 import { withGrownSchema } from '../iceberg/schema-change.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
-import type { TableState } from '../iceberg/table-state.js';
+import { isFarAway, type TableState } from '../iceberg/table-state.js';
 import { type FilterOptions, openQuery, type Query } from '../scan/query.js';
 import type { Field } from '../schema/types.js';
+import { withPrefetched } from '../storage/remote.js';
 import type { Storage } from '../storage/storage.js';
 import type { DryRunOption } from './check-options.js';
 
@@ -23,5 +24,8 @@ export async function openChange(
   checkCommittable(handle, state);
   // A dry run does all the work of the real one, on a storage that keeps nothing.
   const storage: Storage = { ...state.storage, write: async () => {}, remove: async () => {} };
-  return { state: options.dryRun ? { ...state, storage } : state, filter };
+  if (options.dryRun) return { state: { ...state, storage }, filter };
+  // The commit will need the manifest list, which can come while the rows go up.
+  const list = isFarAway(state) ? state.snapshot?.['manifest-list'] : undefined;
+  return { state: list ? { ...state, storage: withPrefetched(state.storage, list) } : state, filter };
 }

@@ -81,13 +81,16 @@ const MAX_JOBS_AHEAD = 8;
 const MAX_BYTES_AHEAD = 32 << 20;
 
 /** Starts jobs a few ahead of the one whose items are being taken. An error comes after the items that precede it. */
-export async function* itemsInOrder<Item>(jobs: AsyncIterable<PlannedJob<Item>>): AsyncGenerator<Item> {
+export async function* itemsInOrder<Item>(
+  jobs: AsyncIterable<PlannedJob<Item>>,
+  maxAhead = MAX_JOBS_AHEAD,
+): AsyncGenerator<Item> {
   const [source, pacer] = [jobs[Symbol.asyncIterator](), new Pacer()];
   const started: { readonly bytes: number; readonly results: Promise<JobResults<Item>> }[] = [];
   const failing = (error: unknown) => ({ done: false, value: { bytes: 0, start: () => Promise.reject(error) } });
   const hasRoomFor = ({ bytes }: PlannedJob<Item>) =>
     started.length === 0 ||
-    (started.length < MAX_JOBS_AHEAD && started.reduce((sum, job) => sum + job.bytes, bytes) <= MAX_BYTES_AHEAD);
+    (started.length < maxAhead && started.reduce((sum, job) => sum + job.bytes, bytes) <= MAX_BYTES_AHEAD);
   try {
     let next = await source.next();
     while (!next.done || started.length > 0) {

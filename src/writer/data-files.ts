@@ -10,12 +10,15 @@ import type { TableState } from '../iceberg/table-state.js';
 import { footerBytes } from '../parquet/footer.js';
 import { MAGIC } from '../parquet/thrift.js';
 import type { Value } from '../schema/values.js';
+import { isRemote } from '../storage/remote.js';
 import { readSpill, type SpillFile } from '../storage/spill.js';
 import { removeQuietly } from '../storage/storage.js';
 import { metricsOf } from './column-metrics.js';
 import type { EncodedRowGroup, FileFormat } from './encode-job.js';
 
 const OPEN_FILES = 16;
+/** Uploading this much is mostly waiting, so twice as many such files go at once. */
+const SMALL_UPLOAD = 4 << 20;
 /** About what the footer spends on each column chunk. */
 const FOOTER_BYTES = 80;
 
@@ -134,7 +137,9 @@ export class FileWriter {
       ...metricsOf(rowGroups, this.#format),
       split_offsets: offsets,
     });
-    await this.#writes.start(1, () => storage.write(uri, this.#content(rowGroups, footer)).then(() => written(uri)));
+    const content = { [Symbol.iterator]: () => this.#content(rowGroups, footer) };
+    const weight = isRemote(uri) && end <= SMALL_UPLOAD ? 1 / 2 : 1;
+    await this.#writes.start(weight, () => storage.write(uri, content).then(() => written(uri)));
     return uri;
   }
 }

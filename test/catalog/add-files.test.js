@@ -192,6 +192,24 @@ test('other refusals', async () => {
   await expect(catalog.addFiles('t', [file])).rejects.toMatchObject(failure('INVALID_INPUT', /has changed since/));
 });
 
+test('another file of the same name and size is told from the one that was added', async () => {
+  const file = await writeFile('SELECT 1 id');
+  const { catalog, table, result } = await adopt([file]);
+  await writeFile('SELECT 2 id', '', file);
+  fs.utimesSync(file, 1, 1);
+  await expect(catalog.addFiles('t', [file])).rejects.toMatchObject(failure('INVALID_INPUT', /has changed since/));
+  await table.delete({ where: 'true' });
+  expect(await catalog.addFiles('t', [file])).toMatchObject({ addedBytes: result.addedBytes });
+  expect(await ids(table)).toEqual([2]);
+});
+
+test('folder values that would merge as numbers stay text', async () => {
+  const { table } = await adopt([
+    await writeFolder("FROM (VALUES (1, '1.1', '1.5'), (2, '1.10', '2.0')) t(id, v, x)", 'v, x'),
+  ]);
+  expect(await allRows(table.rows({ where: "v = '1.10'" }))).toEqual([{ id: 2, v: '1.10', x: 2 }]);
+});
+
 test('a dry run checks the files, and creates nothing', async () => {
   const catalog = await openCatalog({ warehouse: tempFolder() });
   expect(await catalog.addFiles('t', [await writeFolder(BY_DAY, 'day')], { dryRun: true })).toMatchObject({

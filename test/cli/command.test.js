@@ -91,7 +91,7 @@ test('every command has help with examples', async () => {
   const names = [...help.split('Commands:')[1].matchAll(/^ {2}(\w+)/gm)]
     .map(([, name]) => name)
     .filter((name) => !['help', 'chronopart'].includes(name));
-  expect(names).toHaveLength(14);
+  expect(names).toHaveLength(15);
   for (const name of names)
     expect(await run(process.execPath, [BIN, name, '--help'])).toContain(`Examples:\n  chronopart ${name}`);
 });

@@ -24,6 +24,7 @@ await table.append([
 
 test.each([
   ["props['k'] = 'v'", [1]],
+  ["substring(path FROM 2 FOR 4) = 'cart' AND substr(path FROM -1) = 'b'", [4]],
   ["props.K = 'w' AND props.k = 'v'", [1]],
   ["map_contains_key(props, 'k') AND props.k IS NULL", [3]],
   ["get_json_object(props.json, '$.a[0]') = 7", [3]],

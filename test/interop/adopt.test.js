@@ -57,6 +57,21 @@ test.each(Object.keys(WRITERS))('every engine reads a folder from %s, before and
   expect(filesUnder(folder).map((file) => [file, fs.statSync(join(folder, file)).mtimeMs])).toEqual(before);
 });
 
+test("Spark's old layouts are read rightly, with a warning about other engines", async () => {
+  const folder = `${tempFolder()}/legacy`;
+  await spark(
+    'SET spark.sql.parquet.writeLegacyFormat = true',
+    'SET spark.sql.parquet.outputTimestampType = INT96',
+    `INSERT OVERWRITE DIRECTORY '${folder}' USING parquet SELECT array(1, 2) a, TIMESTAMP '2024-03-15 09:30:00' ts`,
+    'SET spark.sql.parquet.writeLegacyFormat = false',
+    'SET spark.sql.parquet.outputTimestampType = TIMESTAMP_MICROS',
+  );
+  expect((await catalog.addFiles('legacy', [folder])).notes.join()).toMatch(
+    /'a' is an array in .* old layout.*'ts' has INT96/,
+  );
+  expect(await (await catalog.loadTable('legacy')).count({ where: 'a[1] = 2 AND hour(ts) = 9' })).toBe(1);
+});
+
 test('times in milliseconds, narrow types and a derived partition are read by every engine', async () => {
   const narrow = await parquetFrom(
     "SELECT 1 id, TIMESTAMP_MS '2024-03-10 01:02:03.004' clock, 5::TINYINT n, 7::SMALLINT u, 0.5::FLOAT x, TIMESTAMPTZ '2024-03-10 20:00:00Z' ts",
@@ -64,7 +79,8 @@ test('times in milliseconds, narrow types and a derived partition are read by ev
   const wide = await parquetFrom(
     "SELECT 2::BIGINT id, TIMESTAMP '2024-03-11' clock, 6 n, 8 u, 1.5::DOUBLE x, TIMESTAMPTZ '2024-03-12 20:00:00Z' ts",
   );
-  await catalog.addFiles('widths', [narrow, wide], { partitionBy: "days(ts, 'Asia/Tokyo')" });
+  const { notes } = await catalog.addFiles('widths', [narrow, wide], { partitionBy: "days(ts, 'Asia/Tokyo')" });
+  expect(notes.join()).toMatch(/'clock' has times in milliseconds. Spark misses rows/);
   const [table, names] = [await catalog.loadTable('widths'), 'id, clock, n, u, x, ts'];
   const expected = `(FROM ${fromParquet(wide)} UNION ALL FROM ${fromParquet(narrow)})`;
   for (const engine of ['spark', 'pyiceberg', 'duckdb'])

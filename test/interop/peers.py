@@ -1,4 +1,5 @@
-"""PyIceberg, DuckDB's Iceberg extension, and moto."""
+"""PyIceberg, DuckDB's Iceberg extension, moto and botocore."""
+import base64
 from importlib.resources import files
 
 import pyarrow.parquet as pq
@@ -54,15 +55,44 @@ def pyiceberg_ids(uri, name):
     return sorted(RestCatalog("lake", uri=uri).load_table(name).scan().to_arrow()["id"].to_pylist())
 
 
-def start_moto(bucket):
+def start_moto(*buckets):
     import boto3
     from moto.server import ThreadedMotoServer
 
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
     endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-    boto3.client("s3", endpoint_url=endpoint).create_bucket(Bucket=bucket)
+    for bucket in buckets:
+        boto3.client("s3", endpoint_url=endpoint).create_bucket(Bucket=bucket)
     return endpoint
+
+
+def aws_signature(service, region, secret, timestamp, method, url, headers, body):
+    """What botocore makes of a request. `headers` are the signed ones, and the body is in base64."""
+    from botocore.auth import S3SigV4Auth, SigV4Auth
+    from botocore.awsrequest import AWSRequest
+    from botocore.credentials import Credentials
+
+    request = AWSRequest(method, url, headers, base64.b64decode(body))
+    request.context["timestamp"] = timestamp
+    auth = (S3SigV4Auth if service == "s3" else SigV4Auth)(Credentials("", secret), service, region)
+    return auth.signature(auth.string_to_sign(request, auth.canonical_request(request)), request)
+
+
+def sign_for_s3(key, secret, region, method, url, headers):
+    """Gives the headers to send, as a catalog's signer does."""
+    from botocore.auth import S3SigV4Auth
+    from botocore.awsrequest import AWSRequest
+    from botocore.config import Config
+    from botocore.credentials import Credentials
+
+    request = AWSRequest(method, url, headers)
+    # A signer never sees the body.
+    request.context["client_config"] = Config(s3={"payload_signing_enabled": False})
+    auth = S3SigV4Auth(Credentials(key, secret), "s3", region)
+    auth.payload = lambda _: "UNSIGNED-PAYLOAD"
+    auth.add_auth(request)
+    return dict(request.headers)
 
 
 serve(globals())

@@ -1,28 +1,18 @@
 // The other programs, each a child process that listens only on loopback and ends with the test file.
-import { once } from 'node:events';
+
 import fs from 'node:fs';
-import { createServer, request } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { buffer } from 'node:stream/consumers';
 import { afterAll, inject } from 'vitest';
+import { isolateFromAccounts } from '../support/aws.js';
 import { start } from '../support/command.js';
 import { tempFolder } from '../support/files.js';
+import { listenAsProxy } from '../support/proxy.js';
 import { SPARK_ENV } from '../support/python.js';
 
 export const installed = inject('installed');
 
-/** No real account can be reached: the keys are dummies, and neither files nor instance metadata are consulted. */
-export const AWS_ENV = {
-  AWS_ACCESS_KEY_ID: 'dummy-key-id',
-  AWS_SECRET_ACCESS_KEY: 'dummy-secret-key',
-  AWS_REGION: 'us-east-1',
-  AWS_EC2_METADATA_DISABLED: 'true',
-  AWS_CONFIG_FILE: '/dev/null',
-  AWS_SHARED_CREDENTIALS_FILE: '/dev/null',
-};
-for (const name of Object.keys(process.env)) if (name.startsWith('AWS_')) delete process.env[name];
-Object.assign(process.env, AWS_ENV);
+isolateFromAccounts();
 
 const stops = [];
 afterAll(() => Promise.all(stops.map((stop) => stop())));
@@ -57,11 +47,16 @@ function python(interpreter, script, ...args) {
 
 /** A Spark session whose default catalog has these Iceberg options. */
 export function startSpark(options) {
-  const call = python(installed.sparkPython, 'spark.py', installed.sparkJar, JSON.stringify(options));
+  const call = python(
+    installed.sparkPython,
+    'spark.py',
+    [installed.sparkJar, installed.awsJar].join(delimiter),
+    JSON.stringify(options),
+  );
   return Object.assign((...statements) => call('sql', statements), { call });
 }
 
-/** PyIceberg, DuckDB's extension and moto. */
+/** PyIceberg, DuckDB's extension, moto and botocore. */
 export const startPeers = () => python(installed.peersPython, 'peers.py');
 
 /** Iceberg's own REST implementation. Resolves to its address. */
@@ -79,31 +74,24 @@ export async function startRestServer(warehouse) {
   return `http://127.0.0.1:${(await next()).port}`;
 }
 
-/**
- * Stands before a server and records requests. `proxy.handle(request, forward)` gives each reply, as
- * `{ status, headers, body }`, or nothing to cut the connection.
- */
 export async function startProxy(target) {
-  const forward = async ({ method, url, headers, body }) => {
-    const [reply] = await once(request(target + url, { method, headers, agent: false }).end(body), 'response');
-    return { status: reply.statusCode, headers: reply.headers, body: await buffer(reply) };
-  };
-  const proxy = { seen: [], reset: () => Object.assign(proxy, { seen: [], handle: (each) => forward(each) }) };
-  const server = createServer(async (incoming, response) => {
-    const {
-      method,
-      url,
-      headers: { expect: _, ...headers },
-    } = incoming;
-    const each = { method, url, headers, body: await buffer(incoming) };
-    proxy.seen.push(each);
-    const reply = await proxy.handle(each, forward);
-    if (!reply) return response.destroy();
-    response.writeHead(reply.status, reply.headers).end(reply.body);
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  stops.push(() => server.close().closeAllConnections());
-  return Object.assign(proxy.reset(), { uri: `http://127.0.0.1:${server.address().port}` });
+  const proxy = await listenAsProxy(target);
+  stops.push(proxy.stop);
+  return proxy;
 }
 
 export const jsonReply = (body, status = 200) => ({ status, body: JSON.stringify(body) });
+
+export const s3Error = (status, code, message = code) => ({
+  status,
+  body: `<Error><Code>${code}</Code><Message>${message}</Message></Error>`,
+});
+
+/** Adds fields to a catalog's reply about a table. They are spliced in as text, since JSON.parse would round the snapshot ids. */
+export function withTableFields(reply, fields) {
+  if (!reply.body.includes('"metadata"')) return reply;
+  const body = `${reply.body}`
+    .replace(/,?"config":\{[^}]*\}/, '')
+    .replace(/\}$/, `,${JSON.stringify(fields).slice(1)}`);
+  return { status: reply.status, body };
+}

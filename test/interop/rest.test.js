@@ -17,7 +17,7 @@ beforeEach(() => void proxy.reset());
 describe("Iceberg's Java REST catalog", () => catalogBehaviour(() => openCatalog({ uri })));
 
 async function fresh(name, definition = '(id INT)') {
-  const catalog = await openCatalog({ uri: proxy.uri });
+  const catalog = await openCatalog({ uri: proxy.uri, outageTimeoutMs: 1000 });
   await catalog.sql(`CREATE TABLE ${name} ${definition}`);
   return catalog.loadTable(name);
 }

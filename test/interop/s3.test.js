@@ -5,11 +5,12 @@ import { beforeEach, describe, expect, test } from 'vitest';
 import { openCatalog, openTable } from '../../src/index.js';
 import { s3Storage } from '../../src/storage/s3.js';
 import { catalogBehaviour } from '../catalog/behaviour.js';
+import { AWS_ENV } from '../support/aws.js';
 import { BIN, run } from '../support/command.js';
 import { differences } from '../support/duckdb.js';
 import { tempFolder } from '../support/files.js';
 import { failure, ids } from '../support/tables.js';
-import { AWS_ENV, startPeers, startProxy, startRestServer } from './programs.js';
+import { s3Error, startPeers, startProxy, startRestServer, withTableFields } from './programs.js';
 import { EVERY_TYPE, fromParquet, parquetFrom } from './rows.js';
 
 const peers = startPeers();
@@ -28,11 +29,6 @@ beforeEach(() => {
     turn = turn.then(() => forward(request));
     return turn;
   };
-});
-
-const s3Error = (status, code, message = code) => ({
-  status,
-  body: `<Error><Code>${code}</Code><Message>${message}</Message></Error>`,
 });
 
 async function fresh(name, definition = '(id INT)') {
@@ -139,9 +135,7 @@ test('credentials that a REST catalog vends are used, renewed during a write, an
   let issued = 0;
   rest.handle = async (request, forward) => {
     const reply = await forward(request);
-    const isTable =
-      reply.body.includes('"metadata"') && request.headers['x-iceberg-access-delegation'] === 'vended-credentials';
-    if (!isTable) return reply;
+    if (request.headers['x-iceberg-access-delegation'] !== 'vended-credentials') return reply;
     const keys = (id) => ({
       's3.access-key-id': id,
       's3.secret-access-key': 'vended-secret',
@@ -154,11 +148,7 @@ test('credentials that a REST catalog vends are used, renewed during a write, an
         { prefix: 's3://lake/rest', config: keys(`vended-${++issued}`) },
       ],
     };
-    // Spliced as text, since JSON.parse would round the snapshot ids.
-    return {
-      status: reply.status,
-      body: `${reply.body}`.replace(/,?"config":\{[^}]*\}/, '').replace(/\}$/, `,${JSON.stringify(vended).slice(1)}`),
-    };
+    return withTableFields(reply, vended);
   };
   const catalog = await openCatalog({ uri: rest.uri });
   await catalog.sql('CREATE TABLE t (id INT)');

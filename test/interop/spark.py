@@ -1,4 +1,4 @@
-"""One Spark session. Arguments: the Iceberg jar, and the catalog's options as JSON."""
+"""One Spark session. Arguments: Iceberg's jars, and the catalog's options as JSON."""
 import json
 import sys
 import uuid

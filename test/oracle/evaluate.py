@@ -14,6 +14,8 @@ spark = (
     SparkSession.builder.master("local[1]")
     .config("spark.ui.enabled", "false")
     .config("spark.sql.ansi.enabled", "false")
+    # Spark would otherwise replace ${…} in the text, before it parses it.
+    .config("spark.sql.variable.substitute", "false")
     .config("spark.sql.dataFrameQueryContext.enabled", "false")
     .getOrCreate()
 )

@@ -7,11 +7,11 @@ import { readAhead } from '../../concurrency.js';
 import type { MergeSchemaOptions } from '../../convert/row-options.js';
 import { ChronopartError, hasCode, throwIfAborted } from '../../errors.js';
 import type { TimeOptions } from '../../expr/session.js';
-import { ADOPTED_FILES, readAdoptions, writeAdoptions } from '../../iceberg/adopted-files.js';
+import { ADOPTED_FILES, type AdoptedFile, readAdoptions, writeAdoptions } from '../../iceberg/adopted-files.js';
 import type { DataFile } from '../../iceberg/data-file.js';
 import { NAME_MAPPING } from '../../iceberg/name-mapping.js';
 import { withGrownSchema } from '../../iceberg/schema-change.js';
-import type { TableState } from '../../iceberg/table-state.js';
+import { type TableState, tableState, withPatience } from '../../iceberg/table-state.js';
 import { checkInputOptions, type InputOptions } from '../../import/input-options.js';
 import { provisionalField, reconcile } from '../../schema/evolution.js';
 import { findField } from '../../schema/fields.js';
@@ -23,7 +23,9 @@ import { describeColumns } from '../../table/describe.js';
 import { quoted } from '../../text.js';
 import { getZone } from '../../time/zone-ids.js';
 import { checkWritable } from '../../writer/route.js';
+import { firstMetadata } from '../backend.js';
 import { type CatalogContext, findTable, handleFor } from '../context.js';
+import { createAtOnce } from '../create-table.js';
 import { newTable } from '../ddl/new-table.js';
 import { partitionSyntax, type TableDefinition } from '../ddl/table-definition.js';
 import { checkGivenTypes, checkNewColumns, checkPartitioning } from '../import-declarations.js';
@@ -31,9 +33,10 @@ import type { ImportDetails } from '../import-files.js';
 import { rowsWithoutTime, schemaNotes, summarised } from '../import-notes.js';
 import { displayName, type TableName } from '../names.js';
 import { adoptedPartitioning, surveyFiles } from './adopted-schema.js';
-import { type Candidate, cannotAdopt, findCandidates, newCandidates, reservedFolders } from './candidates.js';
+import { type Candidate, cannotAdopt, findCandidates, reservedFolders } from './candidates.js';
 import { FileAdopter } from './file-adopter.js';
 import { FolderValues } from './folder-values.js';
+import { newCandidates } from './known-files.js';
 
 /** The options of `catalog.addFiles()`. `types`, `nulls` and `dateOrder` are for the values in folder names. */
 export interface AddFilesOptions
@@ -77,10 +80,8 @@ interface Request {
   readonly notes: Set<string>;
 }
 
-async function stageTable(
-  { context, name, paths, options, notes }: Request,
-  candidates: readonly Candidate[],
-): Promise<TableState> {
+async function stageTable(request: Request, candidates: readonly Candidate[]): Promise<TableState> {
+  const { context, name, paths, options, notes } = request;
   if (candidates.length === 0)
     throw new ChronopartError(
       'INVALID_INPUT',
@@ -94,8 +95,19 @@ async function stageTable(
   if (implied.length > 0)
     notes.add(`The table is also partitioned by ${implied.join(', ')}, whose values are only in folder names.`);
   const zone = getZone(options.timeZone ?? context.settings.timeZone);
-  const state = await context.backend.stage(name, newTable(schema.fields, partitionBy, {}, zone), options.dryRun);
-  return options.dryRun ? { ...state, storage: context.storage } : state;
+  const table = newTable(schema.fields, partitionBy, {}, zone);
+  const staged = await context.backend.stage(name, table, options.dryRun);
+  const taken = () => conflict(displayName(name), 'it was created meanwhile');
+  // Staging may give the table that another writer has just created, whose files were not looked at.
+  if (staged?.metadataLocation !== undefined) throw taken();
+  if (staged) return options.dryRun ? { ...staged, storage: context.storage } : withPatience(staged, context.patience);
+  // The files are checked first, so that a refusal leaves no table behind.
+  await describeAll(
+    request,
+    tableState(firstMetadata(table, `/${name.table}`, ''), undefined, context.storage),
+    candidates,
+  );
+  return (await createAtOnce(context, name, table)) ?? Promise.reject(taken());
 }
 
 /** The table with the new columns that the files themselves have. */
@@ -137,12 +149,16 @@ async function describeAll({ context, options, notes }: Request, state: TableSta
     );
   const zone = getZone(options.timeZone ?? context.settings.timeZone ?? state.zone.id);
   const adopter = new FileAdopter(state, new FolderValues(candidates, options, zone), notes);
-  const files: DataFile[] = [];
-  for await (const [, file] of readAhead(candidates, (candidate) => adopter.describe(candidate))) {
+  const described: { file: DataFile; record: AdoptedFile }[] = [];
+  for await (const [, each] of readAhead(candidates, (candidate) => adopter.describe(candidate))) {
     throwIfAborted(options.signal);
-    if (file) files.push(file);
+    if (each) described.push(each);
   }
-  return { files, properties: adopter.properties };
+  return {
+    files: described.map(({ file }) => file),
+    records: described.map(({ record }) => record),
+    properties: adopter.properties,
+  };
 }
 
 async function attempt(request: Request): Promise<AddFilesResult> {
@@ -163,10 +179,8 @@ async function attempt(request: Request): Promise<AddFilesResult> {
       ? await grownTable(request, existing, candidates)
       : existing;
   const handle = handleFor(context, name, existing ? undefined : base);
-  // Staging gives the table that another writer has just created, whose files were not looked at.
-  if (!existing && base.metadataLocation !== undefined) throw conflict(handle.name, 'it was created meanwhile');
   checkWritable(base);
-  const { files, properties } = await describeAll(request, base, candidates);
+  const { files, records, properties } = await describeAll(request, base, candidates);
   const basis = ({ metadata }: TableState) =>
     [metadata['current-schema-id'], metadata.properties[ADOPTED_FILES], metadata.properties[NAME_MAPPING]].join();
   const result = await commitSnapshot(handle, base, {
@@ -177,11 +191,7 @@ async function attempt(request: Request): Promise<AddFilesResult> {
         throw conflict(handle.name, 'other writers kept adding files or changing columns');
     },
     async properties(state, scratch) {
-      const sequenceNumber = state.metadata['last-sequence-number'] + 1;
-      const adoption = {
-        sequenceNumber,
-        files: files.map((file) => [file.file_path, file.file_size_in_bytes] as const),
-      };
+      const adoption = { sequenceNumber: state.metadata['last-sequence-number'] + 1, files: records };
       return { ...properties, ...(await writeAdoptions(state, [...adoptions.all, adoption], scratch)) };
     },
     signal: options.signal,

@@ -7,7 +7,7 @@ import { inferSchema } from '../../import/infer-schema.js';
 import type { InputOptions } from '../../import/input-options.js';
 import { widens, withType } from '../../schema/evolution.js';
 import { findField } from '../../schema/fields.js';
-import { type Field, isNested, optionalField, type Type } from '../../schema/types.js';
+import { type Field, isFloating, isNested, optionalField, STRING, type Type } from '../../schema/types.js';
 import type { PartitionSyntax } from '../../sql/syntax.js';
 import type { Storage } from '../../storage/storage.js';
 import { quoted } from '../../text.js';
@@ -58,7 +58,7 @@ export async function surveyFiles(
 ): Promise<AdoptedSchema> {
   let fields: Field[] = [];
   const folders = new ColumnProfile();
-  const folderOnly = new Set<string>();
+  const [folderOnly, notQuantities] = [new Set<string>(), new Set<string>()];
   const isPartitionColumn = (key: string) =>
     partitionBy.some(({ column }) => column[0].toLowerCase() === key.toLowerCase());
   for await (const [candidate, { stored }] of readAhead(candidates, (each) => openFooter(storage, each))) {
@@ -67,6 +67,7 @@ export async function surveyFiles(
     for (const [depth, folder] of candidate.folderValues.entries()) {
       if (folder.isAbove && !isPartitionColumn(folder.key)) continue;
       folders.child(folder.key, depth).text.observe(folderText(folder, options) ?? '', 'plain');
+      if (/\.\d+0$/.test(folder.value ?? '')) notQuantities.add(folder.key.toLowerCase());
       if (!findField(stored, folder.key)) folderOnly.add(folder.key.toLowerCase());
     }
   }
@@ -76,9 +77,14 @@ export async function surveyFiles(
   for (const note of inferred.notes) if (added.some(({ name }) => note.includes(quoted(name)))) notes.add(note);
   const given = (field: Field) =>
     declarations.find(({ path, type }) => type && path.length === 1 && path[0] === field.name)?.type;
+  // As numbers, the folders `v=1.1` and `v=1.10` would become one.
+  const asWritten = (field: Field) =>
+    isFloating(field.type) && notQuantities.has(field.name.toLowerCase())
+      ? withType(field, given(field) ?? STRING)
+      : field;
   const folderColumns = inferred.fields.map(({ name }) => name);
   return {
-    fields: [...fields.map((field) => withType(field, given(field) ?? field.type)), ...added],
+    fields: [...fields.map((field) => withType(field, given(field) ?? field.type)), ...added.map(asWritten)],
     folderColumns,
     folderOnly: folderColumns.filter((name) => folderOnly.has(name.toLowerCase())),
   };

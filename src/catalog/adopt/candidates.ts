@@ -1,25 +1,23 @@
-// Finding the Parquet files that some paths stand for, on a disk or in a bucket, and those that a table has already.
+// Finding the Parquet files that some paths stand for, on a disk or in a bucket.
 
 import { dirname } from 'node:path';
-import { forEachConcurrently } from '../../concurrency.js';
 import { ChronopartError } from '../../errors.js';
-import type { Adoption } from '../../iceberg/adopted-files.js';
 import { metadataFolder } from '../../iceberg/locations.js';
 import type { TableState } from '../../iceberg/table-state.js';
 import { type FolderValue, findFiles, isHidden, valuesOfFolders } from '../../import/find-files.js';
 import { type TableFinder, tableFinder, tableFolderError } from '../../import/table-folders.js';
-import { selectFiles } from '../../planner/select-files.js';
 import { localUri } from '../../storage/local.js';
 import { folderUri, schemeOf } from '../../storage/schemes.js';
 import { isWithin, type Storage, type StoredFile } from '../../storage/storage.js';
 import { TABLE_FOLDERS } from '../../table/expire/neighbours.js';
-import { baseName, canonicalLocations } from '../../table/expire/reachable-files.js';
+import { canonicalLocations } from '../../table/expire/reachable-files.js';
 
 export interface Candidate {
   readonly uri: string;
   /** The one spelling of its location, by which a file is recognised. */
   readonly canonical: string;
   readonly bytes: number;
+  readonly modified: number;
   readonly folderValues: readonly FolderValue[];
 }
 
@@ -30,9 +28,10 @@ type Found = Omit<Candidate, 'canonical'>;
 
 async function* inBucket(storage: Storage, given: string, tableOf: TableFinder): AsyncGenerator<Found> {
   const root = folderUri(given);
-  const found = ({ uri, bytes }: StoredFile, above: number) => ({
+  const found = ({ uri, bytes, modified }: StoredFile, above: number) => ({
     uri,
     bytes,
+    modified,
     folderValues: valuesOfFolders(uri.split('/').slice(0, -1), above),
   });
   const single = root.split('/').length > 3 && (await storage.stat(root));
@@ -58,7 +57,12 @@ async function* onDisk(path: string, tableOf: TableFinder, notes: Set<string>): 
     // Another table may remove its own files at any time.
     const table = await tableOf(dirname(file.path));
     if (table) throw tableFolderError(table);
-    yield { uri: localUri(file.path), bytes: file.bytes, folderValues: file.folderValues };
+    yield {
+      uri: localUri(file.path),
+      bytes: file.bytes,
+      modified: file.modified ?? 0,
+      folderValues: file.folderValues,
+    };
   }
 }
 
@@ -99,58 +103,6 @@ export async function findCandidates(
 export async function reservedFolders({ storage, metadata }: TableState): Promise<string[]> {
   const folders = TABLE_FOLDERS.map((folder) => `${metadata.location}/${folder}`);
   return [...(await canonicalLocations(storage, [...folders, metadataFolder(metadata)])).values()];
-}
-
-/** By canonical location, the sizes that the candidates have in a list of files. */
-async function sizesAmong(
-  storage: Storage,
-  files: Iterable<readonly [string, number]>,
-): Promise<Map<string, number[]>> {
-  const sizes = new Map<string, number[]>();
-  await forEachConcurrently(files, async ([uri, bytes]) => {
-    const location = await storage.canonical(uri);
-    if (location !== undefined) sizes.set(location, [...(sizes.get(location) ?? []), bytes]);
-  });
-  return sizes;
-}
-
-/** The candidates that the table neither has nor once had. */
-export async function newCandidates(
-  state: TableState,
-  adoptions: readonly Adoption[],
-  candidates: readonly Candidate[],
-  notes: Set<string>,
-): Promise<Candidate[]> {
-  const { storage } = state;
-  const names = new Set(candidates.flatMap(({ uri, canonical }) => [baseName(uri), baseName(canonical)]));
-  const listed: [string, number][] = [];
-  await selectFiles(state, {
-    mightMatch: () => true,
-    // No entry is kept, so that a large table takes no memory.
-    rowsMatching({ file }) {
-      if (names.has(baseName(file.file_path))) listed.push([file.file_path, file.file_size_in_bytes]);
-      return 'none';
-    },
-  });
-  const [live, earlier] = [
-    await sizesAmong(storage, listed),
-    await sizesAmong(
-      storage,
-      adoptions.flatMap(({ files }) => files),
-    ),
-  ];
-  return candidates.filter(({ uri, canonical, bytes }) => {
-    const shown = storage.locate(uri);
-    if (live.get(canonical)?.includes(bytes) === false)
-      throw cannotAdopt(
-        shown,
-        'it has changed since it was added, so the table cannot read it. Put it back as it was, or delete its partition from the table first',
-      );
-    if (live.has(canonical) || earlier.get(canonical)?.includes(bytes)) return false;
-    if (earlier.has(canonical))
-      notes.add(`${shown}: it has changed since an earlier file of its name was added, so it counts as new.`);
-    return true;
-  });
 }
 
 export function cannotAdopt(file: string, reason: string): ChronopartError {

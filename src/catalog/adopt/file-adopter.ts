@@ -1,6 +1,7 @@
 // Describing one existing Parquet file as a manifest entry of a table, or refusing it.
 
 import { lastOf } from '../../arrays.js';
+import type { AdoptedFile } from '../../iceberg/adopted-files.js';
 import { columnSettings, type MetricsMode } from '../../iceberg/column-properties.js';
 import { CONTENT, type DataFile } from '../../iceberg/data-file.js';
 import type { Properties } from '../../iceberg/metadata.js';
@@ -18,6 +19,7 @@ import { quoted } from '../../text.js';
 import { DAY } from '../../time/micros.js';
 import { asDefined, type PartitionField } from '../../transforms/partition-spec.js';
 import { type Candidate, cannotAdopt } from './candidates.js';
+import { engineWarnings, VECTORIZATION } from './engine-warnings.js';
 import { COPY_IT, ColumnMatcher, checkRequired } from './file-columns.js';
 import { partitionFromRows, partitionFromStatistics } from './file-partition.js';
 import type { FolderValues } from './folder-values.js';
@@ -29,12 +31,7 @@ import {
   metricsFrom,
   withPackedMetrics,
 } from './footer-metrics.js';
-
-/** Enough for most footers. Nothing else of the file is wanted. */
-const FOOTER_BYTES = 32 << 10;
-
-/** With this on, Spark on Iceberg 1.11 takes dictionary-encoded milliseconds for microseconds. */
-const VECTORIZATION = 'read.parquet.vectorization.enabled';
+import { FOOTER_BYTES, fingerprintOf } from './known-files.js';
 
 export async function openFooter(
   storage: Storage,
@@ -75,21 +72,14 @@ export class FileAdopter {
   }
 
   /** Undefined for a file with no rows. */
-  async describe(candidate: Candidate): Promise<DataFile | undefined> {
+  async describe(candidate: Candidate): Promise<{ file: DataFile; record: AdoptedFile } | undefined> {
     const { visible, storage } = this.#state;
     const { file, stored } = await openFooter(storage, candidate);
     const [{ name }, rows] = [file.source, rowsIn(file)];
     if (rows === 0) return void this.#notes.add(`${name} is empty, and was left out.`);
     this.#matcher.check(name, stored);
-    if (
-      leavesIn(stored).some(({ leaf }) => leaf?.form === 'millis') &&
-      this.#state.metadata.properties[VECTORIZATION] !== 'false'
-    ) {
-      this.#hasMillis = true;
-      this.#notes.add(
-        `Some files have times in milliseconds, which Spark reads rightly only with the table property ${VECTORIZATION} off. It is set to false.`,
-      );
-    }
+    this.#hasMillis ||= leavesIn(stored).some(({ leaf }) => leaf?.form === 'millis');
+    for (const warning of engineWarnings(stored)) this.#notes.add(warning);
     const projection = new Projection(file, visible, this.#matcher.mapping);
     const constants = this.#constantsOf(candidate, projection);
     const statistics = new Map(
@@ -117,7 +107,10 @@ export class FileAdopter {
       file_size_in_bytes: candidate.bytes,
       split_offsets: offsets.every((offset, i) => offset > (offsets[i - 1] ?? 0)) ? offsets : null,
     };
-    return withPackedMetrics(entry, metricsFrom(statistics, rows, this.#modes));
+    return {
+      file: withPackedMetrics(entry, metricsFrom(statistics, rows, this.#modes)),
+      record: [candidate.uri, candidate.bytes, candidate.modified, await fingerprintOf(file.source)],
+    };
   }
 
   /** The columns that only the file's folders give. Readers find such a value in the file's identity partition. */

@@ -3,7 +3,8 @@
 import { parseStatements, type Statement } from '../../sql/statement-parser.js';
 import { describe } from '../../table/describe.js';
 import { getZone } from '../../time/zone-ids.js';
-import { type CatalogContext, createTable, dryContext, handleFor, renameTable } from '../context.js';
+import { type CatalogContext, dryContext, handleFor, renameTable } from '../context.js';
+import { createTable } from '../create-table.js';
 import { checkedParts, DEFAULT_NAMESPACE, displayName, joinName, tableName } from '../names.js';
 import { createNamespace, dropNamespace, dropTable, namespaceExists, requireNamespace } from '../namespaces.js';
 import { alterTable } from './alter-table.js';
@@ -80,7 +81,7 @@ async function run(context: CatalogContext, statement: Statement): Promise<State
   switch (statement.kind) {
     case 'create-namespace':
       return said(
-        (await createNamespace(context, namespace, statement.lenient))
+        (await createNamespace(context, namespace, statement.lenient, statement.location))
           ? `Created namespace ${shown}.`
           : `Namespace ${shown} already exists.`,
       );

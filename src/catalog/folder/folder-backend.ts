@@ -3,16 +3,18 @@
 import { randomUUID } from 'node:crypto';
 import { basename, dirname } from 'node:path';
 import { forEachConcurrently } from '../../concurrency.js';
-import { ChronopartError } from '../../errors.js';
+import { ChronopartError, hasCode } from '../../errors.js';
 import type { Neighbour, TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import { localUri } from '../../storage/local.js';
+import { isRemote } from '../../storage/remote.js';
 import type { Storage } from '../../storage/storage.js';
 import { neighbourInFolder } from '../../table/expire/neighbours.js';
 import { type Backend, firstMetadata, type NewTable } from '../backend.js';
 import { neighboursOf } from '../listing.js';
 import { displayName, joinName, type TableName } from '../names.js';
-import { checkFolderProperties, dropFolder, FolderStore, filesToDrop, listNewest } from './folder-store.js';
+import { dropFolder, filesToDrop } from './drop-folder.js';
+import { checkFolderProperties, FolderStore, listNewest } from './folder-store.js';
 
 /** Keeps a namespace in being while it has no tables. */
 const MARKER = '.namespace';
@@ -39,7 +41,12 @@ export class FolderBackend implements Backend {
     return (await this.namespaces(namespace.slice(0, -1))).some((each) => joinName(each).toLowerCase() === wanted);
   }
 
-  async createNamespace(namespace: readonly string[]): Promise<boolean> {
+  async createNamespace(namespace: readonly string[], location?: string): Promise<boolean> {
+    if (location !== undefined)
+      throw new ChronopartError(
+        'UNSUPPORTED',
+        "In a folder catalog, a namespace's name is its folder. LOCATION needs a REST catalog.",
+      );
     await this.#refuseInsideTable(namespace);
     return this.#storage.claim(`${await this.#folder(namespace)}/${MARKER}`, new Uint8Array(0));
   }
@@ -76,12 +83,19 @@ export class FolderBackend implements Backend {
   store({ namespace, table }: TableName): TableStore {
     let found: FolderStore | undefined;
     const open = async () => found ?? new FolderStore(this.#storage, await this.#folder([...namespace, table]));
+    const loadFrom = async (store: FolderStore) => {
+      const state = await store.load();
+      found = store;
+      return state;
+    };
+    // In a bucket, the name is first tried as it is spelt, which saves listing each folder above it.
+    const asSpelt = () => new FolderStore(this.#storage, [this.#root, ...namespace, table].join('/'));
     return {
-      async load() {
-        const store = await open();
-        const state = await store.load();
-        found = store;
-        return state;
+      load: async () => {
+        if (found || !isRemote(this.#root)) return loadFrom(await open());
+        return loadFrom(asSpelt()).catch(async (error) =>
+          hasCode(error, 'NOT_FOUND') ? loadFrom(await open()) : Promise.reject(error),
+        );
       },
       commit: async (base, updates) => (await open()).commit(base, updates),
     };

@@ -2,23 +2,23 @@
 
 import { gzipSync } from 'node:zlib';
 import { ChronopartError, hasCode, messageOf } from '../../errors.js';
-import { hasAdoptedFiles } from '../../iceberg/adopted-files.js';
 import type { Properties, TableMetadata } from '../../iceberg/metadata.js';
-import { isMetadataFile, metadataBytes, parseMetadata, versionOf } from '../../iceberg/metadata-file.js';
+import { metadataBytes, parseMetadata, versionOf } from '../../iceberg/metadata-file.js';
 import { choiceProperty, flagProperty, numberProperty } from '../../iceberg/properties.js';
-import type { Neighbour, TableStore } from '../../iceberg/table-handle.js';
+import type { TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import { applyUpdates, type Update } from '../../iceberg/updates.js';
+import { Outage } from '../../outage.js';
 import { asBuffer } from '../../schema/values.js';
 import { relocated } from '../../storage/redirect.js';
-import { isWithin, removeQuietly, type Storage, type StoredFile } from '../../storage/storage.js';
-import { TABLE_FOLDERS } from '../../table/expire/neighbours.js';
+import { isRemote } from '../../storage/remote.js';
+import { removeQuietly, type Storage, type StoredFile } from '../../storage/storage.js';
 
 /** The names that a version may have, by its codec, in the order in which Iceberg's Java library looks for them. */
 const ENDINGS = ['.metadata.json', '.gz.metadata.json', '.metadata.json.gz'];
 
 /** The names of the metadata files in a table's folder, in any order. */
-async function listVersions(storage: Storage, folder: string): Promise<string[]> {
+export async function listVersions(storage: Storage, folder: string): Promise<string[]> {
   return (await storage.names(`${folder}/metadata`)).filter(versionOf);
 }
 
@@ -27,54 +27,6 @@ export async function listNewest(storage: Storage, folder: string): Promise<stri
   const preference = (name: string) => ENDINGS.indexOf(name.slice(name.indexOf('.')));
   const versions = await listVersions(storage, folder);
   return versions.sort((a, b) => versionOf(b) - versionOf(a) || preference(a) - preference(b))[0];
-}
-
-/**
- * The URIs of a table's files other than its versions. It refuses a folder whose files may be another table's too.
- * Where this table or one of the `others` has adopted files, all outside data/ and metadata/ is left.
- */
-export async function filesToDrop(
-  storage: Storage,
-  folder: string,
-  name: string,
-  others: readonly Neighbour[],
-): Promise<string[]> {
-  const refuse = (reason: string) => new ChronopartError('UNSUPPORTED', `${name} was not dropped, because ${reason}.`);
-  // A table that is damaged, or that we cannot read, can still be dropped.
-  const state = await new FolderStore(storage, folder).load().catch((error) => {
-    if (!hasCode(error, 'CORRUPT_FILE', 'UNSUPPORTED', 'NOT_FOUND')) throw error;
-  });
-  if (state && !flagProperty(state.metadata.properties, 'gc.enabled'))
-    throw refuse(
-      'it has gc.enabled set to false, and in a folder its files would go with it. Unset that property first',
-    );
-  const files: string[] = [];
-  for await (const { uri } of storage.walk(folder)) {
-    const path = uri.slice(folder.length);
-    if (/^\/metadata\/[^/]*$/.test(path) && versionOf(path)) continue;
-    // A crashed commit by Spark leaves a file named by a UUID. Catalogs put a number before that.
-    if (isMetadataFile(path) && !/^\/metadata\/[\da-f-]{36}\./.test(path))
-      throw refuse(`${storage.locate(uri)} shows that another table or catalog uses its folder`);
-    files.push(uri);
-  }
-  const isInFolder = (uri: string) => TABLE_FOLDERS.some((own) => isWithin(uri, `${folder}/${own}`));
-  // A table that cannot be read may have adopted some.
-  const mayHoldAdopted =
-    !state ||
-    [state, ...others.flatMap((other) => other.state ?? [])].some(({ metadata }) => hasAdoptedFiles(metadata));
-  return mayHoldAdopted ? files.filter(isInFolder) : files;
-}
-
-/** The table exists for as long as its newest version does, so old versions go first and its other files last. */
-export async function dropFolder(storage: Storage, folder: string, files: readonly string[]): Promise<void> {
-  await storage.remove(`${folder}/metadata/version-hint.text`);
-  for (;;) {
-    const versions = await listVersions(storage, folder);
-    if (versions.length === 0) break;
-    for (const name of versions.sort((a, b) => versionOf(a) - versionOf(b)))
-      await storage.remove(`${folder}/metadata/${name}`);
-  }
-  await removeQuietly(storage, files);
 }
 
 const CODEC = 'write.metadata.compression-codec';
@@ -89,6 +41,9 @@ export function checkFolderProperties(properties: Properties): void {
   );
 }
 
+/** How long a load vouches for its version. */
+const FRESH_MS = 1000;
+
 function lostRace(): ChronopartError {
   return new ChronopartError('COMMIT_CONFLICT', 'Another writer committed first.');
 }
@@ -97,6 +52,8 @@ export class FolderStore implements TableStore {
   readonly #storage: Storage;
   readonly #folder: string;
   #cached: { readonly file: StoredFile; readonly state: TableState } | undefined;
+  /** When a load last found the cached version to be the newest. */
+  #confirmedAt = -Infinity;
 
   constructor(storage: Storage, folder: string) {
     this.#storage = storage;
@@ -106,6 +63,7 @@ export class FolderStore implements TableStore {
   async load(): Promise<TableState> {
     for (let tries = 0; tries < 5; tries++) {
       const file = await this.#newest();
+      this.#confirmedAt = performance.now();
       if (file && file.uri === this.#cached?.file.uri && file.tag === this.#cached.file.tag) return this.#cached.state;
       // The file may be trimmed by later commits between finding it and reading it.
       const bytes =
@@ -137,8 +95,21 @@ export class FolderStore implements TableStore {
     // Old versions are trimmed oldest first, so while the base exists the next name cannot have been used and freed.
     const baseStands = async () =>
       previous ? (await this.#storage.stat(previous)) !== undefined : !(await listNewest(this.#storage, this.#folder));
-    const [stands, isTaken] = await Promise.all([baseStands(), isTakenOtherwise()]);
+    // In a bucket, a load that has just shown both saves a round trip. They are checked again after the claim in any case.
+    const isFresh =
+      isRemote(uri) &&
+      previous !== undefined &&
+      previous === this.#cached?.file.uri &&
+      performance.now() - this.#confirmedAt < FRESH_MS;
+    const [stands, isTaken] = isFresh ? [true, false] : await Promise.all([baseStands(), isTakenOtherwise()]);
     if (!stands || isTaken || !(await this.#claim(uri, bytes, baseStands))) throw lostRace();
+    const checkedAt = performance.now();
+    // What tidying needs to know is asked in the same round trip.
+    const looking = Promise.all([
+      this.#storage.stat(uri),
+      this.#find(version + 1),
+      this.#trimmable(version, metadata, base),
+    ]).catch(() => undefined);
     // In both cases below, the caller looks for its change in the newest version to find out what became of it.
     const [stillStands, hasRival] = await Promise.all([!previous || baseStands(), isTakenOtherwise()]).catch(
       (cause) => {
@@ -151,10 +122,14 @@ export class FolderStore implements TableStore {
       throw new ChronopartError('COMMIT_UNKNOWN', 'Another writer took the same version under another codec.');
     }
     if (!stillStands) throw new ChronopartError('COMMIT_UNKNOWN', 'The version that it built on is gone.');
-    await this.#tidy(version, metadata, base).catch(() => {});
+    const [file, next, old = []] = (await looking) ?? [];
+    // The commit stands whether or not these work.
+    await Promise.allSettled([
+      this.#updateHint(next ? version + 1 : version, performance.now() - checkedAt, next !== undefined),
+      this.#trim(old),
+    ]);
     const state = this.#stateOf(metadata, uri);
-    const file = await this.#storage.stat(uri).catch(() => undefined);
-    this.#cached = file && { file, state };
+    [this.#cached, this.#confirmedAt] = [file && { file, state }, -Infinity];
     return state;
   }
 
@@ -180,25 +155,27 @@ export class FolderStore implements TableStore {
   }
 
   /** The version's file, if it is there and no later one is. */
-  async #ifNewest(version: number): Promise<StoredFile | undefined> {
+  async #ifNewest(version: number, hint: Promise<number>): Promise<StoredFile | undefined> {
     if (!(Number.isSafeInteger(version) && version > 0)) return undefined;
-    // In this order, because a version is trimmed before the next one is.
-    const later = await Promise.all([1, 2].map((step) => this.#find(version + step)));
-    return later.some(Boolean) ? undefined : this.#find(version);
+    const [early, ...later] = await Promise.all([
+      isRemote(this.#folder) && this.#find(version),
+      ...[1, 2].map((step) => this.#find(version + step)),
+    ]);
+    if (later.some(Boolean)) return undefined;
+    // A version is trimmed before the next one is, so it is looked for last, unless the hint agrees with an earlier look.
+    return early && (await hint) === version ? early : this.#find(version);
   }
 
   /** The hint is only a shortcut: it may be stale, empty or missing. Undefined if the newest was just trimmed. */
   async #newest(): Promise<StoredFile | undefined> {
     const known = versionOf(this.#cached?.file.uri);
-    const [hinted, unchanged] = await Promise.all([
-      this.#storage.read(this.#hint, [0, 32]).then(
-        (bytes) => Number(asBuffer(bytes).toString()) || 0,
-        () => 0,
-      ),
-      this.#ifNewest(known),
-    ]);
+    const hint = this.#storage.read(this.#hint, [0, 32]).then(
+      (bytes) => Number(asBuffer(bytes).toString()) || 0,
+      () => 0,
+    );
+    const [hinted, unchanged] = await Promise.all([hint, this.#ifNewest(known, hint)]);
     // Other engines can leave an old version standing while they trim those after it, so a higher hint comes first.
-    const file = hinted > known ? await this.#ifNewest(hinted) : unchanged;
+    const file = hinted > known ? await this.#ifNewest(hinted, hint) : unchanged;
     if (file) return file;
     const name = await listNewest(this.#storage, this.#folder);
     if (!name) throw new ChronopartError('NOT_FOUND', `There is no table in ${this.#storage.locate(this.#folder)}.`);
@@ -215,29 +192,44 @@ export class FolderStore implements TableStore {
       } catch (error) {
         // Had it landed and been trimmed since, the version before it would be gone too.
         const isAbsent = hasCode(error, 'NOT_FOUND') && (await baseStands().catch(() => false));
+        if (cause instanceof Outage && cause.code === 'COMMIT_UNKNOWN') throw cause;
         if (isAbsent && !hasCode(cause, 'COMMIT_UNKNOWN')) throw cause;
         throw new ChronopartError('COMMIT_UNKNOWN', messageOf(cause), { cause });
       }
     }
   }
 
-  /** Updates the hint and trims old versions. The commit stands whether or not this works. */
-  async #tidy(version: number, metadata: TableMetadata, base: TableState): Promise<void> {
-    // PyIceberg trusts the hint, so a slow writer must not leave it pointing at an older version. It takes no newline.
-    let newest = version - 1;
-    do await this.#storage.replace(this.#hint, Buffer.from(String(++newest)));
-    while (await this.#find(newest + 1));
+  /**
+   * PyIceberg trusts the hint, so a slow writer must not leave it pointing at an older version. `checkMs` is how long the
+   * look for a later one took, and `isBusy` whether it found one.
+   */
+  async #updateHint(version: number, checkMs: number, isBusy: boolean): Promise<void> {
+    const write = (number: number) => this.#storage.replace(this.#hint, Buffer.from(String(number)));
+    const start = performance.now();
+    await write(version);
+    // A writer that claims the next version after that look needs over two round trips to write its own hint.
+    if (isRemote(this.#folder) && !isBusy && performance.now() - start < 2 * checkMs) return;
+    for (let newest = version + 1; await this.#find(newest); newest++) await write(newest);
     // Hadoop keeps a checksum beside a local file, and would find that the new hint does not match it.
     const checksum = `${this.#folder}/metadata/.version-hint.text.crc`;
     if (checksum.startsWith('file:') && (await this.#storage.stat(checksum))) await this.#storage.remove(checksum);
-    if (!flagProperty(metadata.properties, 'write.metadata.delete-after-commit.enabled')) return;
+  }
+
+  /** The versions that the new one's log has dropped, oldest first. */
+  async #trimmable(version: number, metadata: TableMetadata, base: TableState): Promise<StoredFile[]> {
     const oldestKept = version - metadata['metadata-log'].length;
-    let oldest = Math.min(oldestKept, versionOf(base.metadata['metadata-log'][0]?.['metadata-file']) || oldestKept);
-    while (oldest > 1 && (await this.#find(oldest - 1))) oldest--;
-    for (; oldest < oldestKept; oldest++) {
-      for (let file = await this.#find(oldest); file; file = await this.#find(oldest))
-        await this.#storage.remove(file.uri);
-    }
+    if (oldestKept <= 1 || !flagProperty(metadata.properties, 'write.metadata.delete-after-commit.enabled')) return [];
+    const filesOf = async (number: number) =>
+      (await Promise.all(this.#uris(number).map((uri) => this.#storage.stat(uri)))).flatMap((file) => file ?? []);
+    let oldest = Math.min(oldestKept, versionOf(base.metadata['metadata-log'][0]?.['metadata-file']) || oldestKept) - 1;
+    const found = await Promise.all(Array.from({ length: oldestKept - oldest }, (_, i) => filesOf(oldest + i)));
+    // An earlier commit may have failed to trim.
+    while (found[0].length > 0 && oldest > 1) found.unshift(await filesOf(--oldest));
+    return found.flat();
+  }
+
+  async #trim(files: readonly StoredFile[]): Promise<void> {
+    for (const { uri } of files) await this.#storage.remove(uri);
   }
 }
 

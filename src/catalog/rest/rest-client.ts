@@ -1,138 +1,149 @@
-// Requests to an Iceberg REST catalog: signing in, retries, paging and errors.
+// Requests to an Iceberg REST catalog: its configuration, headers, quick retries and paging.
 
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ChronopartError, messageOf } from '../../errors.js';
-import { parseJson, toJson } from '../../iceberg/exact-json.js';
+import { ChronopartError } from '../../errors.js';
+import { toJson } from '../../iceberg/exact-json.js';
 import type { Properties } from '../../iceberg/metadata.js';
-import { clip, option, redacted } from '../../text.js';
+import { type Patience, rideOut } from '../../outage.js';
+import { option } from '../../text.js';
+import { Endpoints } from './endpoints.js';
+import { bodyOf, failureOf, Http, type HttpRequest, isUnanswered, type Reply } from './http.js';
+import { checkedUrl, checkRestOptions, type RestOptions } from './rest-options.js';
+import { SignIn } from './sign-in.js';
+import { type RequestSigner, requestSigner } from './sigv4.js';
 
-/** The address of a REST catalog, and how to sign in to it. */
-export interface RestOptions {
-  /** The address of an Iceberg REST catalog, without `/v1`. */
-  readonly uri?: string;
-  /** A bearer token for it. */
-  readonly token?: string;
-  /** OAuth client credentials, as `id:secret`. Tokens are then fetched and renewed as needed. */
-  readonly credential?: string;
-  /** The OAuth scope. By default `catalog`. */
-  readonly scope?: string;
-  /** Where OAuth tokens come from. By default the catalog's own `/v1/oauth/tokens`. */
-  readonly oauthUri?: string;
-}
-
-export interface Reply {
-  /** 0 if no answer came. */
-  readonly status: number;
-  readonly body: unknown;
-  /** What to tell the user if the status is not one that the caller expects. */
-  readonly problem: string;
-  readonly retryAfter?: number;
-}
-
-interface Call {
+export interface Call {
   readonly query?: Readonly<Record<string, string | undefined>>;
   readonly body?: object;
+  readonly headers?: Readonly<Record<string, string>>;
   /** A token that the catalog gave for one table. */
   readonly token?: string;
+  /** Set on a POST that changes nothing, and so may be repeated without a key. */
+  readonly isSafe?: boolean;
 }
 
-const TRIES = 5;
-const TIMEOUT_MS = 120_000;
-
-export const succeeded = ({ status }: Reply) => status >= 200 && status < 300;
-export const isUnanswered = ({ status }: Reply) => status === 0 || status === 408 || status >= 500;
-
-export function bodyOf<T>(reply: Reply): T {
-  if (succeeded(reply) && reply.body !== undefined) return reply.body as T;
-  throw new ChronopartError('CATALOG_ERROR', reply.problem);
+interface Configuration {
+  readonly defaults?: Properties;
+  readonly overrides?: Properties;
+  readonly endpoints?: readonly string[] | null;
+  readonly 'idempotency-key-lifetime'?: string | null;
 }
 
-function checkedUrl(text: string, role: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password) return url.href.replace(/\/+$/, '');
-  throw new ChronopartError(
-    'INVALID_ARGUMENT',
-    `${role} must be an http or https address, with no user name or password in it.`,
-  );
-}
+const TRIES = 4;
+/** A longer wait is left to the operation, which can be aborted meanwhile. */
+const LONGEST_WAIT_MS = 3000;
 
-function jsonOf(text: string): unknown {
-  try {
-    return text === '' ? {} : parseJson(text);
-  } catch {
-    return undefined;
-  }
-}
-
-function reasonIn(body: unknown): string {
-  if (body === undefined) return 'its answer is not JSON';
-  const { error, error_description: description } = (body ?? {}) as {
-    error?: string | { message?: string };
-    error_description?: string;
-  };
-  return String(description ?? (typeof error === 'string' ? error : error?.message) ?? 'it gave no reason');
+/** The specification asks for version 7, which starts with the time. */
+function idempotencyKey(): string {
+  const time = Date.now().toString(16).padStart(12, '0');
+  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
 }
 
 export class RestClient {
   /** The catalog's settings, from its config endpoint. */
   config: Properties = {};
-  readonly #options: RestOptions;
-  readonly #secrets = new Set<string | undefined>();
-  readonly #oauthUri: string;
-  #base: string;
-  #session: Promise<{ readonly token: string; readonly renewAt: number }> | undefined;
+  endpoints = new Endpoints();
+  signer: RequestSigner | undefined;
+  /** The catalog's address, without `/v1`. */
+  uri: string;
+  readonly accessDelegation: NonNullable<RestOptions['accessDelegation']>;
+  readonly #patience: Patience;
+  readonly #http: Http;
+  readonly #signIn: SignIn;
+  readonly #headers: Readonly<Record<string, string>>;
+  #takesIdempotencyKeys = false;
 
-  private constructor(uri: string, options: RestOptions) {
-    this.#options = options;
-    this.#base = `${checkedUrl(uri, option('uri'))}/v1`;
-    this.#oauthUri = checkedUrl(options.oauthUri ?? `${this.#base}/oauth/tokens`, 'oauthUri');
+  private constructor(uri: string, options: RestOptions, patience: Patience) {
+    checkRestOptions(options);
+    this.uri = checkedUrl(uri, option('uri'));
+    this.accessDelegation = options.accessDelegation ?? 'vended-credentials';
+    this.#patience = patience;
+    this.#headers = Object.fromEntries(
+      Object.entries(options.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value.trim()]),
+    );
+    const secrets = Object.entries(this.#headers).filter(([name]) => /auth|key|token|secret|cookie/.test(name));
+    this.#http = new Http(secrets.map(([, value]) => value));
+    this.#signIn = new SignIn(this.#http, `${this.uri}/v1`, options, this.#headers);
   }
 
-  static async open(uri: string, warehouse: string | undefined, options: RestOptions): Promise<RestClient> {
-    const client = new RestClient(uri, options);
-    const { defaults, overrides } = bodyOf<Record<string, Properties | undefined>>(
-      await client.send('GET', 'config', { query: { warehouse } }),
+  static async open(
+    uri: string,
+    warehouse: string | undefined,
+    options: RestOptions,
+    patience: Patience,
+  ): Promise<RestClient> {
+    const client = new RestClient(uri, options, patience);
+    if (options.sigv4) client.signer = await requestSigner(client.#http, uri, options.sigv4);
+    const given = bodyOf<Configuration>(await client.sendPatiently('GET', 'config', { query: { warehouse } }));
+    client.config = { ...given.defaults, ...given.overrides };
+    client.uri = checkedUrl(given.overrides?.uri ?? uri, "The catalog's uri");
+    client.endpoints = new Endpoints(given.endpoints ?? []);
+    client.#takesIdempotencyKeys = Boolean(
+      given['idempotency-key-lifetime'] ?? client.config['idempotency-key-lifetime'],
     );
-    client.config = { ...defaults, ...overrides };
-    client.#base = [checkedUrl(overrides?.uri ?? uri, "The catalog's uri"), 'v1', client.config.prefix]
-      .filter(Boolean)
-      .join('/');
     return client;
   }
 
-  /** Only a GET is repeated after a failure, since another request may have taken effect. */
-  async send(method: 'GET' | 'POST' | 'DELETE', path: string, { query = {}, body, token }: Call = {}): Promise<Reply> {
-    const search = Object.entries(query).flatMap(([key, value]) =>
+  urlOf(path: string): string {
+    return [this.uri, 'v1', this.config.prefix, path].filter(Boolean).join('/');
+  }
+
+  /** It waits out an outage, unless the request may have taken effect. `path` comes after the prefix. */
+  sendPatiently(method: HttpRequest['method'], path: string, call: Call = {}): Promise<Reply> {
+    const key = this.#keyFor(method, call);
+    return rideOut(this.#patience, async () => {
+      const reply = await this.send(method, this.urlOf(path), { ...call, headers: key });
+      // The specification lets any request be repeated after a 503 that says when.
+      const mayRepeat =
+        call.isSafe || mayRepeatAfter(reply, method, key) || (reply.status === 503 && reply.retryAfterMs > 0);
+      if (reply.isOutage && mayRepeat) throw failureOf(reply);
+      return reply;
+    });
+  }
+
+  /** It tries a few times in quick succession, where that is safe. */
+  async send(method: HttpRequest['method'], address: string, call: Call = {}): Promise<Reply> {
+    const search = Object.entries(call.query ?? {}).flatMap(([key, value]) =>
       value === undefined ? [] : `${key}=${encodeURIComponent(value)}`,
     );
-    const url = `${this.#base}/${path}${search.length > 0 ? `?${search.join('&')}` : ''}`;
-    let renewed = false;
+    const url = search.length > 0 ? `${address}?${search.join('&')}` : address;
+    const headers = { ...this.#keyFor(method, call), ...call.headers };
+    let [isRenewed, wasRepeated] = [false, false];
+    let last: Reply | undefined;
     for (let tries = 1; ; tries++) {
-      const bearer = token ?? (await this.#token());
-      this.#secrets.add(bearer);
-      const headers = {
-        'content-type': 'application/json',
-        'x-iceberg-access-delegation': 'vended-credentials',
-        ...(bearer && { authorization: `Bearer ${bearer}` }),
-      };
-      const reply = await this.#fetch(url, { method, headers, body: body && toJson(body) });
-      if ([401, 419].includes(reply.status) && this.#options.credential && !renewed)
-        [renewed, this.#session] = [true, undefined];
-      else if (tries < TRIES && (reply.status === 429 || (method === 'GET' && isUnanswered(reply))))
-        await sleep(Math.min(30_000, reply.retryAfter || 50 * 2 ** tries));
-      else return reply;
+      let bearer: string | undefined;
+      let request: HttpRequest;
+      try {
+        bearer = (isRenewed ? undefined : call.token) ?? (await this.#signIn.token());
+        request = await this.#authorized({ method, url, headers, body: call.body && toJson(call.body) }, bearer);
+      } catch (error) {
+        // An error would tell the caller that nothing was sent.
+        if (last && wasRepeated) return { ...last, wasRepeated };
+        throw error;
+      }
+      last = await this.#http.send(request);
+      const mayRetry = tries < TRIES && last.retryAfterMs <= LONGEST_WAIT_MS && (last.isOutage || last.status === 0);
+      if ([401, 419].includes(last.status) && !isRenewed && this.#signIn.forget(bearer)) isRenewed = true;
+      else if (mayRetry && (call.isSafe || mayRepeatAfter(last, method, headers)))
+        await sleep(last.retryAfterMs || 50 * 2 ** tries);
+      else return { ...last, wasRepeated };
+      wasRepeated ||= isUnanswered(last);
     }
   }
 
-  /** Every item of a listing. A namespace that does not exist has none. */
-  async list<T>(path: string, key: string, query: Call['query'] = {}): Promise<T[]> {
+  /** Every item of a listing. It is empty if the first page has one of the statuses `none`. */
+  async list<T>(path: string, key: string, query: Call['query'] = {}, none = [404]): Promise<T[]> {
     const pages: T[][] = [];
     const seen = new Set<string>();
     for (let pageToken: string | undefined = ''; pageToken !== undefined; ) {
       if (seen.has(pageToken)) throw new ChronopartError('CATALOG_ERROR', 'The catalog gave the same page twice.');
       seen.add(pageToken);
-      const reply = await this.send('GET', path, { query: { ...query, pageToken } });
-      if (reply.status === 404 && pageToken === '') break;
+      // An empty token asks for pages. AWS pages in any case, and its tokens may not be empty.
+      const reply = await this.sendPatiently('GET', path, {
+        query: { ...query, pageToken: pageToken || (this.signer ? undefined : '') },
+      });
+      if (none.includes(reply.status) && pageToken === '') break;
       const page = bodyOf<Record<string, unknown>>(reply);
       pages.push((page[key] ?? []) as T[]);
       pageToken = (page['next-page-token'] as string | null) || undefined;
@@ -140,53 +151,30 @@ export class RestClient {
     return pages.flat();
   }
 
-  async #token(): Promise<string | undefined> {
-    const { token, credential } = this.#options;
-    if (!credential) return token?.trim();
-    const session = await this.#session?.catch(() => undefined);
-    if (session && Date.now() < session.renewAt) return session.token;
-    this.#session = this.#signIn(credential);
-    return (await this.#session).token;
+  #keyFor(method: string, { isSafe }: Call): Record<string, string> {
+    return this.#takesIdempotencyKeys && !isReading(method) && !isSafe ? { 'idempotency-key': idempotencyKey() } : {};
   }
 
-  async #signIn(credential: string) {
-    const colon = credential.indexOf(':');
-    const secret = credential.slice(colon + 1);
-    this.#secrets.add(secret).add(encodeURIComponent(secret));
-    const body = new URLSearchParams({
-      grant_type: 'client_credentials',
-      ...(colon >= 0 && { client_id: credential.slice(0, colon) }),
-      client_secret: secret,
-      scope: this.#options.scope ?? 'catalog',
-    });
-    const granted = bodyOf<{ access_token: string; expires_in?: number }>(
-      await this.#fetch(this.#oauthUri, { method: 'POST', body }),
-    );
-    // Renewed when nine tenths of its life are over.
-    return { token: granted.access_token, renewAt: Date.now() + (granted.expires_in ?? Infinity) * 900 };
+  async #authorized(request: HttpRequest, bearer: string | undefined): Promise<HttpRequest> {
+    this.#http.hide(bearer);
+    const all = {
+      'content-type': 'application/json',
+      'x-iceberg-access-delegation': this.accessDelegation === 'none' ? '' : this.accessDelegation,
+      ...(bearer && { authorization: `Bearer ${bearer}` }),
+      ...this.#headers,
+      ...request.headers,
+    };
+    const unsigned = {
+      ...request,
+      headers: Object.fromEntries(Object.entries(all).filter(([, value]) => value !== '')),
+    };
+    return this.signer?.sign(unsigned) ?? unsigned;
   }
+}
 
-  async #fetch(url: string, init: RequestInit): Promise<Reply> {
-    const problem = (text: string) =>
-      clip(redacted(`${init.method} ${url.replace(/\?.*/, '')} ${text}`, this.#secrets), 1000);
-    try {
-      // Following a redirect could hand secrets to another host.
-      const response = await fetch(url, { ...init, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
-      const { status, headers } = response;
-      const body = jsonOf(await response.text());
-      const advice = status === 401 ? ' Check the token or credential.' : '';
-      return {
-        status,
-        body,
-        problem: problem(`was answered with HTTP ${status}: ${reasonIn(body)}`) + advice,
-        retryAfter: Number(headers.get('retry-after')) * 1000,
-      };
-    } catch (error) {
-      return {
-        status: 0,
-        body: undefined,
-        problem: problem(`got no answer: ${messageOf((error as Error).cause ?? error)}`),
-      };
-    }
-  }
+const isReading = (method: string) => method === 'GET' || method === 'HEAD';
+
+/** Any other request may have taken effect, and would again. */
+function mayRepeatAfter({ status }: Reply, method: string, headers: Readonly<Record<string, string>>): boolean {
+  return status === 429 || isReading(method) || 'idempotency-key' in headers;
 }

@@ -1,14 +1,18 @@
 // One table of a REST catalog.
+
 import { ChronopartError, hasCode, messageOf } from '../../errors.js';
 import { checkMetadata } from '../../iceberg/metadata.js';
 import type { TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import type { Update } from '../../iceberg/updates.js';
+import { Outage } from '../../outage.js';
 import type { S3Options } from '../../storage/s3-options.js';
 import type { Storage } from '../../storage/storage.js';
 import { displayName, type TableName } from '../names.js';
 import { commitRequest } from './commit-request.js';
-import { bodyOf, isUnanswered, type RestClient, succeeded } from './rest-client.js';
+import { bodyOf, isUnanswered, succeeded } from './http.js';
+import { signRemotely } from './remote-signing.js';
+import type { RestClient } from './rest-client.js';
 import { type Vended, vendedStorage } from './vended-credentials.js';
 
 export interface TableReply extends Vended {
@@ -29,23 +33,26 @@ export class RestStore implements TableStore {
     this.#client = client;
     this.#name = name;
     this.#path = path;
-    this.#storage = vendedStorage(
-      s3,
-      () => this.#vended,
-      () => this.load(),
-    );
+    this.#storage = vendedStorage(s3, {
+      givesAccess: client.accessDelegation !== 'none',
+      latest: () => this.#vended,
+      reload: () => this.load(),
+      sign: (request) => signRemotely(client, path, this.#vended, request),
+    });
   }
 
   async load(): Promise<TableState> {
-    const reply = await this.#client.send('GET', this.#path);
+    const reply = await this.#client.send('GET', this.#client.urlOf(this.#path));
     if (reply.status === 404) throw new ChronopartError('NOT_FOUND', reply.problem);
     return this.adopt(bodyOf(reply));
   }
 
   /** Takes in the catalog's answer to a load or to a staged creation. */
   adopt(reply: TableReply): TableState {
+    const { signer, config } = this.#client;
     this.#vended = {
-      config: { ...this.#client.config, ...reply.config },
+      config: { ...(signer && { 's3.region': signer.region }), ...config, ...reply.config },
+      'remote-signing-config': reply['remote-signing-config'],
       'storage-credentials': reply['storage-credentials'],
     };
     return this.#stateOf(reply);
@@ -57,8 +64,15 @@ export class RestStore implements TableStore {
       ...commitRequest(base, updates),
     };
     if (base.metadataLocation === undefined) await this.#createNamespace();
-    const reply = await this.#client.send('POST', this.#path, { body, token: this.#vended.config?.token });
-    if (isUnanswered(reply)) throw new ChronopartError('COMMIT_UNKNOWN', reply.problem);
+    const reply = await this.#client.send('POST', this.#client.urlOf(this.#path), {
+      body,
+      token: this.#vended.config?.token,
+    });
+    if (isUnanswered(reply) || (reply.wasRepeated && !succeeded(reply))) {
+      throw reply.isOutage
+        ? new Outage('COMMIT_UNKNOWN', reply.problem, {}, reply.retryAfterMs)
+        : new ChronopartError('COMMIT_UNKNOWN', reply.problem);
+    }
     if (reply.status === 409 || (!succeeded(reply) && (await this.#hasMovedOn(base, reply.problem))))
       throw new ChronopartError('COMMIT_CONFLICT', reply.problem);
     try {

@@ -1,13 +1,17 @@
 // Storage settings and credentials that a catalog hands out with a table. They are held in memory only.
+
 import type { Properties } from '../../iceberg/metadata.js';
+import { Outage } from '../../outage.js';
 import { s3Storage } from '../../storage/s3.js';
-import type { S3Credentials, S3Options } from '../../storage/s3-options.js';
+import type { S3Credentials, S3Encryption, S3Options, S3Settings } from '../../storage/s3-options.js';
 import { anyStorage } from '../../storage/schemes.js';
 import type { Storage } from '../../storage/storage.js';
+import type { SigningConfig } from './remote-signing.js';
 
 export interface Vended {
   readonly config?: Properties;
   readonly 'storage-credentials'?: readonly { readonly prefix: string; readonly config: Properties }[];
+  readonly 'remote-signing-config'?: SigningConfig | null;
 }
 
 const DELETE_ENABLED = 's3.delete-enabled';
@@ -23,7 +27,8 @@ function grantFor(vended: Vended, uri: string) {
 }
 
 function credentialsIn(settings: Properties): S3Credentials {
-  const expires = settings['s3.session-token-expires-at-ms'];
+  // Unity Catalog uses the second name.
+  const expires = settings['s3.session-token-expires-at-ms'] ?? settings['expires-at-ms'];
   return {
     accessKeyId: settings['s3.access-key-id'],
     secretAccessKey: settings['s3.secret-access-key'],
@@ -32,34 +37,74 @@ function credentialsIn(settings: Properties): S3Credentials {
   };
 }
 
-/** `latest` gives what the catalog last sent, and `reload` asks it again, so that a long write outlives its credentials. */
-export function vendedStorage(own: S3Options, latest: () => Vended, reload: () => Promise<unknown>): Storage {
+function encryptionIn({ 's3.sse.type': type = 'none', 's3.sse.key': key }: Properties): S3Encryption | undefined {
+  return type.toLowerCase() === 'none' ? undefined : { type: type.toLowerCase() as S3Encryption['type'], key };
+}
+
+/** The catalog, as the storage of one table needs it. */
+export interface Vendor {
+  /** False if the user's own credentials are to be used, whatever the catalog offers. */
+  readonly givesAccess: boolean;
+  /** What the catalog last sent. */
+  latest(): Vended;
+  /** Asks it again, so that a long write outlives its credentials. */
+  reload(): Promise<unknown>;
+  sign: NonNullable<S3Settings['signRemotely']>;
+}
+
+/** The user's own options come before the catalog's settings, but its credentials before the user's. */
+function settingsFor(own: S3Options, vendor: Vendor, uri: string): S3Settings {
+  const { settings } = grantFor(vendor.latest(), uri);
+  const current = () => credentialsIn(grantFor(vendor.latest(), uri).settings);
+  const renewing = async () => {
+    if (Number(current().expiration) < Date.now() + RENEWAL_MS) {
+      // Credentials that have lapsed would be refused for good, though the catalog may soon be back.
+      await vendor
+        .reload()
+        .catch((error) =>
+          error instanceof Outage && Number(current().expiration) <= Date.now() ? Promise.reject(error) : undefined,
+        );
+    }
+    return current();
+  };
+  const pathStyle = settings['s3.path-style-access'];
+  const hasKeys = vendor.givesAccess && Boolean(current().accessKeyId);
+  const signsRemotely = vendor.givesAccess && !hasKeys && settings['s3.remote-signing-enabled'] === 'true';
+  return {
+    endpoint: own.endpoint ?? settings['s3.endpoint'],
+    region: own.region ?? settings['client.region'] ?? settings['s3.region'],
+    forcePathStyle: own.forcePathStyle ?? (pathStyle ? pathStyle === 'true' : undefined),
+    checksum: own.checksum,
+    encryption: own.encryption ?? encryptionIn(settings),
+    credentials: hasKeys ? renewing : own.credentials,
+    signRemotely: signsRemotely ? vendor.sign : undefined,
+  };
+}
+
+export function vendedStorage(own: S3Options, vendor: Vendor): Storage {
   const clients = new Map<string, Storage>();
   const storage = anyStorage((uri) => {
-    const { prefix, settings } = grantFor(latest(), uri);
+    const [{ prefix, settings }, options] = [grantFor(vendor.latest(), uri), settingsFor(own, vendor, uri)];
     const given = credentialsIn(settings);
-    const current = () => credentialsIn(grantFor(latest(), uri).settings);
-    const renewing = async () => {
-      if (Number(current().expiration) < Date.now() + RENEWAL_MS) await reload().catch(() => {});
-      return current();
-    };
-    const pathStyle = settings['s3.path-style-access'];
-    const options = {
-      endpoint: own.endpoint ?? settings['s3.endpoint'],
-      region: own.region ?? settings['client.region'] ?? settings['s3.region'],
-      forcePathStyle: own.forcePathStyle ?? (pathStyle ? pathStyle === 'true' : undefined),
-      credentials: given.accessKeyId ? renewing : own.credentials,
-    };
     // A client renews credentials that expire by itself. Any others need a new client when they change.
-    const key = JSON.stringify([options.endpoint, options.region, prefix, given.expiration ? '' : given]);
+    const key = JSON.stringify([
+      options.endpoint,
+      options.region,
+      options.encryption,
+      !options.signRemotely,
+      prefix,
+      given.expiration ? '' : given,
+    ]);
     const client = clients.get(key) ?? s3Storage(options);
     if (clients.size > 16) clients.clear();
     clients.set(key, client);
     return client;
   });
-  const removalBar = (uri: string) =>
-    grantFor(latest(), uri).settings[DELETE_ENABLED]?.toLowerCase() === 'false'
-      ? `the catalog sets ${DELETE_ENABLED} to false`
-      : undefined;
+  function removalBar(uri: string): string | undefined {
+    // AWS reserves this ending for the buckets behind S3 Tables.
+    if (/^s3[an]?:\/\/[^/]*--table-s3(\/|$)/.test(uri)) return 'S3 Tables removes unused files itself';
+    const isBarred = grantFor(vendor.latest(), uri).settings[DELETE_ENABLED]?.toLowerCase() === 'false';
+    return isBarred ? `the catalog sets ${DELETE_ENABLED} to false` : undefined;
+  }
   return { ...storage, removalBar, remove: async (uri) => (removalBar(uri) ? undefined : storage.remove(uri)) };
 }

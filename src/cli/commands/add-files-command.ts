@@ -1,10 +1,10 @@
 // The add-files command.
 
 import { type AddFilesOptions, addFiles } from '../../catalog/adopt/add-files.js';
-import { displayName, splitName, tableName } from '../../catalog/names.js';
+import { displayName } from '../../catalog/names.js';
 import { plural } from '../../text.js';
 import { schemaLines } from '../schema-lines.js';
-import { contextFrom, type GlobalOptions } from '../shared-flags.js';
+import { contextFrom, type GlobalOptions, nameFrom } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 
 interface Flags extends GlobalOptions, AddFilesOptions {
@@ -13,7 +13,7 @@ interface Flags extends GlobalOptions, AddFilesOptions {
 }
 
 export async function adopt([table, paths]: [string, string[]], flags: Flags): Promise<void> {
-  const name = tableName(splitName(table));
+  const name = nameFrom(table);
   const result = await addFiles(await contextFrom(flags), name, paths, {
     ...flags,
     nulls: flags.null,

@@ -2,7 +2,7 @@
 
 import type { Command } from 'commander';
 import { type ImportOptions, importFiles } from '../../catalog/import-files.js';
-import { displayName, splitName, tableName } from '../../catalog/names.js';
+import { displayName } from '../../catalog/names.js';
 import type { CommitResult } from '../../commit/commit-result.js';
 import { addedEntries, compareEntries, type DataFile } from '../../iceberg/data-file.js';
 import type { TableState } from '../../iceberg/table-state.js';
@@ -12,7 +12,7 @@ import { granularityAdvice } from '../granularity-advice.js';
 import { lossLines, partitionLines, partitionsInTimeOrder } from '../partition-view.js';
 import { withProgress } from '../progress.js';
 import { schemaLines } from '../schema-lines.js';
-import { columnNames, contextFrom, type FilterFlags, type GlobalOptions } from '../shared-flags.js';
+import { columnNames, contextFrom, type FilterFlags, type GlobalOptions, nameFrom } from '../shared-flags.js';
 import { note, printable, report, sizeText } from '../terminal.js';
 import type { FollowFlags } from './follow.js';
 
@@ -47,7 +47,7 @@ export async function write([table, given]: [string, string[]], flags: Flags, co
   if (!flags.follow && (flags.maintain || flags.maxDelay !== undefined || flags.maxRows !== undefined))
     command.error('error: --max-delay, --max-rows and --maintain go with --follow');
   const context = await contextFrom(flags);
-  const name = tableName(splitName(table));
+  const name = nameFrom(table);
   const shown = printable(displayName(name));
   const delimiter = flags.delimiter?.replace(/^(\\t|tab)$/, '\t');
   const settings = {

@@ -65,6 +65,8 @@ export interface StoredField extends Field {
   /** The definition level from which it is not null. */
   readonly definition: number;
   readonly leaf?: StoredLeaf;
+  /** Set on a list of an older layout, in which the element itself repeats. */
+  readonly isTwoLevel?: boolean;
 }
 
 export function childrenOf({ type }: StoredField): readonly StoredField[] {
@@ -196,7 +198,7 @@ class SchemaReader {
       return this.#value(node, rows, outer + Number(node.element.repetition_type === REPETITION.optional));
     const items = itemLevels(rows, outer);
     const element = { ...this.#value(node, items, items.minDefinition), name: 'element' };
-    return fieldOf(node, rows, outer, { type: { kind: 'list', fields: [element] } });
+    return { ...fieldOf(node, rows, outer, { type: { kind: 'list', fields: [element] } }), isTwoLevel: true };
   }
 
   /** One value of a node, whether or not the node repeats. */
@@ -207,7 +209,8 @@ class SchemaReader {
       kind === 'struct'
         ? this.fields(node.children, rows, definition)
         : this.#members(node, kind, itemLevels(rows, definition));
-    return fieldOf(node, rows, definition, { type: { kind, fields } as NestedType });
+    const isTwoLevel = kind === 'list' && !isWrapper(node.children[0], node);
+    return { ...fieldOf(node, rows, definition, { type: { kind, fields } as NestedType }), isTwoLevel };
   }
 
   #members(node: SchemaNode, kind: 'list' | 'map', items: RowLevels): StoredField[] {

@@ -10,9 +10,9 @@ import { throwIfAborted } from '../../errors.js';
 import type { DataFile } from '../../iceberg/data-file.js';
 import { partitionValues } from '../../iceberg/partition-values.js';
 import type { TableHandle } from '../../iceberg/table-handle.js';
-import { forRewriting, type TableState } from '../../iceberg/table-state.js';
+import { forRewriting, isFarAway, type TableState } from '../../iceberg/table-state.js';
 import { byPartition, type FileTask, selectFiles } from '../../planner/select-files.js';
-import { countBatches, readAllRows } from '../../scan/read-tasks.js';
+import { countBatches, REMOTE_LOOKAHEAD, readAllRows } from '../../scan/read-tasks.js';
 import { removeQuietly } from '../../storage/storage.js';
 import { writeFiles } from '../../writer/writer.js';
 import type { WriterOptions } from '../../writer/writer-options.js';
@@ -32,6 +32,15 @@ export interface Removal {
 
 /** Each of these files has a row group in memory. */
 const COUNTED_AT_ONCE = 4;
+/** In an object store more are counted at once, while they come to no more than this. */
+const COUNTED_BYTES = 64 << 20;
+
+function countedAtOnce(state: TableState, tasks: readonly FileTask[]): number {
+  const largest = tasks.reduce((most, { entry }) => Math.max(most, entry.file.file_size_in_bytes), 1);
+  return isFarAway(state)
+    ? Math.max(COUNTED_AT_ONCE, Math.min(REMOTE_LOOKAHEAD, Math.floor(COUNTED_BYTES / largest)))
+    : COUNTED_AT_ONCE;
+}
 
 const pathOf = (task: FileTask) => task.entry.file.file_path;
 
@@ -50,7 +59,7 @@ export async function planRemoval(state: TableState, selection: RowSelection, si
     const all = await liveRows(state, task);
     return { all, count: task.allRowsMatch ? all : await selection.count(state, task) };
   };
-  for await (const [task, { all, count }] of readAhead(tasks, countRows, COUNTED_AT_ONCE)) {
+  for await (const [task, { all, count }] of readAhead(tasks, countRows, countedAtOnce(state, tasks))) {
     if (task.allRowsMatch || count === all) dropped.push(task);
     else if (count > 0) rewritten.push(task);
     if (count > 0) losses.set(task, count);

@@ -3,7 +3,7 @@
 import { checkCommittable, commit, type Fate } from '../../commit/commit.js';
 import { withLedger } from '../../commit/idempotency.js';
 import { forEachConcurrently } from '../../concurrency.js';
-import { ChronopartError } from '../../errors.js';
+import { ChronopartError, hasCode, messageOf } from '../../errors.js';
 import { instantOf, type TimeOptions, type TimestampInput } from '../../expr/session.js';
 import { hasAdoptedFiles } from '../../iceberg/adopted-files.js';
 import { findSnapshot } from '../../iceberg/metadata.js';
@@ -177,7 +177,14 @@ export async function expire(handle: TableHandle, options: ExpireOptions, remove
     return { ...result, removedFiles: [], removedOrphans: [], freedBytes: 0, notes };
   }
 
-  const listing = options.orphans === false ? undefined : await listFolders(base);
+  const notes: string[] = [];
+  const unlisted = (error: unknown) => {
+    if (!hasCode(error, 'STORAGE_ERROR')) throw error;
+    return void notes.push(
+      `Orphans were not looked for, because the table's folder cannot be listed. ${messageOf(error)}`,
+    );
+  };
+  const listing = options.orphans === false ? undefined : await listFolders(base).catch(unlisted);
   const after = await handle.store.load();
   if (
     after.metadata['table-uuid'] !== base.metadata['table-uuid'] ||
@@ -192,7 +199,6 @@ export async function expire(handle: TableHandle, options: ExpireOptions, remove
   const staying = after.metadata.snapshots.filter((snapshot) => !dryRun || !expiredIds.has(snapshot['snapshot-id']));
   const needed = await filesOf(after, staying);
   const leaving = await filesOf(before, expired.snapshots, needed);
-  const notes: string[] = [];
   const freed = await removable(after, leaving, needed, notes);
   const orphans =
     listing && (await findOrphans(handle, after, listing, { needed, leaving, cutoff: limits.orphanCutoff }));

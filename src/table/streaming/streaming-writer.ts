@@ -66,10 +66,10 @@ export class StreamingWriter {
 
   constructor(handle: TableHandle, options: TableWriterOptions) {
     checkWriterOptions(options);
-    this.#handle = handle;
     this.#options = { ...options };
     this.#limits = commitLimits(options);
     const onError = (error: Error) => this.#tell(() => (options.onError ?? warn)(error));
+    this.#handle = { ...handle, patience: { ...handle.patience, onOutage: onError } };
     this.#queue = new CommitQueue({
       onError,
       onProgress: () => this.#sealIfDue(),
