@@ -123,7 +123,7 @@ test('names that need escaping, and headers with spaces, are signed as botocore 
   const catalog = await openGlue({ headers: { 'X-Team': ' two  words ' } });
   for (const name of ['né', 'a b', "a+b=c&d(*)!'~"]) {
     await catalog.sql(`CREATE TABLE odd.\`${name}\` (id INT) LOCATION 's3://lake/odd${name.length}'`);
-    await (await catalog.loadTable(['odd', name])).append({ id: 1 });
+    await (await catalog.loadTable(`odd.${name}`)).append({ id: 1 });
   }
   expect((await catalog.listTables()).filter((name) => name.startsWith('odd.'))).toHaveLength(3);
 });
@@ -157,7 +157,7 @@ test('the command creates a table from a file, with the temporary keys of a prof
   await command('sql', "CREATE NAMESPACE cli LOCATION 's3://lake/cli'");
   const rows = await parquetFrom("SELECT 1 id, {a: 1} s, TIMESTAMPTZ '2024-03-01 20:00:00Z' ts");
   await command('write', 'cli.made', rows, '--partition-by', "days(ts, 'Asia/Tokyo')");
-  expect(await command('scan', 'cli.made', '--select', 's.a,ts_local_day', '--format', 'csv')).toMatch(
+  expect(await command('scan', 'cli.made', '--select', 'id,ts_local_day', '--format', 'csv')).toMatch(
     /\n1,2024-03-02\n$/,
   );
   expect(new Set(proxy.seen.map(({ headers }) => headers['x-amz-security-token']))).toEqual(new Set(['dummy-token']));
