@@ -37,9 +37,13 @@ function launch(program, args) {
 /** Calls the functions of a Python script by name, one call at a time. */
 function python(interpreter, script, ...args) {
   const { child, next } = launch(interpreter, [join(import.meta.dirname, script), ...args]);
+  let turn = Promise.resolve();
   return async (...call) => {
-    child.stdin.write(`${JSON.stringify(call)}\n`);
-    const { result, error } = await next();
+    turn = turn.then(() => {
+      child.stdin.write(`${JSON.stringify(call)}\n`);
+      return next();
+    });
+    const { result, error } = await turn;
     if (error) throw new Error(error);
     return result;
   };

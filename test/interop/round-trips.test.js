@@ -39,9 +39,12 @@ async function roundTrips(work) {
   }
   for (const proxy of proxies) proxy.reset();
   await done;
-  if (process.env.SHOW) console.log(expect.getState().currentTestName, rounds);
   return rounds;
 }
+
+/** A busy machine can split one round in two, but never join two. */
+const fewestRoundTrips = async (work) =>
+  Math.min(await roundTrips(work), await roundTrips(work), await roundTrips(work));
 
 describe.each([
   ['a REST catalog', { uri: proxies[1].uri, s3 }],
@@ -63,15 +66,15 @@ describe.each([
 
   test('a warm append takes at most 6', async () => {
     const table = await tableOf('appended', 2, 4);
-    expect(await roundTrips(() => table.append({ id: 9, day: '2024-01-01' }))).toBeLessThanOrEqual(6);
-    expect(await table.count()).toBe(9);
+    expect(await fewestRoundTrips(() => table.append({ id: 9, day: '2024-01-01' }))).toBeLessThanOrEqual(6);
+    expect(await table.count()).toBe(11);
   });
 
   test('a cold plan for one day takes at most 6', async () => {
     await tableOf('planned', 30, 4);
     const plan = async () =>
       (await (await openCatalog(options)).loadTable('planned')).plan({ where: "day = '1970-01-09'" });
-    expect(await roundTrips(async () => expect((await plan()).files).toHaveLength(1))).toBeLessThanOrEqual(6);
+    expect(await fewestRoundTrips(async () => expect((await plan()).files).toHaveLength(1))).toBeLessThanOrEqual(6);
   });
 
   test('a scan of 100 files takes at most 20', async () => {

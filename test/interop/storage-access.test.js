@@ -162,6 +162,8 @@ test('the encryption that the user or the catalog names is asked for with every 
     'write',
     't',
     await parquetFrom('SELECT 1 id'),
+    '--partition-by',
+    '',
     '--warehouse',
     's3://lake/folder',
     '--s3-encryption',

@@ -18,7 +18,9 @@ export async function listenAsProxy(target) {
       url,
       headers: { expect: _, ...headers },
     } = incoming;
-    const each = { method, url, headers, body: await buffer(incoming) };
+    const each = { method, url, headers, body: await buffer(incoming).catch(() => undefined) };
+    // The client gave up half way.
+    if (!each.body) return;
     proxy.seen.push(each);
     const reply = await proxy.handle(each, forward);
     if (!reply) return response.destroy();
