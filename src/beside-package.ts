@@ -11,3 +11,12 @@ export function besidePackage<T>(find: (require: NodeJS.Require) => T): T | unde
     return undefined;
   }
 }
+
+/** A package that the platform provides through NODE_PATH, where `import` does not look. */
+export function onNodePath<T>(name: string): T | undefined {
+  try {
+    return nodeModule.createRequire(process.execPath)(name);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,13 +1,14 @@
 // Calling SQL's date functions with JavaScript values.
 
 import { dayNumberOf } from '../convert/from-js.js';
+import { showValue } from '../convert/js-values.js';
 import { ChronopartError } from '../errors.js';
 import type { Expr, Session } from '../expr/expr.js';
 import { intervalLiteral, parameterLiteral } from '../expr/literals.js';
 import { literal } from '../expr/nodes.js';
 import { evaluateConstant } from '../expr/row-evaluator.js';
 import { instantOf, sessionOf, type TimeOptions } from '../expr/session.js';
-import { DATE, TIMESTAMP } from '../schema/types.js';
+import { DATE, STRING, TIMESTAMP } from '../schema/types.js';
 import type { Value } from '../schema/values.js';
 
 /**
@@ -21,9 +22,23 @@ export type Nullable<T> = T | null | undefined;
 
 export function dateArgument(input: Nullable<DateInput>, session: Session): Expr {
   if (typeof input === 'number') return literal(DATE, dayNumberOf(input));
+  if (typeof input === 'object' && input !== null && 'toArray' in input)
+    throw new ChronopartError(
+      'INVALID_ARGUMENT',
+      "Give one date or time here. Only trunc, dateTrunc and the transforms take an Arrow vector, and not those of 'chronopart/time'.",
+    );
   return typeof input === 'bigint'
     ? literal(TIMESTAMP, instantOf(input, session.zone, 'A bigint'))
     : parameterLiteral(input ?? null);
+}
+
+/** The name of a unit or a field. */
+export function unitArgument(input: unknown): Expr {
+  if (typeof input === 'string' || input === null || input === undefined) return literal(STRING, input ?? null);
+  throw new ChronopartError(
+    'INVALID_ARGUMENT',
+    `A unit is text, such as 'month', but ${showValue(input)} is in its place.`,
+  );
 }
 
 /** `apply` binds the call. It is passed in, so that a bundle need not hold the whole function table. */

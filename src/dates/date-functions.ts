@@ -2,15 +2,14 @@
 // and takes the session's zone and clock as a last, optional argument.
 
 import { applyFunction } from '../expr/functions/function-table.js';
-import { literal } from '../expr/nodes.js';
 import type { TimeOptions } from '../expr/session.js';
-import { STRING } from '../schema/types.js';
 import {
   callFunction,
   type DateInput,
   dateArgument,
   intervalArgument,
   type Nullable,
+  unitArgument,
   valueArgument,
 } from './arguments.js';
 import { fromSql } from './from-sql.js';
@@ -264,7 +263,7 @@ export function extract(
   options: TimeOptions = {},
 ): number | null {
   const part = callFunction(options, (session) =>
-    applyFunction('extract', [literal(STRING, field), dateArgument(value, session)], session),
+    applyFunction('extract', [unitArgument(field), dateArgument(value, session)], session),
   );
   return typeof part === 'bigint' ? Number(part) / 1e6 : (part as number | null);
 }

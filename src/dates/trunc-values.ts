@@ -1,10 +1,8 @@
 // The truncation core as TypeScript functions on one value.
 
 import { TRUNCATION } from '../expr/functions/truncation.js';
-import { literal } from '../expr/nodes.js';
 import type { TimeOptions } from '../expr/session.js';
-import { STRING } from '../schema/types.js';
-import { callFunction, type DateInput, dateArgument, type Nullable } from './arguments.js';
+import { callFunction, type DateInput, dateArgument, type Nullable, unitArgument } from './arguments.js';
 import type { DateUnit, TimeUnit } from './keywords.js';
 
 /**
@@ -21,7 +19,7 @@ export function trunc(
   return callFunction(options, (session) =>
     TRUNCATION.trunc.bind({
       name: 'trunc',
-      args: [dateArgument(date, session), literal(STRING, unit ?? null)],
+      args: [dateArgument(date, session), unitArgument(unit)],
       session,
     }),
   ) as number | null;
@@ -43,7 +41,7 @@ export function dateTrunc(
   return callFunction(options, (session) =>
     TRUNCATION.date_trunc.bind({
       name: 'date_trunc',
-      args: [literal(STRING, unit ?? null), dateArgument(timestamp, session)],
+      args: [unitArgument(unit), dateArgument(timestamp, session)],
       session,
     }),
   ) as bigint | null;

@@ -1,6 +1,7 @@
 // The AWS SDK, which is optional and loaded on first use.
 
 import type * as Sdk from '@aws-sdk/client-s3';
+import { onNodePath } from '../beside-package.js';
 import { ChronopartError, messageOf } from '../errors.js';
 import { isNetworkFailure, mayPass, retryAfterMs } from '../outage.js';
 import { proxyAgentFor } from '../proxy.js';
@@ -36,14 +37,18 @@ export class S3Failure extends Error {
 }
 
 /** `purpose` is what needs the SDK, for the message if it is missing. */
-function loadSdk(purpose: string): Promise<typeof Sdk> {
-  return import('@aws-sdk/client-s3').catch((cause) => {
+async function loadSdk(purpose: string): Promise<typeof Sdk> {
+  try {
+    return await import('@aws-sdk/client-s3');
+  } catch (cause) {
+    const provided = onNodePath<typeof Sdk>('@aws-sdk/client-s3');
+    if (provided) return provided;
     throw new ChronopartError(
       'UNSUPPORTED',
       `${purpose} needs the AWS SDK. Install it with: npm install @aws-sdk/client-s3`,
       { cause },
     );
-  });
+  }
 }
 
 /** The SDK's usual sources of credentials and of the region, for signing requests to another service. */

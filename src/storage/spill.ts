@@ -1,4 +1,4 @@
-// The temporary file that takes what memory cannot. Any thread can append to it and read from it.
+// The temporary file that takes what memory cannot. Workers too append to it and read from it.
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,6 +11,9 @@ export interface SpillFile {
   /** The file's length, in shared memory. */
   readonly end: BigInt64Array;
 }
+
+/** In Deno, a descriptor means something only on the thread that opened it. */
+export const WORKERS_CAN_SPILL = !('deno' in process.versions);
 
 export type Extent = readonly [offset: number, length: number];
 

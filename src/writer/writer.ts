@@ -10,7 +10,7 @@ import { Limiter, Pacer } from '../concurrency.js';
 import { throwIfAborted } from '../errors.js';
 import type { DataFile } from '../iceberg/data-file.js';
 import type { TableState } from '../iceberg/table-state.js';
-import { closeSpill, openSpill } from '../storage/spill.js';
+import { closeSpill, openSpill, WORKERS_CAN_SPILL } from '../storage/spill.js';
 import { allItems, startOnWorker } from '../workers/jobs.js';
 import { hasWorkers, startWorkers } from '../workers/pool.js';
 import { FileWriter } from './data-files.js';
@@ -171,7 +171,8 @@ class Writer {
       spillRowGroups,
     };
     this.#intake.reading.add(range);
-    const result = await allItems(this.#isLarge ? startOnWorker(ENCODE_JOB, job) : { items: ENCODE_JOB.run(job) });
+    const isForWorker = this.#isLarge && (WORKERS_CAN_SPILL || !job.spill);
+    const result = await allItems(isForWorker ? startOnWorker(ENCODE_JOB, job) : { items: ENCODE_JOB.run(job) });
     this.#intake.reading.delete(range);
     return result;
   }

@@ -59,3 +59,11 @@ describe('the typed functions', () => {
     expect({ ...chronopart }[name](...args)).toEqual(expected);
   });
 });
+
+test.each([
+  [chronopart.trunc, ['2024-01-31', { timeZone: 'UTC' }]],
+  [chronopart.dateTrunc, [new Date(0), 'day']],
+  [chronopart.extract, [1, '2024-01-31']],
+])('a unit that is not text is refused (%#)', (call, args) => {
+  expect(() => call(...args)).toThrow(/A unit is text/);
+});

@@ -129,6 +129,17 @@ describe('an outage of a minute', () => {
     expect([await ids(table), dataUploads(), (await table.history()).length]).toEqual([[1], 1, 1]);
   });
 
+  test('is waited out by ALTER TABLE too', async () => {
+    const [table, catalog] = [await fresh('altered'), await openCatalog({ uri: rest.uri })];
+    let down;
+    rest.handle = (request, forward) => {
+      if (isCommit(request)) down ??= downForAMinute(jsonReply({}, 503));
+      return down ? down(request, forward) : forward(request);
+    };
+    await catalog.sql('ALTER TABLE altered ADD COLUMN note STRING');
+    expect((await table.describe()).columns.map(({ name }) => name)).toEqual(['id', 'note']);
+  });
+
   test('at sign-in loses no upload', async () => {
     let down;
     const grant = () => jsonReply({ access_token: 'granted', expires_in: 0 });

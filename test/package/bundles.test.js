@@ -2,11 +2,13 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import esbuild from 'esbuild';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import * as library from '../../src/index.js';
 import * as time from '../../src/time-entry.js';
+import { AWS_ENV } from '../support/aws.js';
 import { run } from '../support/command.js';
 import { ROOT, tempFolder } from '../support/files.js';
+import { listenAsProxy } from '../support/proxy.js';
 import { MAIN_JOB, MAIN_JOB_OUTPUT } from './main-job.js';
 
 /** Inside the package, its own name leads to its exports. */
@@ -46,6 +48,18 @@ test.each([
   }).finally(() => fs.chmodSync(cwd, 0o755));
   // Permissions do not hold root back, but the folder's time shows any file that came and went.
   expect([printed, fs.statSync(cwd).mtimeMs]).toEqual([MAIN_JOB_OUTPUT, before]);
+});
+
+test('a bundle without the AWS SDK finds one on NODE_PATH', async () => {
+  const program = `${IMPORT} chronopart.openCatalog({ warehouse: 's3://lake', s3: { endpoint: process.argv[2] } })
+    .then((catalog) => catalog.listTables()).then(console.log);`;
+  const path = join(tempFolder(), 'app.cjs');
+  fs.writeFileSync(path, (await bundle(program, { platform: 'node', external: ['@aws-sdk/*'] })).code);
+  const bucket = await listenAsProxy('');
+  onTestFinished(bucket.stop);
+  bucket.handle = () => ({ status: 200, body: '<ListBucketResult/>' });
+  const env = { ...AWS_ENV, AWS_PROFILE: '', NO_PROXY: '*', no_proxy: '*', NODE_PATH: join(ROOT, 'node_modules') };
+  expect([await run(process.execPath, [path, bucket.uri], { env }), bucket.seen.length]).toEqual(['[]\n', 1]);
 });
 
 const forBrowser = (contents) => bundle(contents, { platform: 'browser', minify: true });

@@ -10,6 +10,7 @@ export const MAIN_JOB = `
         'write.manifest.compression-codec' = 'snappy', 'write.parquet.bloom-filter-enabled.column.id' = 'true')\`);
     const [a, b] = [await catalog.loadTable('a'), await catalog.loadTable('b')];
     await a.append(Array.from({ length: 200000 }, (_, id) => ({ id, ts: new Date(id * 1000), text: 'event number ' + id })));
+    await b.append(Array.from({ length: 1500000 }, () => ({ id: 0 })), { memory: '1MB' });
     await b.append([{ id: 1 }, { id: 2 }]);
     await a.delete({ where: "text LIKE '%7'" });
     let rows = 0;

@@ -102,5 +102,7 @@ export async function alterTable(handle: TableHandle, alterations: readonly Alte
   const base = await handle.store.load();
   await commit(handle, base, {
     prepare: (state) => updatesFor(state, alterations, sessionFor(handle, state, {}).zone),
+    // An alteration leaves no mark of its own, so only an unchanged table shows that it has not landed.
+    fateOf: (sentFrom, now) => (now.metadataLocation === sentFrom.metadataLocation ? 'pending' : 'unknown'),
   });
 }
