@@ -21,7 +21,12 @@ async function newAgent(proxy: string, isSecure: boolean): Promise<Agent> {
 
 /** Undefined if the address is to be reached directly. */
 export function proxyAgentFor(url: string): Promise<Agent> | undefined {
-  const [proxy, isSecure] = [getProxyForUrl(url), url.startsWith('https:')];
+  const [found, isSecure] = [getProxyForUrl(url), url.startsWith('https:')];
+  // The library gives a proxy without a scheme that of the request. As in curl, it is taken for http here.
+  const isAsGiven = ['https_proxy', 'HTTPS_PROXY', 'all_proxy', 'ALL_PROXY'].some(
+    (name) => process.env[name] === found,
+  );
+  const proxy = isSecure && !isAsGiven ? found.replace(/^https:/, 'http:') : found;
   const key = `${isSecure} ${proxy}`;
   if (proxy && !agents.has(key)) agents.set(key, newAgent(proxy, isSecure));
   return agents.get(key);

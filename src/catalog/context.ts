@@ -4,7 +4,7 @@ import { ChronopartError, hasCode } from '../errors.js';
 import type { TimeOptions } from '../expr/session.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import { type TableState, withPatience } from '../iceberg/table-state.js';
-import { type Patience, patienceOf, rideOut } from '../outage.js';
+import { type Patience, patienceOf, rideOut, silenceLimitOf } from '../outage.js';
 import { patientStorage } from '../storage/remote.js';
 import { s3Storage } from '../storage/s3.js';
 import type { S3Options } from '../storage/s3-options.js';
@@ -41,15 +41,19 @@ export interface CatalogContext {
   namespace: readonly string[];
 }
 
-export function ownStorage(s3: S3Options = {}): Storage {
-  const bucket = s3Storage(s3);
+export function ownStorage(s3: S3Options | undefined, patience: Patience): Storage {
+  const bucket = s3Storage({ ...s3, silenceMs: silenceLimitOf(patience) });
   return anyStorage(() => bucket);
 }
 
-export async function openContext({ warehouse, uri, s3 = {}, ...options }: CatalogOptions): Promise<CatalogContext> {
+export async function openContext(
+  { warehouse, uri, s3 = {}, ...options }: CatalogOptions,
+  onOutage?: Patience['onOutage'],
+): Promise<CatalogContext> {
   const { timeZone, now } = options;
   getZone(timeZone);
-  const [storage, patience] = [ownStorage(s3), patienceOf(options.outageTimeoutMs)];
+  const patience = { ...patienceOf(options.outageTimeoutMs), onOutage };
+  const storage = ownStorage(s3, patience);
   const sigv4 = options.sigv4 && { ...options.sigv4, credentials: options.sigv4.credentials ?? s3.credentials };
   const backend =
     uri === undefined
@@ -57,6 +61,7 @@ export async function openContext({ warehouse, uri, s3 = {}, ...options }: Catal
       : new RestBackend(await RestClient.open(uri, warehouse, { ...options, sigv4 }, patience), {
           ...s3,
           credentials: s3.credentials ?? sigv4?.credentials,
+          silenceMs: silenceLimitOf(patience),
         });
   return {
     backend,
@@ -70,6 +75,11 @@ export async function openContext({ warehouse, uri, s3 = {}, ...options }: Catal
 /** The same catalog for a dry run: nothing that is done in it reaches the real one. */
 export function dryContext(context: CatalogContext): CatalogContext {
   return { ...context, backend: new DryBackend(context.backend) };
+}
+
+/** The same catalog for one operation, whose signal ends the waits for it. */
+export function abortable(context: CatalogContext, signal: AbortSignal | undefined): CatalogContext {
+  return { ...context, patience: { ...context.patience, signal } };
 }
 
 async function orMissing(loading: Promise<TableState>): Promise<TableState | undefined> {

@@ -10,6 +10,7 @@ import type { Dataset } from '../import/dataset.js';
 import { type Declaration, type InferredSchema, inferSchema } from '../import/infer-schema.js';
 import { mergeProfile } from '../import/merge-profile.js';
 import { type RejectSink, Rejects } from '../import/rejects.js';
+import { untilAborted } from '../outage.js';
 import { sessionFor } from '../scan/query.js';
 import { reconcile } from '../schema/evolution.js';
 import { type Field, fieldSql } from '../schema/types.js';
@@ -119,7 +120,7 @@ export class ImportAttempt {
     checkGivenTypes(fields, options);
     const zone = getZone(options.timeZone ?? context.settings.timeZone);
     const table = newTable(fields, withRealNames(this.#partitionBy, fields), {}, zone);
-    const staged = await context.backend.stage(name, table, options.dryRun);
+    const staged = await untilAborted(options.signal, () => context.backend.stage(name, table, options.dryRun));
     if (staged || !isCertain) return staged;
     // If the name was taken meanwhile, the import starts again on that table.
     return createAtOnce(context, name, table);

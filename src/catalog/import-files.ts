@@ -16,7 +16,7 @@ import type { FilterOptions } from '../scan/query.js';
 import type { ColumnDescription } from '../table/describe.js';
 import { type CommitOptions, checkMode, OVERWRITE_OPTIONS, type WriteMode } from '../table/write.js';
 import { option } from '../text.js';
-import { type CatalogContext, findTable, noSuchTable } from './context.js';
+import { abortable, type CatalogContext, findTable, noSuchTable } from './context.js';
 import { partitionSyntax, type TableDefinition } from './ddl/table-definition.js';
 import { ImportAttempt } from './import-attempt.js';
 import { checkGivenTypes, checkPartitioning } from './import-declarations.js';
@@ -92,7 +92,7 @@ export async function checkImport(
 ): Promise<TableState | undefined> {
   checkMode(options.mode ?? 'append', options);
   checkInputOptions(options);
-  const existing = await findTable(context, name);
+  const existing = await findTable(abortable(context, options.signal), name);
   const partitionBy = partitionSyntax(options.partitionBy);
   if (!existing && options.partitionBy === undefined)
     await noSuchTable(

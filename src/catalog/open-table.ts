@@ -64,8 +64,9 @@ export function readOnlyHandle(
   { s3, timeZone, now, outageTimeoutMs }: OpenTableOptions,
 ): TableHandle {
   getZone(timeZone);
-  const [storage, uri] = [ownStorage(s3), folderUri(location)];
-  const [name, patience] = [storage.locate(uri), patienceOf(outageTimeoutMs)];
+  const patience = patienceOf(outageTimeoutMs);
+  const [storage, uri] = [ownStorage(s3, patience), folderUri(location)];
+  const name = storage.locate(uri);
   return {
     name,
     readOnlyReason: OPENED_BY_LOCATION,

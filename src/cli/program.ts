@@ -79,7 +79,7 @@ function connectionOptions(): Option[] {
     new Option(
       '--header <name=value>',
       'a header for the catalog; may be repeated, or be a line of CHRONOPART_HEADERS',
-    ).argParser(namedValue),
+    ).argParser((line, earlier: string[] = []) => [...earlier, line]),
   ];
 }
 

@@ -24,8 +24,8 @@ export async function run(): Promise<void> {
       const { code, message, context } = error;
       if (program.opts().json) note(JSON.stringify({ error: { code, message, ...context } }));
       else note(`${style('red', 'error', process.stderr)} [${code}]: ${message.split('\n').map(printable).join('\n')}`);
-      // An interrupted read of standard input would keep the process waiting.
-      if (code === 'ABORTED') process.exit(1);
+      // An interrupted read of standard input, or an abandoned request, would keep the process waiting.
+      if (code === 'ABORTED' || code === 'COMMIT_UNKNOWN') process.exit(1);
       process.exitCode = 1;
     } else throw error;
   }

@@ -4,10 +4,12 @@ import { type CatalogContext, type CatalogOptions, handleFor, openContext } from
 import { splitName, type TableName, tableName } from '../catalog/names.js';
 import { OPENED_BY_LOCATION, readOnlyHandle } from '../catalog/open-table.js';
 import { readOnlyError } from '../commit/commit.js';
+import { ChronopartError } from '../errors.js';
 import { isMetadataFile } from '../iceberg/metadata-file.js';
 import type { TableHandle } from '../iceberg/table-handle.js';
 import type { QueryOptions } from '../scan/query.js';
 import type { S3Encryption, S3Options } from '../storage/s3-options.js';
+import { note, printable } from './terminal.js';
 
 export interface GlobalOptions {
   readonly warehouse?: string;
@@ -16,12 +18,19 @@ export interface GlobalOptions {
   readonly json?: boolean;
   readonly sigv4?: string;
   readonly region?: string;
-  readonly header?: Readonly<Record<string, string>>;
+  readonly header?: readonly string[];
   readonly accessDelegation?: CatalogOptions['accessDelegation'];
   readonly s3Endpoint?: string;
   readonly s3Checksum?: S3Options['checksum'];
   readonly s3Encryption?: S3Encryption['type'];
   readonly outageTimeout?: number;
+}
+
+/** The line is never shown, since it may hold a secret. */
+function headerIn(line: string): [string, string] {
+  const [, name, value] = /^\s*([^=:\s]+)\s*[=:](.*)$/s.exec(line) ?? [];
+  if (name) return [name, value];
+  throw new ChronopartError('INVALID_ARGUMENT', "A header must have the form name=value, or 'Name: value'.");
 }
 
 /** Secrets come from the environment, because arguments show in the process list. */
@@ -35,11 +44,11 @@ function catalogOptions(flags: GlobalOptions): CatalogOptions {
     'S3_ENCRYPTION_KEY',
     'HEADERS',
   ].map((name) => process.env[`CHRONOPART_${name}`] || undefined);
-  const headers = [...headerLines.matchAll(/^\s*([^=:\s]+)\s*[=:](.*)$/gm)].map(([, name, value]) => [name, value]);
+  const headers = [...headerLines.split(/\r?\n/).filter((line) => line.trim()), ...(flags.header ?? [])].map(headerIn);
   return {
     ...{ warehouse, uri, timeZone, token, credential, scope, oauthUri, accessDelegation },
     sigv4: service ? { service, region } : undefined,
-    headers: { ...Object.fromEntries(headers), ...flags.header },
+    headers: Object.fromEntries(headers),
     s3: {
       endpoint: flags.s3Endpoint || undefined,
       region,
@@ -50,8 +59,15 @@ function catalogOptions(flags: GlobalOptions): CatalogOptions {
   };
 }
 
+const OUTAGE_WARNING_MS = 15_000;
+
 export function contextFrom(flags: GlobalOptions): Promise<CatalogContext> {
-  return openContext(catalogOptions(flags));
+  let warnedAt = -Infinity;
+  return openContext(catalogOptions(flags), ({ message }) => {
+    if (flags.json || Date.now() - warnedAt < OUTAGE_WARNING_MS) return;
+    warnedAt = Date.now();
+    note(`warning: Trying again: ${printable(message)}`);
+  });
 }
 
 /** A name cannot hold a slash, so what does is the location of a table. */

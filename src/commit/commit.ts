@@ -21,8 +21,8 @@ export type Fate = 'landed' | 'refused' | 'pending' | 'unknown';
 export interface Operation {
   /** The updates to make to this state; none if there is nothing left to do. New files go in `scratch` before they are written. */
   prepare(state: TableState, scratch: string[]): Promise<readonly Update[]> | readonly Update[];
-  /** The fate of the request that was made from `sentFrom`. Without this, a request whose answer is lost is never repeated. */
-  fateOf?(sentFrom: TableState, now: TableState): Promise<Fate> | Fate;
+  /** The fate of the request that was made from `sentFrom`. `wasRefused` is set if the catalog answered with a conflict. */
+  fateOf(sentFrom: TableState, now: TableState, wasRefused: boolean): Promise<Fate> | Fate;
   /** Files written for the operation as a whole, to be removed if it surely has no effect. */
   readonly files?: readonly string[];
   /** Set if `prepare` may be tried on the state that the operation began from, and its result thrown away. */
@@ -100,7 +100,7 @@ async function attempt(
     throw error;
   }
   try {
-    return { state: await rideOut(patience, () => store.commit(state, updates)), changed: true };
+    return { state: await rideOut(patience, () => store.commit(state, updates), 'COMMIT_UNKNOWN'), changed: true };
   } catch (error) {
     if (hasCode(error, 'COMMIT_CONFLICT', 'COMMIT_UNKNOWN')) return { sentFrom: state, error, scratch };
     await removeQuietly(state.storage, scratch);
@@ -134,10 +134,11 @@ class OpenRequests {
   async haveLanded(operation: Operation, now: TableState): Promise<boolean> {
     let inDoubt = false;
     for (const request of this.#requests) {
-      const fate = (await operation.fateOf?.(request.sentFrom, now)) ?? 'unknown';
+      const wasRefused = hasCode(request.error, 'COMMIT_CONFLICT');
+      const fate = await operation.fateOf(request.sentFrom, now, wasRefused);
       if (fate === 'landed') return true;
       // A gateway may repeat a request, so even a conflict is believed only once its commit has been looked for.
-      if (fate === 'refused' || hasCode(request.error, 'COMMIT_CONFLICT')) {
+      if (fate === 'refused' || wasRefused) {
         this.#requests = this.#requests.filter((other) => other !== request);
         await removeQuietly(now.storage, request.scratch);
       } else inDoubt ||= fate === 'unknown';
@@ -188,7 +189,8 @@ export async function commit(handle: TableHandle, base: TableState, operation: O
       await discardFiles();
       throw error;
     }
-    const message = `It is not known whether the commit to ${name} took effect, so its files were kept. Check the table's history before you retry. ${messageOf(open.first.error)}`;
+    const advice = operation.files ? ", so its files were kept. Check the table's history" : '. Look at the table';
+    const message = `It is not known whether the commit to ${name} took effect${advice} before you retry. ${messageOf(open.first.error)}`;
     throw new ChronopartError('COMMIT_UNKNOWN', message, { cause: error });
   }
 }

@@ -2,8 +2,8 @@
 // its snapshots have expired, and adopting it again would then double its rows or bring deleted ones back.
 
 import { randomUUID } from 'node:crypto';
-import { gunzipSync, gzipSync } from 'node:zlib';
 import { ChronopartError, decoding, hasCode } from '../errors.js';
+import { avroFile, encodeRecord, readAvro } from './avro.js';
 import { metadataFolder } from './locations.js';
 import { ancestry, type Properties, type TableMetadata } from './metadata.js';
 import type { TableState } from './table-state.js';
@@ -11,14 +11,31 @@ import type { TableState } from './table-state.js';
 /** The table property that holds the URI of the record. */
 export const ADOPTED_FILES = 'chronopart.adopted-files';
 
-/** The fingerprint is a hash of the file's end, which holds its footer. It is compared only if the time differs. */
-export type AdoptedFile = readonly [uri: string, bytes: number, modifiedMs: number, fingerprint: string];
-
-/** The files of one commit. */
-export interface Adoption {
-  readonly sequenceNumber: number;
-  readonly files: readonly AdoptedFile[];
+export interface AdoptedFile {
+  readonly uri: string;
+  readonly bytes: number;
+  readonly modified_ms: number;
+  /** A hash of the file's end, which holds its footer. It is compared only if the time differs. */
+  readonly fingerprint: string;
 }
+
+/** A file, and the commit that adopted it. */
+export interface Adoption extends AdoptedFile {
+  readonly sequence_number: number;
+}
+
+/** It is Avro because some table buckets take only the kinds of file that Iceberg itself writes. */
+const SCHEMA = JSON.stringify({
+  type: 'record',
+  name: 'adopted_file',
+  fields: [
+    { name: 'sequence_number', type: 'long' },
+    { name: 'uri', type: 'string' },
+    { name: 'bytes', type: 'long' },
+    { name: 'modified_ms', type: 'double' },
+    { name: 'fingerprint', type: 'string' },
+  ],
+});
 
 export function hasAdoptedFiles({ properties }: TableMetadata): boolean {
   return ADOPTED_FILES in properties;
@@ -43,8 +60,11 @@ export async function readAdoptions({
     const message = `${file} is missing, so it is not known which files were added before. To count only those that the table has now, unset its property ${ADOPTED_FILES}.`;
     throw new ChronopartError('CORRUPT_FILE', message, { file });
   });
-  const all = decoding(file, (): Adoption[] => [...JSON.parse(gunzipSync(bytes).toString()).adoptions]);
-  return { all, standing: all.filter(({ sequenceNumber }) => !wasRolledBack(metadata, sequenceNumber)) };
+  const all = decoding(file, () => readAvro<Adoption>(bytes, file));
+  const undone = new Set(
+    [...new Set(all.map((each) => each.sequence_number))].filter((number) => wasRolledBack(metadata, number)),
+  );
+  return { all, standing: all.filter((each) => !undone.has(each.sequence_number)) };
 }
 
 /** Writes a new record, and gives the property that points to it. Its URI goes into `scratch` first. */
@@ -54,8 +74,9 @@ export async function writeAdoptions(
   scratch: string[],
 ): Promise<Properties> {
   // When Spark removes orphans, it passes over names that start with an underscore.
-  const uri = `${metadataFolder(metadata)}/_adopted-${randomUUID()}.json.gz`;
+  const uri = `${metadataFolder(metadata)}/_adopted-${randomUUID()}.avro`;
   scratch.push(uri);
-  await storage.write(uri, [gzipSync(JSON.stringify({ adoptions }))]);
+  const records = adoptions.map((adoption) => encodeRecord(SCHEMA, adoption));
+  await storage.write(uri, [avroFile(SCHEMA, {}, [records], Buffer.alloc(0), { codec: 'deflate' })]);
   return { [ADOPTED_FILES]: uri };
 }

@@ -1,20 +1,36 @@
 // What helps where storage is far away: waiting out its outages, and not waiting for one request before the next.
 
 import { lastOf } from '../arrays.js';
-import { type Patience, rideOut } from '../outage.js';
+import { throwIfAborted } from '../errors.js';
+import { type Patience, rideOut, untilAborted } from '../outage.js';
 import { schemeOf } from './schemes.js';
-import type { Storage } from './storage.js';
+import type { Content, Storage } from './storage.js';
 
 export const isRemote = (uri: string) => schemeOf(uri) !== 'file';
 
-/** Removing is not waited for. It mostly clears up after a failure, which should be reported soon. */
+/** An upload that was abandoned must not go on reading its content, whose memory and spill file are given back. */
+function whileWanted(content: Content, signal: AbortSignal | undefined): Content {
+  return {
+    *[Symbol.iterator]() {
+      throwIfAborted(signal);
+      for (const piece of content) {
+        yield piece;
+        throwIfAborted(signal);
+      }
+    },
+  };
+}
+
+/** Removing is not tried again. It mostly clears up after a failure, which should be reported soon. */
 export function patientStorage(storage: Storage, patience: Patience): Storage {
+  const { signal } = patience;
   return {
     ...storage,
     read: (uri, range) => rideOut(patience, () => storage.read(uri, range)),
     stat: (uri) => rideOut(patience, () => storage.stat(uri)),
-    write: (uri, content) => rideOut(patience, () => storage.write(uri, content)),
+    write: (uri, content) => rideOut(patience, () => storage.write(uri, whileWanted(content, signal))),
     names: (folder) => rideOut(patience, () => storage.names(folder)),
+    remove: (uri) => untilAborted(signal, () => storage.remove(uri)),
   };
 }
 

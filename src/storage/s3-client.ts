@@ -3,11 +3,13 @@
 import type * as Sdk from '@aws-sdk/client-s3';
 import { onNodePath } from '../beside-package.js';
 import { ChronopartError, messageOf } from '../errors.js';
-import { isNetworkFailure, mayPass, retryAfterMs } from '../outage.js';
+import { isNetworkFailure, mayPass, retryAfterMs, silenceLimitOf } from '../outage.js';
 import { proxyAgentFor } from '../proxy.js';
 import { redacted } from '../text.js';
 import type { S3Credentials, S3Settings } from './s3-options.js';
 import { withParameters } from './s3-parameters.js';
+
+const SILENCE = 'NoAnswer';
 
 /** A failed request. The SDK's own error is not kept, since it may quote the signed request. */
 export class S3Failure extends Error {
@@ -26,11 +28,15 @@ export class S3Failure extends Error {
       $response: response,
     } = error as Partial<Sdk.S3ServiceException> & { code?: string };
     const status = metadata?.httpStatusCode;
-    super(redacted(`${messageOf(error)} (${code ?? name}${status ? `, HTTP ${status}` : ''})`, secrets));
+    const reason =
+      status === 407
+        ? 'the proxy asks for credentials'
+        : messageOf(error).replace(/^Unknown(Error)?$/, 'the store gave no reason');
+    super(redacted(`${reason} (${code ?? name}${status ? `, HTTP ${status}` : ''})`, secrets));
     this.name = name ?? 'Error';
     this.status = status;
     this.retried = (metadata?.attempts ?? 1) > 1;
-    const isNetwork = name === 'TimeoutError' || isNetworkFailure(code, wasReached);
+    const isNetwork = name === 'TimeoutError' || name === SILENCE || isNetworkFailure(code, wasReached);
     this.isOutage = status === undefined ? isNetwork : mayPass(status);
     this.retryAfterMs = retryAfterMs(response?.headers['retry-after']);
   }
@@ -88,7 +94,7 @@ function remoteSigner(sign: NonNullable<S3Settings['signRemotely']>, region: str
 const MAX_SOCKETS = 96;
 
 async function connect(settings: S3Settings): Promise<Sdk.S3> {
-  const { endpoint, forcePathStyle, credentials, signRemotely } = settings;
+  const { endpoint, forcePathStyle, credentials, signRemotely, silenceMs = silenceLimitOf() } = settings;
   const { S3 } = await loadSdk('S3');
   const { env } = process;
   // A wrong region is corrected by the store's redirect.
@@ -110,7 +116,7 @@ async function connect(settings: S3Settings): Promise<Sdk.S3> {
       credentials: { accessKeyId: '(unused)', secretAccessKey: '(unused)' },
     }),
     maxAttempts: env.AWS_MAX_ATTEMPTS ? undefined : 5,
-    requestHandler: { connectionTimeout: 30_000, socketTimeout: 120_000, httpAgent: agent, httpsAgent: agent },
+    requestHandler: { connectionTimeout: silenceMs, socketTimeout: silenceMs, httpAgent: agent, httpsAgent: agent },
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
   });
@@ -119,6 +125,17 @@ async function connect(settings: S3Settings): Promise<Sdk.S3> {
       (args) =>
         next({ ...args, input: withParameters(commandName, args.input as object, settings) }),
     { step: 'initialize', priority: 'high' },
+  );
+  // The SDK would try a silent store five times over, far past the time that an outage is given.
+  client.middlewareStack.add(
+    (next) => (args) =>
+      next(args).catch((error) => {
+        const isSilence = error?.name === 'TimeoutError' && error.code === undefined;
+        throw isSilence
+          ? Object.assign(new Error(`no answer came for ${silenceMs / 1000} seconds`), { name: SILENCE })
+          : error;
+      }),
+    { step: 'deserialize' },
   );
   return client;
 }

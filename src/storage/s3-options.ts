@@ -40,6 +40,8 @@ export interface S3Request {
 
 /** The user's options, and what only a catalog can give. */
 export interface S3Settings extends S3Options {
+  /** How long the store may say nothing before a request fails. */
+  readonly silenceMs?: number;
   /** Signs in place of credentials, and gives the address and the headers to send. */
   readonly signRemotely?: (request: S3Request) => Promise<Pick<S3Request, 'uri' | 'headers'>>;
 }

@@ -1,6 +1,8 @@
 // The interface to bytes on a disk or in a bucket.
+
 import { forEachConcurrently } from '../concurrency.js';
 import { ChronopartError, messageOf } from '../errors.js';
+import { Outage } from '../outage.js';
 
 export interface StoredFile {
   readonly uri: string;
@@ -63,7 +65,10 @@ export function storageError(action: string, file: string, cause: unknown): Chro
 
 /** For clearing up after a failure, which must not be hidden by a second one. What stays is an orphan for `expire`. */
 export async function removeQuietly(storage: Storage, uris: Iterable<string>): Promise<void> {
-  await forEachConcurrently(uris, (uri) => storage.remove(uri).catch(() => {}));
+  // In an outage, each further file would wait and fail too.
+  const remove = (uri: string) =>
+    storage.remove(uri).catch((error) => (error instanceof Outage ? Promise.reject(error) : undefined));
+  await forEachConcurrently(uris, remove).catch(() => {});
 }
 
 /** Whether a location is a folder or lies under it. Both must be spelt alike. */

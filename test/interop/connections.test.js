@@ -1,7 +1,7 @@
 // Reaching a REST catalog and its bucket: headers, tokens, proxies and outages.
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openCatalog } from '../../src/index.js';
-import { BIN, run } from '../support/command.js';
+import { BIN, run, start } from '../support/command.js';
 import { failure, ids } from '../support/tables.js';
 import { jsonReply, s3Error, startPeers, startProxy, startRestServer } from './programs.js';
 
@@ -175,4 +175,65 @@ test('an outage ends the wait at outageTimeoutMs, or when the signal fires', asy
   await expect(patient.append({ id: 1 }, { signal: AbortSignal.timeout(1000) })).rejects.toMatchObject(
     failure('ABORTED'),
   );
+});
+
+describe('a server that says nothing', () => {
+  const never = () => new Promise(() => {});
+  const CATALOGS = [{ uri: rest.uri }, { uri: undefined, warehouse: 's3://lake/folder' }];
+  let tables = 0;
+
+  /** Aborts at the first request that `isSilent` picks, and answers none from then on. */
+  function fallSilent(isSilent) {
+    const controller = new AbortController();
+    const handle = (request, forward) => {
+      if (isSilent(request)) controller.abort();
+      return controller.signal.aborted ? never() : forward(request);
+    };
+    [rest.handle, bucket.handle] = [handle, handle];
+    return { signal: controller.signal };
+  }
+
+  test.each(CATALOGS)(
+    'is given up when the signal fires, with %j',
+    async (options) => {
+      const table = await fresh(`silent_${tables++}`, options);
+      for (const isSilent of [() => true, ({ url }) => url.includes('.parquet')])
+        await expect(table.append({ id: 1 }, fallSilent(isSilent))).rejects.toMatchObject(failure('ABORTED'));
+      const isClaim = (request) =>
+        isCommit(request) || (request.method === 'PUT' && request.url.includes('.metadata.json'));
+      await expect(table.append({ id: 1 }, fallSilent(isClaim))).rejects.toMatchObject(
+        failure('COMMIT_UNKNOWN', /files were kept/),
+      );
+    },
+    25_000,
+  );
+
+  test('is given up after outageTimeoutMs', async () => {
+    const opened = await Promise.all(
+      CATALOGS.map((options) => fresh(`silent_${tables++}`, { ...options, outageTimeoutMs: 5000 })),
+    );
+    [rest.handle, bucket.handle] = [never, never];
+    await Promise.all(
+      opened.map((table) => expect(table.count()).rejects.toThrow(/came for 10 seconds.* It was tried for/)),
+    );
+  }, 60_000);
+});
+
+test('a definition whose answer is lost is looked for, or said to be in doubt', async () => {
+  const [table, catalog] = [await fresh('lost'), await openCatalog({ uri: rest.uri })];
+  rest.handle = (request, forward) => forward(request).then((reply) => (request.method === 'GET' ? reply : undefined));
+  await catalog.sql('ALTER TABLE lost ADD COLUMN s STRUCT<a: INT>; ALTER TABLE lost ADD PARTITION FIELD bucket(4, id)');
+  expect((await table.describe()).columns.map(({ name }) => name)).toEqual(['id', 's']);
+  await expect(catalog.sql('DROP TABLE lost')).rejects.toMatchObject(failure('CATALOG_ERROR', /may have taken effect/));
+});
+
+test.each([
+  [['--header', 'Authorization: Bearer top-secret=='], {}],
+  [['--header', 'Bearer top-secret'], {}],
+  [[], { CHRONOPART_CREDENTIAL: 'me:top-secret/+ &' }],
+  [['--uri', `${rest.uri}?token=top-secret`], {}],
+])('a secret in %j %j is not shown', async (flags, env) => {
+  rest.handle = ({ url, headers, body }) => jsonReply({ message: `${url} ${headers.authorization} ${body}` }, 403);
+  const { code, stderr } = await start(process.execPath, [BIN, 'tables', '--uri', rest.uri, ...flags], { env }).done;
+  expect([code, stderr]).toEqual([1, expect.not.stringContaining('top-secret')]);
 });

@@ -55,6 +55,12 @@ test('Spark and we take turns on a zoned table, through a delete, a compaction a
   ]);
 });
 
+test('files are adopted into its table bucket, which takes only some names', async () => {
+  const [catalog, file] = [await openRest(), await parquetFrom('SELECT 1 id')];
+  expect((await catalog.addFiles('web.adopted', [file])).notes.join()).toMatch(/on this machine's disk/);
+  expect(await catalog.addFiles('web.adopted', [file])).toMatchObject({ skippedFiles: 1 });
+});
+
 test('its catalog takes our SigV4 signature, and refuses a wrong one', async () => {
   const signedWith = async (credentials) =>
     (await openRest({ credential: undefined, sigv4: { service: 's3tables', credentials } })).loadTable('web.turns');

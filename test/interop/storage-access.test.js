@@ -46,17 +46,20 @@ test('Polaris without STS refuses any request for credentials, so asking can be 
   expect([await ids(table), keysUsed()]).toEqual([[1], [AWS_ENV.AWS_ACCESS_KEY_ID]]);
 });
 
-test("Unity's credentials are renewed by their own expiry key", async () => {
+test.each([
+  ['unity', () => ({ 'expires-at-ms': `${Date.now() + 1000}` }), 0],
+  ['unstated', () => ({}), 1],
+])('credentials that lapse during a write are renewed: %s expiry', async (name, expiry, refusals) => {
   let issued = 0;
   vend(() => ({
     's3.access-key-id': `key-${++issued}`,
     's3.secret-access-key': 'dummy',
-    'expires-at-ms': `${Date.now() + 1000}`,
+    ...expiry(),
   }));
-  const table = await fresh('unity');
-  let lapsed;
+  const table = await fresh(name);
+  let [lapsed, refused] = [0, 0];
   bucket.handle = (request, forward) =>
-    Number(/key-(\d+)/.exec(request.headers.authorization)[1]) <= lapsed
+    Number(/key-(\d+)/.exec(request.headers.authorization)[1]) <= lapsed && ++refused
       ? s3Error(400, 'ExpiredToken')
       : forward(request);
   async function* rows() {
@@ -64,7 +67,7 @@ test("Unity's credentials are renewed by their own expiry key", async () => {
     lapsed = issued;
   }
   await table.append(rows());
-  expect([await ids(table), lapsed > 0]).toEqual([[1], true]);
+  expect([await ids(table), refused]).toEqual([[1], refusals]);
 });
 
 test('a vended endpoint that cannot be reached is overridden, in the command too', async () => {

@@ -17,6 +17,7 @@ import { provisionalField, reconcile } from '../../schema/evolution.js';
 import { findField } from '../../schema/fields.js';
 import type { Field } from '../../schema/types.js';
 import type { PartitionSyntax } from '../../sql/syntax.js';
+import { isRemote } from '../../storage/remote.js';
 import { isWithin } from '../../storage/storage.js';
 import { type DryRunOption, TIME_OPTIONS } from '../../table/check-options.js';
 import { describeColumns } from '../../table/describe.js';
@@ -24,7 +25,7 @@ import { quoted } from '../../text.js';
 import { getZone } from '../../time/zone-ids.js';
 import { checkWritable } from '../../writer/route.js';
 import { firstMetadata } from '../backend.js';
-import { type CatalogContext, findTable, handleFor } from '../context.js';
+import { abortable, type CatalogContext, findTable, handleFor } from '../context.js';
 import { createAtOnce } from '../create-table.js';
 import { newTable } from '../ddl/new-table.js';
 import { partitionSyntax, type TableDefinition } from '../ddl/table-definition.js';
@@ -147,6 +148,10 @@ async function describeAll({ context, options, notes }: Request, state: TableSta
       state.storage.locate(inside.uri),
       'it lies where the table keeps and removes its own files. Choose another name or location for the table',
     );
+  if (isRemote(state.metadata.location) && candidates.some(({ uri }) => !isRemote(uri)))
+    notes.add(
+      "The table is in a bucket, but some of these files are on this machine's disk, where other machines cannot read them.",
+    );
   const zone = getZone(options.timeZone ?? context.settings.timeZone ?? state.zone.id);
   const adopter = new FileAdopter(state, new FolderValues(candidates, options, zone), notes);
   const described: { file: DataFile; record: AdoptedFile }[] = [];
@@ -191,8 +196,11 @@ async function attempt(request: Request): Promise<AddFilesResult> {
         throw conflict(handle.name, 'other writers kept adding files or changing columns');
     },
     async properties(state, scratch) {
-      const adoption = { sequenceNumber: state.metadata['last-sequence-number'] + 1, files: records };
-      return { ...properties, ...(await writeAdoptions(state, [...adoptions.all, adoption], scratch)) };
+      const added = records.map((record) => ({
+        ...record,
+        sequence_number: state.metadata['last-sequence-number'] + 1,
+      }));
+      return { ...properties, ...(await writeAdoptions(state, [...adoptions.all, ...added], scratch)) };
     },
     signal: options.signal,
     dryRun: options.dryRun,
@@ -219,7 +227,7 @@ export async function addFiles(
   checkInputOptions(options);
   for (let attempts = 1; ; attempts++) {
     try {
-      return await attempt({ context, name, paths, options, notes: new Set() });
+      return await attempt({ context: abortable(context, options.signal), name, paths, options, notes: new Set() });
     } catch (error) {
       if (!hasCode(error, 'COMMIT_CONFLICT') || attempts === MAX_ATTEMPTS) throw error;
     }

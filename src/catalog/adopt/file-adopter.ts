@@ -109,7 +109,12 @@ export class FileAdopter {
     };
     return {
       file: withPackedMetrics(entry, metricsFrom(statistics, rows, this.#modes)),
-      record: [candidate.uri, candidate.bytes, candidate.modified, await fingerprintOf(file.source)],
+      record: {
+        uri: candidate.uri,
+        bytes: candidate.bytes,
+        modified_ms: candidate.modified,
+        fingerprint: await fingerprintOf(file.source),
+      },
     };
   }
 

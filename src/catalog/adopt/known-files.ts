@@ -17,27 +17,30 @@ export async function fingerprintOf({ bytes, read }: Source): Promise<string> {
   return createHash('sha256').update(tail).digest().toString('base64', 0, 12);
 }
 
-async function byLocation<T extends readonly [string, ...unknown[]]>(
+async function byLocation<T extends { readonly uri: string }>(
   storage: Storage,
   files: readonly T[],
 ): Promise<Map<string, T[]>> {
   const found = new Map<string, T[]>();
   await forEachConcurrently(files, async (file) => {
-    const location = await storage.canonical(file[0]);
+    const location = await storage.canonical(file.uri);
     if (location !== undefined) found.set(location, [...(found.get(location) ?? []), file]);
   });
   return found;
 }
 
 /** The URIs and sizes of the table's files that are named like a candidate. */
-async function liveNamesakes(state: TableState, candidates: readonly Candidate[]): Promise<[string, number][]> {
+async function liveNamesakes(
+  state: TableState,
+  candidates: readonly Candidate[],
+): Promise<{ uri: string; bytes: number }[]> {
   const names = new Set(candidates.flatMap(({ uri, canonical }) => [baseName(uri), baseName(canonical)]));
-  const listed: [string, number][] = [];
+  const listed: { uri: string; bytes: number }[] = [];
   await selectFiles(state, {
     mightMatch: () => true,
     // No entry is kept, so that a large table takes no memory.
     rowsMatching({ file }) {
-      if (names.has(baseName(file.file_path))) listed.push([file.file_path, file.file_size_in_bytes]);
+      if (names.has(baseName(file.file_path))) listed.push({ uri: file.file_path, bytes: file.file_size_in_bytes });
       return 'none';
     },
   });
@@ -45,11 +48,11 @@ async function liveNamesakes(state: TableState, candidates: readonly Candidate[]
 }
 
 async function isAmong(storage: Storage, candidate: Candidate, earlier: readonly AdoptedFile[]): Promise<boolean> {
-  const alike = earlier.filter(([, bytes]) => bytes === candidate.bytes);
+  const alike = earlier.filter(({ bytes }) => bytes === candidate.bytes);
   if (alike.length === 0) return false;
-  if (alike.some(([, , modified]) => modified === candidate.modified)) return true;
+  if (alike.some((each) => each.modified_ms === candidate.modified)) return true;
   const own = await fingerprintOf(storedSource(storage, candidate.uri, candidate.bytes));
-  return alike.some(([, , , fingerprint]) => fingerprint === own);
+  return alike.some(({ fingerprint }) => fingerprint === own);
 }
 
 /** The candidates that the table neither has nor once had. */
@@ -61,17 +64,14 @@ export async function newCandidates(
 ): Promise<Candidate[]> {
   const { storage } = state;
   const live = await byLocation(storage, await liveNamesakes(state, candidates));
-  const earlier = await byLocation(
-    storage,
-    adoptions.flatMap(({ files }) => files),
-  );
+  const earlier = await byLocation(storage, adoptions);
   const fresh: Candidate[] = [];
   for await (const [candidate, wasAdded] of readAhead(candidates, (each) =>
     isAmong(storage, each, earlier.get(each.canonical) ?? []),
   )) {
     const { uri, canonical, bytes } = candidate;
     const hasChanged = earlier.has(canonical) && !wasAdded;
-    if (live.get(canonical)?.every(([, size]) => hasChanged || size !== bytes))
+    if (live.get(canonical)?.every((each) => hasChanged || each.bytes !== bytes))
       throw cannotAdopt(
         storage.locate(uri),
         'it has changed since it was added, so the table cannot read it. Put it back as it was, or delete its partition from the table first',

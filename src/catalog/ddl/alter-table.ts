@@ -1,15 +1,17 @@
 // ALTER TABLE, as a function from a table's state to the updates that make the change.
 
 import { lastOf } from '../../arrays.js';
-import { commit } from '../../commit/commit.js';
+import { commit, type Fate } from '../../commit/commit.js';
 import { checkColumnProperties } from '../../iceberg/column-properties.js';
 import { DERIVED_PREFIX } from '../../iceberg/derivations.js';
 import { toJson } from '../../iceberg/exact-json.js';
+import type { TableMetadata } from '../../iceberg/metadata.js';
 import { checkedProperties } from '../../iceberg/properties.js';
 import { identifierIds, propertiesAfter, propertyUpdates, schemaUpdates } from '../../iceberg/schema-change.js';
+import { fieldsFromJson } from '../../iceberg/schema-json.js';
 import type { TableHandle } from '../../iceberg/table-handle.js';
 import type { TableState } from '../../iceberg/table-state.js';
-import type { Update } from '../../iceberg/updates.js';
+import { applyUpdates, type Update } from '../../iceberg/updates.js';
 import { sessionFor } from '../../scan/query.js';
 import { checkFields, checkFullNames, resolvePath } from '../../schema/fields.js';
 import { isFloating, isNested } from '../../schema/types.js';
@@ -98,11 +100,21 @@ function updatesFor(state: TableState, alterations: readonly Alteration[], zone:
   return [...schema, ...specUpdates(state, draft), ...propertyChanges(state, draft, removals)];
 }
 
+function definitionOf({ properties, schemas, ...metadata }: TableMetadata): string {
+  const { fields, 'identifier-field-ids': ids = [] } =
+    schemas.find((each) => each['schema-id'] === metadata['current-schema-id']) ?? {};
+  const spec = metadata['partition-specs'].find((each) => each['spec-id'] === metadata['default-spec-id']);
+  const partitioning = spec?.fields.map((field) => [field['source-id'], field.transform, field.name]);
+  return toJson([fieldsFromJson(fields ?? []), ids, partitioning, Object.entries(properties).sort()]);
+}
+
 export async function alterTable(handle: TableHandle, alterations: readonly Alteration[]): Promise<void> {
-  const base = await handle.store.load();
-  await commit(handle, base, {
-    prepare: (state) => updatesFor(state, alterations, sessionFor(handle, state, {}).zone),
-    // An alteration leaves no mark of its own, so only an unchanged table shows that it has not landed.
-    fateOf: (sentFrom, now) => (now.metadataLocation === sentFrom.metadataLocation ? 'pending' : 'unknown'),
-  });
+  const prepare = (state: TableState) => updatesFor(state, alterations, sessionFor(handle, state, {}).zone);
+  // An alteration leaves no mark of its own, so it is known by its result. After a refusal, that may be a rival's work.
+  function fateOf(sentFrom: TableState, now: TableState, wasRefused: boolean): Fate {
+    if (now.metadataLocation === sentFrom.metadataLocation) return 'pending';
+    const isAsWanted = definitionOf(now.metadata) === definitionOf(applyUpdates(sentFrom.metadata, prepare(sentFrom)));
+    return isAsWanted && !wasRefused ? 'landed' : 'unknown';
+  }
+  await commit(handle, await handle.store.load(), { prepare, fateOf });
 }

@@ -2,7 +2,7 @@
 
 import { once } from 'node:events';
 import type { Agent, IncomingMessage } from 'node:http';
-import { text as readText } from 'node:stream/consumers';
+import { utf8Text } from '../../bytes.js';
 import { ChronopartError, messageOf } from '../../errors.js';
 import { parseJson } from '../../iceberg/exact-json.js';
 import { isNetworkFailure, mayPass, Outage, retryAfterMs } from '../../outage.js';
@@ -30,8 +30,6 @@ export interface Reply {
   /** Set if an earlier try of the request went unanswered, and so may have taken effect. */
   readonly wasRepeated?: boolean;
 }
-
-const TIMEOUT_MS = 120_000;
 
 export const succeeded = ({ status }: Reply) => status >= 200 && status < 300;
 export const isUnanswered = ({ status }: Reply) => status === 0 || status === 408 || status >= 500;
@@ -70,13 +68,13 @@ function reasonIn(body: unknown): string {
 interface Answer {
   readonly status: number;
   readonly retryAfter: string | null | undefined;
-  readonly text: string;
+  readonly body: AsyncIterable<Uint8Array> | null;
 }
 
 /** Following a redirect could hand secrets to another host, so neither of these does. */
 async function sendDirectly({ url, ...init }: HttpRequest, signal: AbortSignal): Promise<Answer> {
   const response = await fetch(url, { ...init, redirect: 'manual', signal });
-  return { status: response.status, retryAfter: response.headers.get('retry-after'), text: await response.text() };
+  return { status: response.status, retryAfter: response.headers.get('retry-after'), body: response.body };
 }
 
 /** `fetch` takes no agent. */
@@ -92,7 +90,7 @@ async function sendThrough(
   return {
     status: response.statusCode ?? 0,
     retryAfter: response.headers['retry-after'],
-    text: await readText(response),
+    body: response,
   };
 }
 
@@ -105,7 +103,10 @@ export class Http {
   /** The origins that have answered. */
   readonly #reached = new Set<string>();
 
-  constructor(secrets: readonly string[]) {
+  readonly #silenceMs: number;
+
+  constructor(secrets: readonly string[], silenceMs: number) {
+    this.#silenceMs = silenceMs;
     this.#lasting = secrets;
   }
 
@@ -120,15 +121,23 @@ export class Http {
 
   async send(request: HttpRequest): Promise<Reply> {
     const { method, url } = request;
-    const [agent, signal, { origin }] = [await proxyAgentFor(url), AbortSignal.timeout(TIMEOUT_MS), new URL(url)];
+    const [agent, silence, { origin }] = [await proxyAgentFor(url), new AbortController(), new URL(url)];
+    const timer = setTimeout(() => silence.abort(), this.#silenceMs);
     const problem = (text: string) =>
       clip(redacted(`${method} ${url.replace(/\?.*/, '')} ${text}`, [...this.#lasting, ...this.#recent]), 1000);
     try {
-      const { status, retryAfter, text } = await (agent
-        ? sendThrough(agent, request, signal)
-        : sendDirectly(request, signal));
+      const {
+        status,
+        retryAfter,
+        body: stream,
+      } = await (agent ? sendThrough(agent, request, silence.signal) : sendDirectly(request, silence.signal));
       this.#reached.add(origin);
-      const body = jsonOf(text);
+      const chunks: Uint8Array[] = [];
+      for await (const chunk of stream ?? []) {
+        chunks.push(chunk);
+        timer.refresh();
+      }
+      const body = jsonOf(utf8Text(Buffer.concat(chunks)));
       const reason = reasonIn(body);
       const advice = status === 401 ? ' Check the token or credential.' : '';
       return {
@@ -141,9 +150,11 @@ export class Http {
       };
     } catch (error) {
       const cause = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
-      const reason = messageOf(cause) || String(cause.code);
+      const reason = silence.signal.aborted
+        ? `nothing came for ${this.#silenceMs / 1000} seconds`
+        : messageOf(cause) || String(cause.code);
       // Once it has answered, a server's address and certificate are known to be right.
-      const isOutage = this.#reached.has(origin) || isNetworkFailure(cause.code, false);
+      const isOutage = this.#reached.has(origin) || silence.signal.aborted || isNetworkFailure(cause.code, false);
       return {
         status: 0,
         body: undefined,
@@ -152,6 +163,8 @@ export class Http {
         isOutage,
         retryAfterMs: 0,
       };
+    } finally {
+      clearTimeout(timer);
     }
   }
 }

@@ -2,11 +2,11 @@
 
 import { randomUUID } from 'node:crypto';
 import { ChronopartError } from '../../errors.js';
-import { hasAdoptedFiles } from '../../iceberg/adopted-files.js';
+import { ADOPTED_FILES, hasAdoptedFiles } from '../../iceberg/adopted-files.js';
 import { EMPTY_METADATA, type Properties, type TableMetadata } from '../../iceberg/metadata.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import { localStorage } from '../../storage/local.js';
-import type { S3Options } from '../../storage/s3-options.js';
+import type { S3Settings } from '../../storage/s3-options.js';
 import { type Backend, firstMetadata, type NewTable } from '../backend.js';
 import { displayName, joinName, type TableName } from '../names.js';
 import type { Endpoint } from './endpoints.js';
@@ -29,10 +29,10 @@ const isRefusalOf = (topic: RegExp, { status, reason }: Reply) => LACKING.includ
 export class RestBackend implements Backend {
   readonly readOnlyReason: string | undefined;
   readonly #client: RestClient;
-  readonly #s3: S3Options;
+  readonly #s3: S3Settings;
   #canStage: boolean;
 
-  constructor(client: RestClient, s3: S3Options) {
+  constructor(client: RestClient, s3: S3Settings) {
     this.#client = client;
     this.#s3 = s3;
     this.#canStage = !['glue', 's3tables'].includes(client.signer?.service ?? '');
@@ -189,7 +189,7 @@ export class RestBackend implements Backend {
       return;
     throw new ChronopartError(
       'UNSUPPORTED',
-      `${displayName(name)} was not dropped, because PURGE would remove the files that it adopted. Leave out PURGE.`,
+      `${displayName(name)} was not dropped, because PURGE would remove the files that it adopted. Leave out PURGE. If the catalog demands it, and those files may go, first unset the property ${ADOPTED_FILES}.`,
     );
   }
 

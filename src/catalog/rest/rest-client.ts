@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ChronopartError } from '../../errors.js';
 import { toJson } from '../../iceberg/exact-json.js';
 import type { Properties } from '../../iceberg/metadata.js';
-import { type Patience, rideOut } from '../../outage.js';
+import { type Patience, rideOut, silenceLimitOf } from '../../outage.js';
 import { option } from '../../text.js';
 import { Endpoints } from './endpoints.js';
 import { bodyOf, failureOf, Http, type HttpRequest, isUnanswered, type Reply } from './http.js';
@@ -31,7 +31,7 @@ interface Configuration {
 }
 
 const TRIES = 4;
-/** A longer wait is left to the operation, which can be aborted meanwhile. */
+/** A longer wait, or another try after one that took longer, is left to the operation, which can be aborted meanwhile. */
 const LONGEST_WAIT_MS = 3000;
 
 /** The specification asks for version 7, which starts with the time. */
@@ -55,7 +55,7 @@ export class RestClient {
   #takesIdempotencyKeys = false;
 
   private constructor(uri: string, options: RestOptions, patience: Patience) {
-    checkRestOptions(options);
+    checkRestOptions({ ...options, uri });
     this.uri = checkedUrl(uri, option('uri'));
     this.accessDelegation = options.accessDelegation ?? 'vended-credentials';
     this.#patience = patience;
@@ -63,7 +63,10 @@ export class RestClient {
       Object.entries(options.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value.trim()]),
     );
     const secrets = Object.entries(this.#headers).filter(([name]) => /auth|key|token|secret|cookie/.test(name));
-    this.#http = new Http(secrets.map(([, value]) => value));
+    this.#http = new Http(
+      secrets.flatMap(([, value]) => [value, value.replace(/^\w+ /, '')]),
+      silenceLimitOf(patience),
+    );
     this.#signIn = new SignIn(this.#http, `${this.uri}/v1`, options, this.#headers);
   }
 
@@ -98,7 +101,9 @@ export class RestClient {
       const mayRepeat =
         call.isSafe || mayRepeatAfter(reply, method, key) || (reply.status === 503 && reply.retryAfterMs > 0);
       if (reply.isOutage && mayRepeat) throw failureOf(reply);
-      return reply;
+      return isUnanswered(reply) && !mayRepeat
+        ? { ...reply, problem: `${reply.problem.replace(/\.?$/, '.')} The change may have taken effect.` }
+        : reply;
     });
   }
 
@@ -122,8 +127,10 @@ export class RestClient {
         if (last && wasRepeated) return { ...last, wasRepeated };
         throw error;
       }
+      const start = performance.now();
       last = await this.#http.send(request);
-      const mayRetry = tries < TRIES && last.retryAfterMs <= LONGEST_WAIT_MS && (last.isOutage || last.status === 0);
+      const isQuick = Math.max(performance.now() - start, last.retryAfterMs) <= LONGEST_WAIT_MS;
+      const mayRetry = tries < TRIES && isQuick && (last.isOutage || last.status === 0);
       if ([401, 419].includes(last.status) && !isRenewed && this.#signIn.forget(bearer)) isRenewed = true;
       else if (mayRetry && (call.isSafe || mayRepeatAfter(last, method, headers)))
         await sleep(last.retryAfterMs || 50 * 2 ** tries);

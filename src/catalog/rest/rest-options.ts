@@ -44,17 +44,28 @@ export function checkedUrl(text: string, role: string): string {
   );
 }
 
-/** A header's value may be a secret, so only its name is shown. */
-export function checkRestOptions({ sigv4, headers = {}, accessDelegation }: RestOptions): void {
-  const badHeader = Object.entries(headers).find(
-    ([name, value]) => !/^[\w!#$%&'*+.^`|~-]+$/.test(name) || typeof value !== 'string' || /[^\t -~]/.test(value),
-  );
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+/** No value is shown, since it may be a secret. A name that is not one may hold the value. */
+export function checkRestOptions({
+  uri = '',
+  token,
+  credential,
+  sigv4,
+  headers = {},
+  accessDelegation,
+}: RestOptions): void {
+  const badHeader = Object.entries(headers).find(([, value]) => typeof value !== 'string' || /[^\t -~]/.test(value));
   const problem =
+    (/[?#]/.test(uri) && `${option('uri')} must not have a query or a fragment`) ||
+    (token && !['string', 'function'].includes(typeof token) && 'token must be a string or a function') ||
+    (credential && typeof credential !== 'string' && "credential must be a string, as in 'id:secret'") ||
     (sigv4 !== undefined &&
       !/^[\w-]+$/.test(sigv4?.service ?? '') &&
       "sigv4 needs a service, as in { service: 'glue' }") ||
-    (badHeader &&
-      `The header ${quoted(badHeader[0])} must have a plain name, and one line of ASCII text as its value`) ||
+    (Symbol.iterator in Object(headers) && 'headers must be a plain object. Object.fromEntries makes one') ||
+    (!Object.keys(headers).every((name) => HEADER_NAME.test(name)) && "A header's name must be one word") ||
+    (badHeader && `The header ${quoted(badHeader[0])} must have one line of ASCII text as its value`) ||
     (accessDelegation !== undefined &&
       !ACCESS_DELEGATIONS.includes(accessDelegation) &&
       `${option('accessDelegation')} must be one of ${ACCESS_DELEGATIONS.join(', ')}`);

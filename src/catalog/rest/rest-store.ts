@@ -6,7 +6,7 @@ import type { TableStore } from '../../iceberg/table-handle.js';
 import { type TableState, tableState } from '../../iceberg/table-state.js';
 import type { Update } from '../../iceberg/updates.js';
 import { Outage } from '../../outage.js';
-import type { S3Options } from '../../storage/s3-options.js';
+import type { S3Settings } from '../../storage/s3-options.js';
 import type { Storage } from '../../storage/storage.js';
 import { displayName, type TableName } from '../names.js';
 import { commitRequest } from './commit-request.js';
@@ -28,7 +28,7 @@ export class RestStore implements TableStore {
   readonly #createNamespace: () => Promise<void>;
   #vended: Vended = {};
 
-  constructor(client: RestClient, name: TableName, path: string, s3: S3Options, createNamespace: () => Promise<void>) {
+  constructor(client: RestClient, name: TableName, path: string, s3: S3Settings, createNamespace: () => Promise<void>) {
     this.#createNamespace = createNamespace;
     this.#client = client;
     this.#name = name;

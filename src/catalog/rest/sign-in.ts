@@ -56,7 +56,7 @@ export class SignIn {
   async #fetch(credential: string): Promise<Session> {
     const colon = credential.indexOf(':');
     const secret = credential.slice(colon + 1);
-    this.#http.hide(secret, encodeURIComponent(secret));
+    this.#http.hide(secret, encodeURIComponent(secret), String(new URLSearchParams({ '': secret })).slice(1));
     const form = new URLSearchParams({
       grant_type: 'client_credentials',
       ...(colon >= 0 && { client_id: credential.slice(0, colon) }),

@@ -1,9 +1,10 @@
 // Storage settings and credentials that a catalog hands out with a table. They are held in memory only.
 
+import { messageOf } from '../../errors.js';
 import type { Properties } from '../../iceberg/metadata.js';
 import { Outage } from '../../outage.js';
 import { s3Storage } from '../../storage/s3.js';
-import type { S3Credentials, S3Encryption, S3Options, S3Settings } from '../../storage/s3-options.js';
+import type { S3Credentials, S3Encryption, S3Settings } from '../../storage/s3-options.js';
 import { anyStorage } from '../../storage/schemes.js';
 import type { Storage } from '../../storage/storage.js';
 import type { SigningConfig } from './remote-signing.js';
@@ -53,7 +54,7 @@ export interface Vendor {
 }
 
 /** The user's own options come before the catalog's settings, but its credentials before the user's. */
-function settingsFor(own: S3Options, vendor: Vendor, uri: string): S3Settings {
+function settingsFor(own: S3Settings, vendor: Vendor, uri: string): S3Settings {
   const { settings } = grantFor(vendor.latest(), uri);
   const current = () => credentialsIn(grantFor(vendor.latest(), uri).settings);
   const renewing = async () => {
@@ -75,13 +76,14 @@ function settingsFor(own: S3Options, vendor: Vendor, uri: string): S3Settings {
     region: own.region ?? settings['client.region'] ?? settings['s3.region'],
     forcePathStyle: own.forcePathStyle ?? (pathStyle ? pathStyle === 'true' : undefined),
     checksum: own.checksum,
+    silenceMs: own.silenceMs,
     encryption: own.encryption ?? encryptionIn(settings),
     credentials: hasKeys ? renewing : own.credentials,
     signRemotely: signsRemotely ? vendor.sign : undefined,
   };
 }
 
-export function vendedStorage(own: S3Options, vendor: Vendor): Storage {
+export function vendedStorage(own: S3Settings, vendor: Vendor): Storage {
   const clients = new Map<string, Storage>();
   const storage = anyStorage((uri) => {
     const [{ prefix, settings }, options] = [grantFor(vendor.latest(), uri), settingsFor(own, vendor, uri)];
@@ -106,5 +108,18 @@ export function vendedStorage(own: S3Options, vendor: Vendor): Storage {
     const isBarred = grantFor(vendor.latest(), uri).settings[DELETE_ENABLED]?.toLowerCase() === 'false';
     return isBarred ? `the catalog sets ${DELETE_ENABLED} to false` : undefined;
   }
-  return { ...storage, removalBar, remove: async (uri) => (removalBar(uri) ? undefined : storage.remove(uri)) };
+  // Some catalogs do not say when their credentials end.
+  const renewed = <T>(request: () => Promise<T>) =>
+    request().catch((error) =>
+      /ExpiredToken|TokenRefreshRequired/.test(messageOf(error))
+        ? vendor.reload().then(request)
+        : Promise.reject(error),
+    );
+  return {
+    ...storage,
+    read: (uri, range) => renewed(() => storage.read(uri, range)),
+    write: (uri, content) => renewed(() => storage.write(uri, content)),
+    remove: async (uri) => (removalBar(uri) ? undefined : renewed(() => storage.remove(uri))),
+    removalBar,
+  };
 }

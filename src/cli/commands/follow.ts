@@ -27,6 +27,7 @@ export interface FollowFlags {
 /** After a signal, the program before us in the pipe may still have last words. It gets this long between them, and in all. */
 const QUIET_MS = 300;
 const GRACE_MS = 3000;
+const SLOW_CLOSE_MS = 5000;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const MAX_BATCH_BYTES = 32 << 20;
 
@@ -71,7 +72,17 @@ class Follower {
       if (this.#isInterrupted) this.#rejectHalfLine();
       this.#seal(true);
       this.#queue.startClosing();
-      await this.#queue.drained().finally(() => this.#maintenance?.close(!this.#queue.failure));
+      const slow = this.#isInterrupted
+        ? setTimeout(
+            () =>
+              note(`warning: Still committing ${plural(this.#queue.rows, 'row')}, which another signal would lose.`),
+            SLOW_CLOSE_MS,
+          )
+        : undefined;
+      await this.#queue.drained().finally(() => {
+        clearTimeout(slow);
+        return this.#maintenance?.close(!this.#queue.failure);
+      });
     }
   }
 

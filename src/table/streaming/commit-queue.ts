@@ -53,6 +53,11 @@ export class CommitQueue {
     return this.#groups.length === 0;
   }
 
+  /** The rows that are not stored yet. */
+  get rows(): number {
+    return this.#groups.reduce((sum, group) => sum + group.rows, this.#events.rowsOutside());
+  }
+
   add(group: PendingRows): void {
     this.#groups.push(group);
     this.bytes += group.bytes;
@@ -120,7 +125,7 @@ export class CommitQueue {
   }
 
   #giveUp(cause: unknown, inDoubt: number): false {
-    const rows = this.#groups.reduce((sum, group) => sum + group.rows, this.#events.rowsOutside());
+    const { rows } = this;
     const doubt =
       inDoubt > 0
         ? `, though ${inDoubt === rows ? 'they' : `${inDoubt} of them`} may be, because the catalog's answer was lost`
