@@ -88,7 +88,7 @@ describe('a first session', async () => {
 
 test('every command has help with examples', async () => {
   const help = await run(process.execPath, [BIN, '--help']);
-  const names = [...help.split('Commands:')[1].matchAll(/^ {2}(\w+)/gm)]
+  const names = [...help.split('Commands:')[1].matchAll(/^ {2}([\w-]+)/gm)]
     .map(([, name]) => name)
     .filter((name) => !['help', 'chronopart'].includes(name));
   expect(names).toHaveLength(15);
